@@ -1,0 +1,147 @@
+package can
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"sync/atomic"
+	"syscall"
+)
+
+// ID names a message. The same number in 11 and in 29 bits makes two messages.
+type ID struct {
+	ID       uint32
+	Extended bool
+}
+
+// Options says what a [Socket] receives. With the zero value it only sends.
+type Options struct {
+	IDs       []ID // data frames with these ids, of which there may be any number
+	All       bool // every data and remote frame, whatever IDs holds
+	BusEvents bool // [ErrBusOff] and [ErrRestarted]
+}
+
+// Events that [Socket.Read] returns, in order with the frames. The socket stays usable.
+var (
+	ErrBusOff    = errors.New("the CAN controller is bus-off")
+	ErrRestarted = errors.New("the CAN controller has restarted")
+)
+
+// Socket is a raw SocketCAN socket for classic and FD frames. It does not receive
+// what it sends. Its methods may be called concurrently and allocate only on failure.
+// Its errors wrap the system's error number, for [errors.Is].
+type Socket struct {
+	file    *os.File
+	closed  atomic.Bool
+	dropped atomic.Uint64
+
+	reading sync.Mutex
+	in      *receiver
+	wanted  map[ID]bool // nil if the kernel's filters are exact
+
+	writing sync.Mutex
+	out     *transmitter
+}
+
+// Dial opens a socket on a Linux CAN interface such as can0. Waiting can cure two
+// of its errors: ENODEV, for a missing interface, and ENETDOWN, for one that is down.
+func Dial(iface string, options Options) (*Socket, error) {
+	filters, wanted, err := options.filters()
+	if err != nil {
+		return nil, err
+	}
+	file, err := openRaw(iface, filters, options.BusEvents)
+	if err != nil {
+		return nil, err
+	}
+	conn, err := file.SyscallConn()
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return &Socket{file: file, wanted: wanted, in: newReceiver(conn), out: newTransmitter(conn)}, nil
+}
+
+// Read waits for the next frame. It fails with [os.ErrClosed] after Close, once with
+// ENETDOWN when the link goes down, and with ENODEV when the interface is removed,
+// after which only a new socket helps. A concurrent Write may get those last two instead.
+func (s *Socket) Read(f *Frame) error {
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	for {
+		record, lost, err := s.in.receive()
+		if err != nil {
+			return s.failure("read from", err)
+		}
+		s.dropped.Add(uint64(lost))
+		if isErrorRecord(record) {
+			if event := busEvent(record); event != nil {
+				return event
+			}
+			continue
+		}
+		f.unmarshal(record)
+		if s.wanted == nil || s.wanted[ID{f.ID, f.Extended}] {
+			return nil
+		}
+	}
+}
+
+// Write hands f to the kernel and never waits. A full transmit queue gives ENOBUFS
+// or EAGAIN, and an FD frame on a classic interface EINVAL.
+func (s *Socket) Write(f *Frame) error {
+	if err := f.Validate(); err != nil {
+		return err
+	}
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if err := s.out.transmit(f); err != nil {
+		return s.failure("write to", err)
+	}
+	return nil
+}
+
+// Dropped counts the frames that the kernel discarded because Read fell behind.
+// A loss shows once the first frame after it has been read.
+func (s *Socket) Dropped() uint64 {
+	return s.dropped.Load()
+}
+
+// Close releases the socket and interrupts Read.
+func (s *Socket) Close() error {
+	s.closed.Store(true)
+	return s.file.Close()
+}
+
+func (s *Socket) failure(verb string, err error) error {
+	if s.closed.Load() {
+		err = os.ErrClosed
+	}
+	return fmt.Errorf("%s %s: %w", verb, s.file.Name(), err)
+}
+
+// transmitter keeps the state of a write, so that none needs a new closure.
+type transmitter struct {
+	conn   syscall.RawConn
+	write  func(fd uintptr) bool
+	buffer [fdRecordLen]byte
+	record []byte
+	err    error
+}
+
+func newTransmitter(conn syscall.RawConn) *transmitter {
+	t := &transmitter{conn: conn}
+	t.write = func(fd uintptr) bool {
+		t.err = writeRecord(fd, t.record)
+		return true // even on EAGAIN: never wait
+	}
+	return t
+}
+
+func (t *transmitter) transmit(f *Frame) error {
+	t.record = f.marshal(&t.buffer)
+	if err := t.conn.Write(t.write); err != nil {
+		return err
+	}
+	return t.err
+}

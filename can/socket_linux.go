@@ -1,0 +1,138 @@
+package can
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+func openRaw(iface string, filters []filter, busEvents bool) (*os.File, error) {
+	fd, err := unix.Socket(unix.AF_CAN, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.CAN_RAW)
+	if err != nil {
+		return nil, explainSocket(err)
+	}
+	if err := attach(fd, iface, filters, busEvents); err != nil {
+		return nil, errors.Join(err, unix.Close(fd))
+	}
+	return os.NewFile(uintptr(fd), iface), nil
+}
+
+func explainSocket(err error) error {
+	switch {
+	case errors.Is(err, unix.EAFNOSUPPORT), errors.Is(err, unix.EPROTONOSUPPORT):
+		return fmt.Errorf("no SocketCAN here (%w): run `modprobe can-raw`, or use a kernel with CONFIG_CAN_RAW; "+
+			"under systemd, RestrictAddressFamilies must list AF_CAN", err)
+	case errors.Is(err, os.ErrPermission):
+		return fmt.Errorf("CAN sockets are forbidden (%w): allow AF_CAN in the sandbox or security policy", err)
+	}
+	return fmt.Errorf("open a CAN socket: %w", err)
+}
+
+// attach sets the options before it binds, so that no unwanted frame slips in.
+func attach(fd int, iface string, filters []filter, busEvents bool) error {
+	index, err := usableInterface(fd, iface)
+	if err != nil {
+		return err
+	}
+	kernelFilters := make([]unix.CanFilter, len(filters))
+	for i, f := range filters {
+		kernelFilters[i] = unix.CanFilter{Id: f.word, Mask: f.mask}
+	}
+	classes := 0
+	if busEvents {
+		classes = classBusOff | classRestarted
+	}
+	if err := errors.Join(
+		unix.SetsockoptCanRawFilter(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_FILTER, kernelFilters),
+		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_ERR_FILTER, classes),
+		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_FD_FRAMES, 1),
+		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RXQ_OVFL, 1),
+		unix.Bind(fd, &unix.SockaddrCAN{Ifindex: index}),
+	); err != nil {
+		return fmt.Errorf("set up a CAN socket on %s: %w", iface, err)
+	}
+	return nil
+}
+
+// usableInterface returns the index of a CAN interface that is up.
+func usableInterface(fd int, iface string) (int, error) {
+	request, err := unix.NewIfreq(iface)
+	if err != nil || iface == "" {
+		return 0, fmt.Errorf("%q cannot name an interface: use 1 to 15 characters, such as can0", iface)
+	}
+	index, address, flags := *request, *request, *request
+	err = unix.IoctlIfreq(fd, unix.SIOCGIFINDEX, &index)
+	if err == nil {
+		err = errors.Join(unix.IoctlIfreq(fd, unix.SIOCGIFHWADDR, &address), unix.IoctlIfreq(fd, unix.SIOCGIFFLAGS, &flags))
+	}
+	switch {
+	case errors.Is(err, unix.ENODEV):
+		return 0, fmt.Errorf("%[1]s: %[2]w: see `ip link` for the names; load the controller's driver or overlay, "+
+			"or make a virtual bus with `ip link add %[1]s up type vcan`", iface, unix.ENODEV)
+	case err != nil:
+		return 0, fmt.Errorf("look up %s: %w", iface, err)
+	case address.Uint16() != unix.ARPHRD_CAN:
+		return 0, fmt.Errorf("%s is not a CAN interface: choose one that `ip link` shows as link/can", iface)
+	case flags.Uint16()&unix.IFF_UP == 0:
+		return 0, fmt.Errorf("%[1]s: %[2]w: run `ip link set %[1]s up`, "+
+			"adding `type can bitrate 500000` or your bus's rate on real hardware", iface, unix.ENETDOWN)
+	}
+	return int(index.Uint32()), nil
+}
+
+func writeRecord(fd uintptr, record []byte) error {
+	_, err := unix.Write(int(fd), record)
+	return err
+}
+
+// receiver calls recvmsg itself, because unix.Recvmsg allocates.
+type receiver struct {
+	conn    syscall.RawConn
+	read    func(fd uintptr) bool
+	header  unix.Msghdr
+	vector  unix.Iovec
+	buffer  [fdRecordLen]byte
+	control struct { // SO_RXQ_OVFL's message, the only one asked for
+		unix.Cmsghdr
+		drops [8]byte
+	}
+	length uintptr
+	errno  syscall.Errno
+	drops  uint32 // the kernel's count, which wraps
+}
+
+func newReceiver(conn syscall.RawConn) *receiver {
+	r := &receiver{conn: conn}
+	r.vector.Base = &r.buffer[0]
+	r.vector.SetLen(len(r.buffer))
+	r.header.Iov = &r.vector
+	r.header.SetIovlen(1)
+	r.header.Control = (*byte)(unsafe.Pointer(&r.control))
+	r.read = func(fd uintptr) bool {
+		r.header.SetControllen(int(unsafe.Sizeof(r.control)))
+		r.length, _, r.errno = unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&r.header)), 0)
+		return r.errno != unix.EAGAIN
+	}
+	return r
+}
+
+// receive waits for a record, which is valid until the next call, and says how
+// many were lost just before it.
+func (r *receiver) receive() (record []byte, lost uint32, err error) {
+	if err := r.conn.Read(r.read); err != nil {
+		return nil, 0, err
+	}
+	if r.errno != 0 {
+		return nil, 0, r.errno
+	}
+	if r.header.Controllen > 0 {
+		drops := binary.NativeEndian.Uint32(r.control.drops[:])
+		lost, r.drops = drops-r.drops, drops
+	}
+	return r.buffer[:r.length], lost, nil
+}

@@ -1,0 +1,22 @@
+//go:build !linux
+
+package can
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"syscall"
+)
+
+var errNotLinux = fmt.Errorf("SocketCAN needs Linux: %w", errors.ErrUnsupported)
+
+func openRaw(string, []filter, bool) (*os.File, error) { return nil, errNotLinux }
+
+func writeRecord(uintptr, []byte) error { return errNotLinux }
+
+type receiver struct{}
+
+func newReceiver(syscall.RawConn) *receiver { return nil }
+
+func (*receiver) receive() ([]byte, uint32, error) { return nil, 0, errNotLinux }

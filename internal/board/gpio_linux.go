@@ -1,0 +1,172 @@
+package board
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// From enum gpio_v2_line_flag in linux/gpio.h.
+const (
+	lineInput       = 1 << 2
+	lineEdgeFalling = 1 << 5
+	linePullUp      = 1 << 8
+)
+
+const gpioChips = "/dev/gpiochip*"
+
+var numberedLine = regexp.MustCompile(`^(gpiochip\d+):(\d{1,9})$`)
+
+type gpioLine struct {
+	chip           string // its device node
+	offset         uint32
+	name, consumer string
+}
+
+// String returns the form that names any line.
+func (l gpioLine) String() string {
+	return fmt.Sprintf("%s:%d", filepath.Base(l.chip), l.offset)
+}
+
+func watchFallingEdges(name string) (*os.File, error) {
+	line, err := findLine(name)
+	if err != nil {
+		return nil, err
+	}
+	file, err := line.request(lineInput | lineEdgeFalling | linePullUp)
+	switch {
+	case errors.Is(err, unix.EBUSY):
+		return nil, fmt.Errorf("GPIO line %s: %w: it is held by %q; stop that program, "+
+			"free the line in the device tree, or choose another", name, err, line.consumer)
+	case errors.Is(err, unix.ENXIO), errors.Is(err, unix.ENODEV):
+		return nil, fmt.Errorf("GPIO line %s cannot report edges (%w): choose a line that has an interrupt", name, err)
+	case err != nil:
+		return nil, fmt.Errorf("GPIO line %s: %w", name, err)
+	}
+	return file, nil
+}
+
+func findLine(name string) (gpioLine, error) {
+	if parts := numberedLine.FindStringSubmatch(name); parts != nil {
+		offset, _ := strconv.Atoi(parts[2]) // the pattern admits only numbers that fit
+		return lineByNumber("/dev/"+parts[1], offset)
+	}
+	chips, _ := filepath.Glob(gpioChips) // fails only on a malformed pattern
+	if len(chips) == 0 {
+		return gpioLine{}, missingChip("GPIO line " + name)
+	}
+	var all []gpioLine
+	var unread error // a chip that we may not open matters only if no other has the line
+	for _, chip := range chips {
+		if info, err := os.Lstat(chip); err == nil && info.Mode()&os.ModeSymlink != 0 {
+			continue // an alias, such as the Raspberry Pi's gpiochip4
+		}
+		lines, err := linesOf(chip)
+		all = append(all, lines...)
+		if unread == nil {
+			unread = err
+		}
+	}
+	return lineByName(name, all, unread)
+}
+
+func lineByNumber(chip string, offset int) (gpioLine, error) {
+	lines, err := linesOf(chip)
+	if err != nil {
+		return gpioLine{}, err
+	}
+	if offset >= len(lines) {
+		return gpioLine{}, fmt.Errorf("%s has no line %d: choose one below %d", chip, offset, len(lines))
+	}
+	return lines[offset], nil
+}
+
+func lineByName(name string, lines []gpioLine, unread error) (gpioLine, error) {
+	var matches []gpioLine
+	var names []string
+	for _, line := range lines {
+		if line.name == "" {
+			continue
+		}
+		names = append(names, line.name)
+		if line.name == name {
+			matches = append(matches, line)
+		}
+	}
+	switch {
+	case len(matches) == 1:
+		return matches[0], nil
+	case len(matches) > 1:
+		return gpioLine{}, fmt.Errorf("several GPIO lines are named %s: use one of %v", name, matches)
+	case unread != nil:
+		return gpioLine{}, fmt.Errorf("cannot look for GPIO line %s: %w", name, unread)
+	}
+	return gpioLine{}, fmt.Errorf("no GPIO line is named %q (%s): choose one that `gpioinfo` lists, or write gpiochipN:LINE",
+		name, someOf(names))
+}
+
+func someOf(names []string) string {
+	const most = 12
+	switch {
+	case len(names) == 0:
+		return "no line has a name"
+	case len(names) > most:
+		return fmt.Sprintf("found %s and %d more", strings.Join(names[:most], ", "), len(names)-most)
+	}
+	return "found " + strings.Join(names, ", ")
+}
+
+func missingChip(what string) error {
+	return fmt.Errorf("%s: %w (%s): enable the GPIO controller in the device tree and CONFIG_GPIO_CDEV in the kernel",
+		what, os.ErrNotExist, existing(gpioChips))
+}
+
+func linesOf(path string) ([]gpioLine, error) {
+	chip, err := os.OpenFile(path, os.O_RDWR, 0)
+	if errors.Is(err, os.ErrNotExist) {
+		return nil, missingChip(path)
+	}
+	if err != nil {
+		return nil, explainDenied(err, "gpio", "gpio")
+	}
+	defer chip.Close()
+	var info unix.GPIOChipInfo
+	if err := ioctl(chip, unix.GPIO_GET_CHIPINFO_IOCTL, unsafe.Pointer(&info)); err != nil {
+		return nil, fmt.Errorf("%s is not a GPIO controller: %w", path, err)
+	}
+	lines := make([]gpioLine, info.Lines)
+	for offset := range info.Lines {
+		line := unix.GPIOV2LineInfo{Offset: offset}
+		if err := ioctl(chip, unix.GPIO_V2_GET_LINEINFO_IOCTL, unsafe.Pointer(&line)); err != nil {
+			return nil, fmt.Errorf("list the lines of %s, which needs Linux 5.10 or later: %w", path, err)
+		}
+		lines[offset] = gpioLine{path, offset, unix.ByteSliceToString(line.Name[:]), unix.ByteSliceToString(line.Consumer[:])}
+	}
+	return lines, nil
+}
+
+func (l gpioLine) request(flags uint64) (*os.File, error) {
+	chip, err := os.OpenFile(l.chip, os.O_RDWR, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer chip.Close()
+	request := unix.GPIOV2LineRequest{Num_lines: 1, Config: unix.GPIOV2LineConfig{Flags: flags}}
+	request.Offsets[0] = l.offset
+	copy(request.Consumer[:], "lightgw")
+	if err := ioctl(chip, unix.GPIO_V2_GET_LINE_IOCTL, unsafe.Pointer(&request)); err != nil {
+		return nil, err
+	}
+	// Only a non-blocking file joins Go's poller, through which Close interrupts Read.
+	if err := unix.SetNonblock(int(request.Fd), true); err != nil {
+		return nil, errors.Join(err, unix.Close(int(request.Fd)))
+	}
+	return os.NewFile(uintptr(request.Fd), l.String()), nil
+}

@@ -1,0 +1,119 @@
+package board
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+)
+
+const (
+	udevPatience = 2 * time.Second
+	udevPoll     = 20 * time.Millisecond
+)
+
+// PWM is a sysfs PWM channel that drives an active-low input. It keeps the polarity
+// it finds and never disables the channel, whose pin would then have no defined level.
+// While the channel is missing, State and Set return the reason and try to open it,
+// at most every 250 ms.
+type PWM struct {
+	sysfs    pwmSysfs
+	attempts attempts
+	closed   bool
+	channel  *pwmChannel // nil while not open
+}
+
+// NewPWM returns /sys/class/pwm/pwmchip<chip>/pwm<channel>, unopened.
+func NewPWM(chip, channel int) *PWM {
+	return &PWM{sysfs: pwmSysfs{class: "/sys/class/pwm", chip: chip, channel: channel, open: openAttribute}}
+}
+
+// Open exports the channel or adopts it as it runs; neither changes the pin. It may
+// wait 2 s for udev to grant access. After an error the channel stays usable.
+func (p *PWM) Open() error {
+	if p.channel != nil {
+		return nil
+	}
+	err := p.open()
+	for end := time.Now().Add(udevPatience); awaitsUdev(err) && time.Now().Before(end); err = p.open() {
+		time.Sleep(udevPoll)
+	}
+	return p.attempts.record(err)
+}
+
+// awaitsUdev reports whether the channel is exported but its files are still root's.
+func awaitsUdev(err error) bool {
+	return errors.Is(err, os.ErrPermission) && !errors.Is(err, errExport)
+}
+
+func (p *PWM) open() (err error) {
+	if p.closed {
+		return fmt.Errorf("%s: %w", p.sysfs.channelDir(), os.ErrClosed)
+	}
+	if err := needLinux("PWM"); err != nil {
+		return err
+	}
+	p.channel, err = p.sysfs.openChannel()
+	return err
+}
+
+// State asks the kernel for the period and for the time in each that the pin is low.
+// A period of 0 means that the channel is not running.
+func (p *PWM) State() (period, active time.Duration, err error) {
+	if err := p.ready(); err != nil {
+		return 0, 0, err
+	}
+	c := p.channel
+	if err := p.checked(c.refresh()); err != nil || c.enable.value == 0 {
+		return 0, 0, err
+	}
+	return time.Duration(c.period.value), time.Duration(c.lowTime(c.period.value, c.duty.value)), nil
+}
+
+// Set runs the channel with the pin low for active in each period. It writes only
+// what changes, and neither sleeps nor allocates. The kernel takes period and duty
+// in turn, so a running channel whose period changes briefly has one old value.
+func (p *PWM) Set(period, active time.Duration) error {
+	if period <= 0 || active < 0 || active > period {
+		return fmt.Errorf("%s cannot be active for %v in every %v", p.sysfs.channelDir(), active, period)
+	}
+	if err := p.ready(); err != nil {
+		return err
+	}
+	return p.checked(p.channel.apply(int64(period), int64(active)))
+}
+
+func (p *PWM) ready() error {
+	if p.channel != nil {
+		return nil
+	}
+	return p.attempts.retry(p.open)
+}
+
+// checked lets go of a channel that has vanished, and explains a refusal.
+func (p *PWM) checked(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case isGone(err):
+		return p.attempts.record(errors.Join(fmt.Errorf("the PWM channel has gone: %w", err), p.release()))
+	case isOutOfRange(err):
+		return fmt.Errorf("%w: choose a frequency that this PWM controller can make", err)
+	}
+	return err
+}
+
+// Close releases the files and leaves the line running.
+func (p *PWM) Close() error {
+	p.closed, p.attempts = true, attempts{}
+	return p.release()
+}
+
+func (p *PWM) release() error {
+	c := p.channel
+	if c == nil {
+		return nil
+	}
+	p.channel = nil
+	return c.close()
+}

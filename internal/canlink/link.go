@@ -1,0 +1,180 @@
+// Package canlink keeps a SocketCAN connection alive for the daemon, through a link
+// that goes down, an interface that vanishes, bus-off and a full transmit queue.
+//
+//	        interface up                   bus-off frame
+//	Down  --------------->   Up   ----------------------------->  BusOff
+//	      <---------------        <-----------------------------
+//	        down or gone            restart frame, or traffic
+//
+// An interface that is up without a carrier starts in BusOff. One goroutine
+// connects and receives; another transmits.
+package canlink
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/can"
+)
+
+const (
+	receiveQueueLen = 4096 // about a second of a saturated 500 kbit/s bus
+	sendQueueLen    = 1024 // holds the longest classic ISO-TP message, 586 frames
+
+	redialEvery = 100 * time.Millisecond // a socket is not told when its link comes up
+	staleAfter  = 200 * time.Millisecond
+	firstRetry  = time.Millisecond
+	longestWait = 16 * time.Millisecond
+	stuckAfter  = 2 * time.Second // in BusOff; longer than any usual restart-ms
+)
+
+// ID names a message to receive.
+type ID = can.ID
+
+// State is the link's health.
+type State int
+
+// The states.
+const (
+	Down State = iota // the link is down or the interface is gone
+	Up
+	BusOff
+)
+
+func (s State) String() string {
+	return [...]string{"down", "up", "bus-off"}[s]
+}
+
+// socket is the part of can.Socket that a link needs.
+type socket interface {
+	Read(*can.Frame) error
+	Write(*can.Frame) error
+	Dropped() uint64
+	Close() error
+}
+
+// device is a network interface.
+type device interface {
+	dial() (socket, error)
+	lostCarrier() bool
+}
+
+// Link is a CAN connection that mends itself. Its methods may be called concurrently.
+type Link struct {
+	device device
+	log    *journal
+	frames chan can.Frame
+	states chan State
+	queue  chan outgoing
+
+	socket    atomic.Pointer[socket] // nil while Down
+	overflows atomic.Uint64          // frames that found the queue full and are not yet logged
+
+	// Owned by the receiving goroutine.
+	state State
+	stuck *time.Timer // runs while BusOff
+
+	closeOnce           sync.Once
+	flush, stop         chan struct{}
+	sending, connecting sync.WaitGroup
+}
+
+// Open starts a link that receives the data frames with the given ids, and no others.
+// It waits for an interface that is missing or down, and fails only where that cannot help.
+func Open(iface string, ids []ID, log *zap.Logger) (*Link, error) {
+	return open(kernelDevice{iface, ids}, newJournal(iface, log))
+}
+
+func open(d device, log *journal) (*Link, error) {
+	s, err := d.dial()
+	if err != nil && !isLinkLoss(err) {
+		return nil, err
+	}
+	l := &Link{
+		device: d,
+		log:    log,
+		frames: make(chan can.Frame, receiveQueueLen),
+		states: make(chan State, 1),
+		queue:  make(chan outgoing, sendQueueLen),
+		flush:  make(chan struct{}),
+		stop:   make(chan struct{}),
+	}
+	if err == nil {
+		l.adopt(s)
+	} else {
+		l.states <- Down
+		l.log.waiting(err)
+	}
+	l.connecting.Go(l.stayConnected)
+	l.sending.Go(l.transmitAll)
+	return l, nil
+}
+
+// Frames delivers the received frames; it is never closed. The link drops none:
+// when this channel is full the kernel does, and the link logs how many.
+func (l *Link) Frames() <-chan can.Frame { return l.frames }
+
+// States delivers the first state, ready when Open returns, and each change.
+// A state that has not been taken is replaced by the next. It is never closed.
+func (l *Link) States() <-chan State { return l.states }
+
+// Close sends what is queued, for as long as that stays fresh, and ends the link.
+func (l *Link) Close() (err error) {
+	l.closeOnce.Do(func() {
+		close(l.flush)
+		l.sending.Wait()
+		close(l.stop)
+		err = l.hangUp(l.socket.Load())
+		l.connecting.Wait()
+		l.log.close()
+	})
+	return err
+}
+
+// hangUp closes s, and so interrupts its reader, unless that has been done.
+func (l *Link) hangUp(s *socket) error {
+	if s == nil || !l.socket.CompareAndSwap(s, nil) {
+		return nil
+	}
+	return (*s).Close()
+}
+
+func isLinkLoss(err error) bool {
+	return errors.Is(err, syscall.ENETDOWN) || errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.ENXIO)
+}
+
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
+
+type kernelDevice struct {
+	name string
+	ids  []ID
+}
+
+func (d kernelDevice) dial() (socket, error) {
+	s, err := can.Dial(d.name, can.Options{IDs: d.ids, BusEvents: true})
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// lostCarrier reveals a bus-off that began before there was a socket to hear of it.
+func (d kernelDevice) lostCarrier() bool {
+	text, err := os.ReadFile(filepath.Join("/sys/class/net", d.name, "carrier"))
+	return err == nil && strings.TrimSpace(string(text)) == "0"
+}

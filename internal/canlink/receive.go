@@ -1,0 +1,113 @@
+package canlink
+
+import (
+	"errors"
+	"time"
+
+	"github.com/lightgw/lightgw/can"
+)
+
+// stayConnected receives until the socket fails, then makes a new one: that cures
+// a link that went down and a re-created interface alike.
+func (l *Link) stayConnected() {
+	defer l.stopStuckTimer()
+	retry := time.NewTicker(redialEvery)
+	defer retry.Stop()
+	for {
+		if s := l.socket.Load(); s != nil {
+			retry.Stop()
+			if !isClosed(l.stop) { // else Close may have missed this socket
+				l.receive(*s)
+			}
+			_ = l.hangUp(s) // it is of no more use either way
+			retry.Reset(redialEvery)
+		}
+		if isClosed(l.stop) {
+			return
+		}
+		l.enter(Down)
+		select {
+		case <-retry.C:
+			l.redial()
+		case <-l.stop:
+		}
+	}
+}
+
+func (l *Link) redial() {
+	if s, err := l.device.dial(); err != nil {
+		l.log.waiting(err)
+	} else {
+		l.adopt(s)
+	}
+}
+
+func (l *Link) adopt(s socket) {
+	l.socket.Store(&s)
+	if l.device.lostCarrier() {
+		l.enter(BusOff)
+	} else {
+		l.enter(Up)
+	}
+}
+
+// receive returns when the socket fails or the link is closed.
+func (l *Link) receive(s socket) {
+	var f can.Frame
+	var dropped uint64
+	for {
+		err := s.Read(&f)
+		if total := s.Dropped(); total != dropped {
+			l.log.overrun(total - dropped)
+			dropped = total
+		}
+		switch {
+		case errors.Is(err, can.ErrBusOff):
+			l.enter(BusOff)
+		case errors.Is(err, can.ErrRestarted):
+			l.enter(Up)
+		case err != nil:
+			l.log.readFailed(err)
+			return
+		case !l.deliver(&f):
+			return
+		}
+	}
+}
+
+func (l *Link) deliver(f *can.Frame) bool {
+	// Some controllers recover unannounced. The carrier tells that from a frame
+	// that was still in the controller when it went bus-off.
+	if l.state == BusOff && !l.device.lostCarrier() {
+		l.enter(Up)
+	}
+	select {
+	case l.frames <- *f:
+		return true
+	case <-l.stop:
+		return false
+	}
+}
+
+func (l *Link) enter(state State) {
+	if state == l.state {
+		return
+	}
+	l.state = state
+	select {
+	case <-l.states:
+	default:
+	}
+	l.states <- state
+	l.log.entered(state)
+	l.stopStuckTimer()
+	if state == BusOff {
+		l.stuck = time.AfterFunc(stuckAfter, l.log.stuckInBusOff)
+	}
+}
+
+func (l *Link) stopStuckTimer() {
+	if l.stuck != nil {
+		l.stuck.Stop()
+	}
+}
