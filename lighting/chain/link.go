@@ -1,0 +1,115 @@
+package chain
+
+import (
+	"encoding/binary"
+	"errors"
+	"math/bits"
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	// maxMisses bad echoes in a row are no longer noise.
+	maxMisses = 8
+
+	// An unwelcome finding is tried this often before it is believed.
+	attempts = 3
+
+	retryAfterError    = 20 * time.Millisecond
+	retryAfterMismatch = 100 * time.Millisecond
+)
+
+var errSilent = errors.New("nothing comes back on MISO; check the chips' supply and the wires between them")
+
+// link is the state of the wires.
+type link struct {
+	state     lighting.Link
+	problem   error
+	known     bool  // the configured chips have been seen
+	doubts    int   // unwelcome findings in a row
+	misses    []int // bad echoes in a row, for each chip
+	deafUntil time.Duration
+	badEchoes uint64
+}
+
+// Link returns the state of the wires and, unless they are sound, what is wrong and what to check.
+func (c *Chain) Link() (lighting.Link, error) { return c.link.state, c.link.problem }
+
+// BadEchoes counts the words that did not come back as sent, and were dealt with.
+func (c *Chain) BadEchoes() uint64 { return c.link.badEchoes }
+
+func (c *Chain) checkEchoes(now time.Duration) {
+	broken := false
+	for _, packet := range c.packets {
+		for i := 0; c.echoDue && i < len(c.chips); i++ {
+			if c.chips[i].Echo(now, binary.BigEndian.Uint16(slot(packet.R, i))) {
+				c.link.misses[i] = 0
+				continue
+			}
+			c.link.badEchoes++
+			c.link.misses[i]++
+			broken = broken || c.link.misses[i] >= maxMisses
+		}
+		c.echoDue = true
+	}
+	if broken {
+		c.identify(now)
+	}
+}
+
+// finishBlind trusts that the words have arrived, unless something has begun to answer.
+func (c *Chain) finishBlind(now time.Duration) {
+	for _, packet := range c.packets {
+		if now >= c.link.deafUntil && liveWords(packet.R) > 0 {
+			c.identify(now)
+			return
+		}
+	}
+	for _, chip := range c.chips {
+		chip.Assume(now)
+	}
+}
+
+// liveWords counts the words that are more than a stuck line with a bit of noise on it.
+func liveWords(received []byte) (count int) {
+	for i := 0; i < len(received); i += 2 {
+		if ones := bits.OnesCount16(binary.BigEndian.Uint16(received[i:])); ones > 1 && ones < 15 {
+			count++
+		}
+	}
+	return count
+}
+
+func (c *Chain) transferFailed(now time.Duration) {
+	if c.doubt(now) {
+		c.refuse(lighting.LinkFailed, c.err, now+retryAfterError)
+	}
+}
+
+// doubt tries again at once, and reports true when that has been done often enough.
+func (c *Chain) doubt(now time.Duration) bool {
+	c.link.doubts++
+	c.identify(now)
+	return c.link.doubts >= attempts
+}
+
+// refuse leaves the chips alone until another try.
+func (c *Chain) refuse(state lighting.Link, problem error, retryAt time.Duration) {
+	c.link.state, c.link.problem = state, problem
+	for _, chip := range c.chips {
+		chip.GiveUpFinding()
+	}
+	c.identify(retryAt)
+}
+
+// drive hands the bus to the chips' drivers.
+func (c *Chain) drive(state lighting.Link, problem error) {
+	c.link.state, c.link.problem, c.link.doubts = state, problem, 0
+	c.link.known = c.link.known || state == lighting.LinkUp
+	clear(c.link.misses)
+	c.identity.stage = identified
+	for _, chip := range c.chips {
+		chip.Resume(state == lighting.LinkSilent)
+	}
+}

@@ -1,0 +1,74 @@
+package lighting
+
+import (
+	"math"
+	"math/bits"
+	"time"
+)
+
+// Never is the due time of something that has nothing scheduled.
+const Never = time.Duration(math.MaxInt64)
+
+// Drive is what one output of a chip should do.
+type Drive struct {
+	Lit   bool
+	Amps  float64 // while its PWM input is active; loaded even when dark, so that lighting it is one write
+	Input int     // the PWM input that times it
+}
+
+// Set is a set of one chip's outputs, or of its PWM inputs: bit n stands for number n.
+type Set uint32
+
+// Has reports whether n is in the set.
+func (s Set) Has(n int) bool { return s>>n&1 != 0 }
+
+// Len returns the number of members.
+func (s Set) Len() int { return bits.OnesCount32(uint32(s)) }
+
+// Result is the outcome of a test that may not have run.
+type Result uint8
+
+// The outcomes of a test.
+const (
+	Untested Result = iota
+	Passed
+	Failed
+)
+
+// Report is what a driver has just learnt about a chip. A result is a single
+// observation, which may be a glitch; confirming it is the caller's business.
+type Report struct {
+	Chip int // its position on the bus
+
+	// Found is what the outputs were doing when the driver first met the chip.
+	// It comes once, before the first write, and is all dark for a chip that
+	// had no earlier life or cannot be read.
+	Found []Drive
+
+	Tested Set // outputs whose tests have run since the last report
+	Lit    Set // those of them that were tested lit
+
+	// A tested output is in at most one of these.
+	Open, Short, GroundShort Set
+	Starved                  Set // lit but without current: an open LED or a weak supply
+
+	PWMTested, PWMMissing Set
+
+	WeakSupply, ReferenceResistor, HeatWarning, HeatShutdown Result
+
+	Reset     bool // it lost its settings, and has been started again
+	HeatReset bool // the same, because it overheated
+	Repaired  bool // a register had changed by itself, and is being rewritten
+}
+
+// Link is the state of the wires to a bus's chips.
+type Link uint8
+
+// The states of a link.
+const (
+	LinkUnknown    Link = iota // not tried yet
+	LinkUp                     // the configured chips answer
+	LinkSilent                 // nothing can be read; the chips are driven blind
+	LinkMismatched             // something else answers; nothing is written
+	LinkFailed                 // transfers return errors
+)

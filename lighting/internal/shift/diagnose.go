@@ -1,0 +1,197 @@
+package shift
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	// A window is at least one period of the PWM, so that every test gets its turn.
+	shortestWindow = 5 * time.Millisecond
+	windowMargin   = 200 * time.Microsecond
+
+	// quickWindows follow any change of flags, to confirm it without waiting for the polls.
+	quickWindows = 5
+)
+
+// flags is one reading of the chip's latched faults.
+type flags struct {
+	status  uint16
+	toggled lighting.Set
+	outputs [flagKinds]lighting.Set
+}
+
+// diagnosis works in windows: the flags are cleared, the chip's tests get time
+// to run, and the flags are read. Only an output that was left alone for a whole
+// window counts as tested.
+type diagnosis struct {
+	verdicts
+	now, last     flags
+	earliest, due time.Duration // for the end of the window
+	quickLeft     int
+	overheated    bool
+}
+
+// allow returns the commanded outputs that may be lit.
+func (g *diagnosis) allow(commanded lighting.Set) lighting.Set {
+	g.parked &= commanded
+	if g.overheated {
+		return 0
+	}
+	return commanded &^ g.parked
+}
+
+func (g *diagnosis) hurry() { g.due = min(g.due, g.earliest) }
+
+// Hurry ends the window as early as its tests allow.
+func (d *Driver) Hurry() { d.diagnosis.hurry() }
+
+// Flagging reports whether the chip had a fault flag set when it was last read.
+func (d *Driver) Flagging() bool { return d.diagnosis.last.status != 0 }
+
+func (d *Driver) clear() {
+	d.phase = clearing
+	d.job.begin(d.model.Clear)
+}
+
+func (d *Driver) openWindow(now time.Duration) {
+	g := &d.diagnosis
+	d.registers.disturbed = 0
+	g.earliest = now + max(d.model.PWMPeriod, shortestWindow) + windowMargin
+	g.due = nextMultiple(g.earliest, pollPeriod)
+	if g.quickLeft > 0 {
+		g.quickLeft--
+		g.hurry()
+	}
+}
+
+func (d *Driver) diagnose(now time.Duration) {
+	if d.blind {
+		return
+	}
+	switch d.phase {
+	case readingStatus:
+		d.statusRead(now)
+	case readingFlags:
+		d.flagsRead(now)
+	default:
+		d.phase = watching
+		if now >= d.diagnosis.due {
+			d.readStatus()
+		}
+	}
+}
+
+func (d *Driver) readStatus() {
+	d.phase = readingStatus
+	d.job.begin(d.model.ReadStatus)
+	if d.model.PWMInputs != 0 {
+		d.job.add(d.model.ReadPWM)
+	}
+}
+
+func (d *Driver) statusRead(now time.Duration) {
+	bits, status := d.model.Status, d.job.answers[0]
+	if status&bits.Reset != 0 {
+		d.probe()
+		return
+	}
+	reading := flags{toggled: lighting.Set(d.job.answers[1]) & d.model.PWMInputs}
+	reading.status = status & (bits.HeatWarning | bits.HeatShutdown | bits.WeakSupply | bits.ReferenceResistor)
+
+	d.phase = readingFlags
+	d.job.begin()
+	for _, register := range d.model.Flags {
+		if status&register.Summary != 0 {
+			reading.status |= register.Summary
+			d.job.add(register.Read)
+		}
+	}
+	d.diagnosis.now = reading
+	if d.job.done() {
+		d.flagsRead(now)
+	}
+}
+
+func (d *Driver) flagsRead(now time.Duration) {
+	g := &d.diagnosis
+	answers := d.job.answers[:]
+	for _, register := range d.model.Flags {
+		if g.now.status&register.Summary != 0 {
+			set := lighting.Set(answers[0]&d.model.AnswerBits(register.Read)) << register.First
+			g.now.outputs[register.Flag] |= set & d.model.Used
+			answers = answers[1:]
+		}
+	}
+	d.judgeChip()
+	d.judgeOutputs()
+
+	if g.now != g.last || g.now.status != 0 && d.registers.disturbed != 0 {
+		g.quickLeft = quickWindows
+	}
+	g.last = g.now
+	if g.now.status != 0 || d.model.PWMInputs != 0 {
+		d.clear()
+		return
+	}
+	d.phase = watching
+	d.openWindow(now)
+}
+
+func (d *Driver) judgeChip() {
+	g, bits, report := &d.diagnosis, d.model.Status, d.news()
+	report.HeatWarning = result(g.now.status, bits.HeatWarning)
+	report.HeatShutdown = result(g.now.status, bits.HeatShutdown)
+	report.WeakSupply = result(g.now.status, bits.WeakSupply)
+	report.ReferenceResistor = result(g.now.status, bits.ReferenceResistor)
+	report.PWMTested, report.PWMMissing = d.model.PWMInputs, d.model.PWMInputs&^g.now.toggled
+
+	hot, wasHot := g.now.status&bits.HeatShutdown != 0, g.last.status&bits.HeatShutdown != 0
+	if d.model.DarkAtShutdown && hot == wasHot && hot != g.overheated {
+		g.overheated, d.reencode = hot, true
+	}
+}
+
+func result(status, bit uint16) lighting.Result {
+	switch {
+	case bit == 0:
+		return lighting.Untested
+	case status&bit != 0:
+		return lighting.Failed
+	}
+	return lighting.Passed
+}
+
+func (d *Driver) judgeOutputs() {
+	g, bits := &d.diagnosis, d.model.Status
+	testable := d.model.Used &^ d.withoutPWM()
+	if g.now.status&(bits.WeakSupply|bits.HeatShutdown) != 0 {
+		testable = 0 // the outputs' flags are symptoms
+	}
+	steady := testable &^ d.registers.disturbed
+	lit := steady & d.registers.heldLit()
+	dark := steady &^ lit
+	if !d.model.TestsDark {
+		dark = 0
+	}
+
+	parked := g.parked
+	g.judge(d.news(), g.now.outputs, lit, dark, d.model.TestsDark)
+	g.suspect &= testable
+	g.parked &= testable
+	if g.parked != parked {
+		g.quickLeft, d.reencode = quickWindows, true
+	}
+}
+
+// withoutPWM returns the outputs whose PWM input has stood still.
+func (d *Driver) withoutPWM() (outputs lighting.Set) {
+	missing := d.model.PWMInputs &^ d.diagnosis.now.toggled
+	for output := 0; missing != 0 && output < len(d.drives); output++ {
+		if missing.Has(d.drives[output].Input) {
+			outputs |= 1 << output
+		}
+	}
+	return outputs
+}

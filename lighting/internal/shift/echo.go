@@ -1,0 +1,82 @@
+package shift
+
+import "time"
+
+// Echo takes what came back for the oldest word in flight, and reports whether it was right.
+func (d *Driver) Echo(now time.Duration, echo uint16) bool {
+	s := d.inFlight[0]
+	d.inFlight = d.inFlight[:copy(d.inFlight, d.inFlight[1:])]
+	if (echo^s.word)&^d.model.AnswerBits(s.word) == 0 {
+		d.arrived(now, s, echo)
+		return true
+	}
+
+	d.noisyUntil = now + noiseMemory
+	d.lost(s)
+	if !isRead(s.word) || !isRead(echo) {
+		// The chip may have acted on the damaged word, or have been reset.
+		d.registers.stray(echo)
+		d.voidWritesInFlight()
+		d.diagnosis.hurry()
+	}
+	return false
+}
+
+// Assume takes every word in flight as delivered, on a chain that cannot be read.
+func (d *Driver) Assume(now time.Duration) {
+	for _, s := range d.inFlight {
+		d.arrived(now, s, 0)
+	}
+	d.inFlight = d.inFlight[:0]
+}
+
+func (d *Driver) arrived(now time.Duration, s step, answer uint16) {
+	switch s.kind {
+	case jobStep:
+		d.job.answered(s.index, answer)
+		if s.word == d.model.Clear {
+			d.openWindow(now)
+		}
+	case writeStep:
+		d.registers.written(s.index, s.value)
+	case auditStep:
+		if d.audit.answered(s.index, answer) && now >= d.noisyUntil {
+			d.news().Repaired = true
+		}
+	case fillerStep, lockStep:
+	}
+}
+
+func (d *Driver) lost(s step) {
+	switch s.kind {
+	case jobStep:
+		d.job.lost(s.index)
+	case writeStep:
+		d.registers.notWritten(s.index)
+	case auditStep:
+		d.audit.lost(s.index)
+	case lockStep:
+		d.registers.doubtLocks()
+	case fillerStep:
+	}
+}
+
+// voidWritesInFlight has them sent again: they may have met a closed lock.
+func (d *Driver) voidWritesInFlight() {
+	for i, s := range d.inFlight {
+		if s.kind == writeStep {
+			d.lost(s)
+			d.inFlight[i].kind = fillerStep
+		}
+	}
+}
+
+// abandon gives up on the words in flight. Their echoes are still checked.
+func (d *Driver) abandon() {
+	for i, s := range d.inFlight {
+		d.lost(s)
+		d.inFlight[i].kind = fillerStep
+	}
+	d.job.begin()
+	d.audit.cancel()
+}
