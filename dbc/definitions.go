@@ -1,0 +1,250 @@
+package dbc
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lightgw/lightgw/can"
+)
+
+const (
+	extendedFlag = 1 << 31
+	unknownID    = math.MaxUint32
+	noNode       = "Vector__XXX"
+
+	// CANdb++ keeps signals that no message carries in a pseudo-message.
+	spareSignalsName = "VECTOR__INDEPENDENT_SIG_MSG"
+	spareSignalsID   = 0x40000000
+
+	messageForm = `BO_ 256 Lights: 8 BCM`
+	signalForm  = `SG_ Brake : 0|2@1+ (1,0) [0|3] "" Receiver`
+)
+
+// messageDraft is a message with what only the parser needs to know of it.
+type messageDraft struct {
+	*Message
+	at      position
+	signals []*signalDraft
+	byName  map[string]*signalDraft
+
+	hasCycle           bool
+	format, rateSwitch string // VFrameFormat and CANFD_BRS, as written
+}
+
+type signalDraft struct {
+	*Signal
+	at            position
+	isMultiplexer bool
+	typed         bool    // by SIG_VALTYPE_
+	hasRanges     bool    // SG_MUL_VAL_ has replaced the marker's selector
+	marker        []Range // the n of the marker mn
+	valuesAt      position
+	hasStart      bool
+}
+
+func (s *signalDraft) spoil(flaw Flaw) { s.Flaws = append(s.Flaws, flaw) }
+
+// disable spoils a signal so badly that it must not be decoded at all.
+func (s *signalDraft) disable(flaw Flaw) {
+	s.spoil(flaw)
+	s.unreadable = true
+}
+
+func (m *messageDraft) holdsSpareSignals() bool {
+	return m.ID == spareSignalsID || m.Name == spareSignalsName
+}
+
+// writtenID is an identifier as DBC files have it, with the extended flag.
+type writtenID uint32
+
+func parseID(word string) (writtenID, bool) {
+	n, ok := parseInteger(word)
+	// Some tools print the flagged identifier as a signed number.
+	flagged := n.negative && int64(n.bits) >= math.MinInt32 && uint32(n.bits)&^extendedFlag <= spareSignalsID
+	return writtenID(n.bits), ok && (n.bits <= math.MaxUint32 || flagged)
+}
+
+func (w writtenID) frameID() frameID {
+	return frameID{uint32(w &^ extendedFlag), w > can.MaxStandardID}
+}
+
+// message reads BO_ id name: length sender.
+func (p *parser) message() {
+	m := &messageDraft{Message: &Message{ID: unknownID, File: p.file, Line: p.at.line}, at: p.at}
+	id, known, name := p.idAndName("the message's name")
+	if m.Name = name; known {
+		m.ID, m.Extended = id.frameID().id, id.frameID().extended
+	}
+	p.expect(':')
+	m.Length = p.count("the length in bytes")
+	if nodes := p.nodes(); nodes != noNode {
+		m.Sender = nodes
+	}
+	if flaw := p.recover(strings.TrimSpace("message "+name), messageForm); flaw != nil {
+		m.Flaws = append(m.Flaws, *flaw)
+	} else if !m.holdsSpareSignals() {
+		p.checkFrame(m, id)
+	}
+	p.current = m
+	p.messages = append(p.messages, m)
+}
+
+// idAndName reads both, and gets the name even if the identifier is broken or missing.
+func (p *parser) idAndName(what string) (id writtenID, known bool, name string) {
+	id = read(&p.scanner, "a message id", parseID)
+	broken := p.mistake
+	if broken == nil {
+		return id, true, p.name(what)
+	}
+	p.mistake = nil
+	for range 2 {
+		if !p.lineEnded() && p.peekWord() != "" && (name == "" || !isInteger(p.peekWord())) {
+			name = p.name(what)
+		}
+	}
+	p.mistake = broken
+	return 0, false, name
+}
+
+func isInteger(word string) bool {
+	_, ok := parseInteger(word)
+	return ok
+}
+
+// nodes reads the senders or receivers that end a line, and returns the first.
+func (p *parser) nodes() (first string) {
+	for more := false; p.peekWord() != "" && !isKeyword(p.peekWord()) && (more || !p.lineEnded()); {
+		first = cmp.Or(first, p.name("a node"))
+		more = p.accept(',')
+	}
+	return first
+}
+
+func (p *parser) checkFrame(m *messageDraft, id writtenID) {
+	switch {
+	case m.ID > can.MaxExtendedID:
+		m.Flaws = append(m.Flaws, p.warn(m.at, "message %s: the id 0x%X needs more than 29 bits; correct it", m.Name, m.ID))
+	case m.Extended && id&extendedFlag == 0:
+		p.warn(m.at, "message %s: the id 0x%X is read as extended, but lacks the flag; write %d", m.Name, m.ID, id|extendedFlag)
+	}
+	if can.PaddedLen(m.Length) != m.Length {
+		m.Flaws = append(m.Flaws, p.warn(m.at,
+			"message %s: no frame is %d bytes long; use 0 to 8, 12, 16, 20, 24, 32, 48 or 64", m.Name, m.Length))
+	}
+}
+
+// signal reads SG_ name marker : start|bits@order sign (factor,offset) [min|max] "unit" receivers.
+func (p *parser) signal() {
+	s := &signalDraft{Signal: &Signal{Line: p.at.line}, at: p.at}
+	s.Name = p.name("the signal's name")
+	p.marker(s)
+	p.layout(s.Signal)
+	if p.mistake != nil {
+		s.disable(*p.recover(strings.TrimSpace("signal "+s.Name), signalForm))
+	} else if p.description(s.Signal); p.mistake != nil {
+		p.recover("signal "+s.Name, signalForm) // the values are right all the same
+	}
+	switch {
+	case p.current == nil:
+		p.warn(s.at, "signal %s belongs to no message; put it below its BO_ line", s.Name)
+	case s.Name != "":
+		p.current.signals = append(p.current.signals, s)
+	}
+}
+
+// marker reads M (or a bare m) for a multiplexer, m3 for a multiplexed signal or m3M for both.
+func (p *parser) marker(s *signalDraft) {
+	if p.peekWord() == "" {
+		return
+	}
+	s.isMultiplexer = read(&p.scanner, `":" or a multiplexer mark such as M or m3`, func(word string) (bool, bool) {
+		if word == "M" || word == "m" {
+			return true, true
+		}
+		selector, isMultiplexer := strings.CutSuffix(word, "M")
+		digits, marked := strings.CutPrefix(selector, "m")
+		n, err := strconv.ParseUint(digits, 10, 64)
+		if !marked || err != nil {
+			return false, false
+		}
+		s.marker = []Range{{n, n}}
+		return isMultiplexer, true
+	})
+	s.Selectors = s.marker
+}
+
+// layout reads all that decides the signal's value.
+func (p *parser) layout(s *Signal) {
+	p.expect(':')
+	s.Start = p.count("the start bit")
+	p.expect('|')
+	s.Bits = p.count("the number of bits")
+	p.expect('@')
+	if s.BigEndian = p.accept('0'); !s.BigEndian && !p.accept('1') {
+		p.fail("the byte order, 0 or 1")
+	}
+	if s.Signed = p.accept('-'); !s.Signed && !p.accept('+') {
+		p.fail(`the sign, "+" or "-"`)
+	}
+	p.expect('(')
+	s.Factor = read(&p.scanner, "the factor", parseFloat)
+	p.expect(',')
+	s.Offset = read(&p.scanner, "the offset", parseFloat)
+	p.expect(')')
+}
+
+// description reads the rest of a signal's line. Each part may be missing.
+func (p *parser) description(s *Signal) {
+	if p.accept('[') {
+		low := read(&p.scanner, "the minimum", parseBound)
+		p.expect('|')
+		high := read(&p.scanner, "the maximum", parseBound)
+		if p.expect(']'); p.mistake == nil {
+			s.Min, s.Max = low, high
+		}
+	}
+	if p.peek() == '"' {
+		s.Unit = p.text("the unit")
+	}
+	p.nodes()
+}
+
+// indexMessages readies the drafts for references, and drops what is no message
+// of its own: repeats, the spare signals, and lines too broken to have a name.
+func (p *parser) indexMessages() {
+	var repeats repeatFinder
+	p.messages = slices.DeleteFunc(p.messages, func(m *messageDraft) bool {
+		m.indexSignals()
+		first := p.byID[m.frameID()]
+		if first == nil {
+			p.byID[m.frameID()] = m
+		} else if len(m.Flaws) == 0 && repeats.isRepeat(m.Message, first.Message) {
+			return true
+		}
+		return m.holdsSpareSignals() || m.Name == ""
+	})
+}
+
+func (m *messageDraft) indexSignals() {
+	m.byName = make(map[string]*signalDraft, len(m.signals))
+	m.signals = slices.DeleteFunc(m.signals, func(s *signalDraft) bool {
+		first := m.byName[s.Name]
+		if first == nil {
+			m.byName[s.Name] = s
+		} else if first.isMultiplexer == s.isMultiplexer && first.sameLine(s.Signal) {
+			return true
+		}
+		m.Signals = append(m.Signals, s.Signal)
+		return false
+	})
+}
+
+// sameLine says whether two SG_ lines give the same values.
+func (s *Signal) sameLine(other *Signal) bool {
+	return s.Start == other.Start && s.Bits == other.Bits && s.BigEndian == other.BigEndian &&
+		s.Signed == other.Signed && s.Factor == other.Factor && s.Offset == other.Offset &&
+		s.unreadable == other.unreadable && slices.Equal(s.Selectors, other.Selectors)
+}

@@ -1,0 +1,210 @@
+package dbc
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// parser reads one file. Messages and signals are drafted as they come.
+// Statements that refer to them wait until the whole file is read, so their
+// order does not matter.
+type parser struct {
+	scanner
+	file    string
+	at      position // of the statement being read
+	isDBC   bool     // some statement was known
+	adrift  bool     // the last statement was skipped and may go on
+	items   int
+	flaws   []Flaw
+	current *messageDraft // takes the next SG_
+
+	messages  []*messageDraft
+	byID      map[frameID]*messageDraft
+	tables    map[string][]tableEntry
+	enums     map[string][]string
+	defaults  map[string]string
+	longNodes map[string]string
+	doubts    map[doubt]Flaw
+
+	// What waits, in the order in which it is applied.
+	renames, layouts, details []func()
+}
+
+func parse(file, source string) (*Database, error) {
+	p := &parser{
+		scanner: newScanner(source), file: file,
+		byID: map[frameID]*messageDraft{}, tables: map[string][]tableEntry{},
+		enums: map[string][]string{}, defaults: map[string]string{},
+		longNodes: map[string]string{}, doubts: map[doubt]Flaw{},
+	}
+	for p.next < len(source) && p.checkLimits() == nil {
+		p.statement()
+	}
+	if !p.isDBC {
+		return nil, fmt.Errorf("%s: is not a DBC file: no line starts with VERSION, BO_ or the like; "+
+			"if it is another kind of CAN database, export it as DBC", file)
+	}
+	db := p.finish()
+	if err := p.checkLimits(); err != nil {
+		return nil, err
+	}
+	return db, nil
+}
+
+func (p *parser) checkLimits() error {
+	switch {
+	case p.items > maxItems:
+		return fmt.Errorf("%s: has more than the limit of %d statements and value names; split it", p.file, maxItems)
+	case len(p.flaws) > maxFlaws:
+		return fmt.Errorf("%s: has more than the limit of %d flaws; the first is %v", p.file, maxFlaws, p.flaws[0])
+	}
+	return nil
+}
+
+// spend counts items against maxItems and says whether they are within it.
+func (p *parser) spend(items int) bool {
+	p.items = min(p.items+items, maxItems+1)
+	return p.items <= maxItems
+}
+
+// readerFor returns the method that reads what follows a keyword, or nil.
+func readerFor(keyword string) func(*parser) {
+	switch keyword {
+	case "BO_":
+		return (*parser).message
+	case "SG_":
+		return (*parser).signal
+	case "VAL_":
+		return (*parser).valueNames
+	case "VAL_TABLE_":
+		return (*parser).valueTable
+	case "CM_":
+		return (*parser).comment
+	case "BA_":
+		return (*parser).attribute
+	case "BA_DEF_":
+		return (*parser).attributeDefinition
+	case "BA_DEF_DEF_":
+		return (*parser).attributeDefault
+	case "SIG_VALTYPE_":
+		return (*parser).valueType
+	case "SG_MUL_VAL_":
+		return (*parser).selectorRanges
+	case "NS_":
+		return (*parser).symbolList
+	case "VERSION", "BS_", "BU_", "BO_TX_BU_", "SIG_GROUP_", "EV_", "EV_DATA_", "ENVVAR_DATA_",
+		"BA_REL_", "BA_DEF_REL_", "BA_DEF_DEF_REL_", "BA_SGTYPE_", "BA_DEF_SGTYPE_", "SGTYPE_", "SGTYPE_VAL_",
+		"SIG_TYPE_REF_", "SIGTYPE_VALTYPE_", "BU_SG_REL_", "BU_EV_REL_", "BU_BO_REL_",
+		"NS_DESC_", "CAT_", "CAT_DEF_", "FILTER":
+		return (*parser).ignore
+	}
+	return nil
+}
+
+func isKeyword(word string) bool { return readerFor(word) != nil }
+
+func (p *parser) statement() {
+	p.start, p.at, p.mistake = p.next, p.position(), nil
+	p.spend(1)
+	keyword := leadingWord(p.rest())
+	if reader := readerFor(keyword); reader != nil {
+		p.isDBC, p.adrift = true, false
+		p.take(len(keyword))
+		reader(p)
+	} else if !p.accept(';') {
+		p.unknown(keyword)
+	}
+}
+
+func (p *parser) ignore() { p.adrift = !p.skip() }
+
+var (
+	symbolLine  = regexp.MustCompile(`^[A-Z_\s]+(//.*)?$`)
+	messageLine = regexp.MustCompile(`^\W*\w*\s*\d+\s+\w+\s*:\s*\d+(\s+\w+)?\s*$`)
+)
+
+// symbolList skips NS_, whose lines are bare keywords.
+func (p *parser) symbolList() {
+	p.ignore()
+	for symbolLine.MatchString(p.restOfLine()) {
+		p.start = p.next
+		p.ignore()
+	}
+}
+
+func (p *parser) unknown(word string) {
+	switch line := p.restOfLine(); {
+	case p.newLine && messageLine.MatchString(line):
+		p.current = nil // or its signals would join the message before
+		p.warn(p.at, "%.40q looks like a message, but is skipped; start it with BO_ and a space", line)
+	case !p.adrift || strings.HasSuffix(word, "_"):
+		p.warn(p.at, "unknown statement %.40q is skipped; correct it, or start the line with //", line)
+	}
+	p.ignore()
+}
+
+// endStatement reads the semicolon. If the statement was broken, it skips the
+// rest and returns the flaw, with form as the mend.
+func (p *parser) endStatement(subject, form string) *Flaw {
+	switch {
+	case p.accept(';'):
+	case p.mistake == nil && p.lineEnded():
+		p.warn(p.last, "%s has no semicolon at its end; add one", subject)
+	default:
+		p.fail(`";"`)
+	}
+	return p.recover(subject, form)
+}
+
+// recover turns the scanner's mistake, if there is one, into a flaw.
+func (p *parser) recover(subject, form string) *Flaw {
+	if p.mistake == nil {
+		return nil
+	}
+	flaw := p.warn(p.mistake.at, "%s: %s; write it like %s", subject, p.mistake.text, form)
+	p.ignore()
+	return &flaw
+}
+
+// warn records a flaw of the file. The caller attaches it to what it spoils.
+func (p *parser) warn(at position, format string, args ...any) Flaw {
+	if len(p.flaws) > maxFlaws {
+		return p.flaws[maxFlaws] // the file will be refused
+	}
+	flaw := Flaw{File: p.file, Line: at.line, Column: at.column, Text: fmt.Sprintf(format, args...)}
+	p.flaws = append(p.flaws, flaw)
+	return flaw
+}
+
+func (p *parser) finish() *Database {
+	p.indexMessages()
+	run(p.renames)
+	run(p.layouts)
+	for _, m := range p.messages {
+		p.checkLayout(m)
+	}
+	run(p.details)
+	var messages []*Message
+	for _, m := range p.messages {
+		p.applyAttributes(m)
+		for _, s := range m.signals {
+			p.settleValues(s)
+		}
+		messages = append(messages, m.Message)
+	}
+	if p.checkLimits() != nil {
+		return nil
+	}
+	db := Merge(&Database{Messages: messages, Flaws: p.flaws})
+	slices.SortStableFunc(db.Flaws, func(a, b Flaw) int { return cmp.Compare(a.Line, b.Line) })
+	return db
+}
+
+func run(steps []func()) {
+	for _, step := range steps {
+		step()
+	}
+}

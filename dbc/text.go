@@ -1,0 +1,105 @@
+package dbc
+
+import (
+	"regexp"
+	"strings"
+	"unicode"
+)
+
+// text reads a quoted text, which may span lines.
+func (s *scanner) text(what string) string {
+	if s.peek() != '"' {
+		s.fail(what + " in quotes")
+		return ""
+	}
+	at := s.position()
+	length, closed := quotedLength(s.rest())
+	quoted := s.take(length)
+	if !closed {
+		s.mistake = &mistake{at, what + " has no closing quote"}
+		return ""
+	}
+	return strings.ReplaceAll(quoted[1:length-1], `\"`, `"`)
+}
+
+// quotedLength measures the quoted text that source starts with. A text that
+// runs over other statements is believed only if it ends as a statement does.
+// Otherwise its closing quote is missing, and it is cut at the end of its line.
+func quotedLength(source string) (length int, closed bool) {
+	if end := closingQuote(source); end > 0 {
+		_, endsWell := cutStatementEnd(source[end+1:])
+		if endsWell || !spansStatements(source[:end]) {
+			return end + 1, true
+		}
+	}
+	line, _, _ := strings.Cut(source, "\n")
+	return len(line), false
+}
+
+// closingQuote returns the index of the quote that closes source[0], or 0.
+func closingQuote(source string) int {
+	for end := 0; ; {
+		step := strings.IndexByte(source[end+1:], '"')
+		if step < 0 {
+			return 0
+		}
+		end += 1 + step
+		if source[end-1] != '\\' {
+			return end
+		}
+		// Most tools do not escape a backslash, so "C:\"; is closed too.
+		if after, ok := cutStatementEnd(source[end+1:]); ok && (after == "" || isKeyword(leadingWord(after))) {
+			return end
+		}
+	}
+}
+
+// cutStatementEnd returns what follows a semicolon that ends its line.
+func cutStatementEnd(source string) (after string, ok bool) {
+	after, ok = strings.CutPrefix(strings.TrimLeft(source, " \t"), ";")
+	after = strings.TrimLeft(after, " \t")
+	if !ok || after != "" && after[0] != '\n' && !strings.HasPrefix(after, "//") {
+		return "", false
+	}
+	return strings.TrimLeft(after, " \t\n"), true
+}
+
+// spansStatements says whether a line of text, after the first, starts with a keyword.
+func spansStatements(text string) bool {
+	_, later, _ := strings.Cut(text, "\n")
+	for line := range strings.Lines(later) {
+		if isKeyword(leadingWord(strings.TrimSpace(line))) {
+			return true
+		}
+	}
+	return false
+}
+
+// quote writes text on one line, so that every reader finds its end in the same place.
+func quote(text string) string { return quoteKeeping(text, ' ') }
+
+var statementEnd = regexp.MustCompile(`"\s*;`)
+
+// quoteLines keeps line breaks, unless a reader that goes line by line could
+// mistake part of the text for a statement.
+func quoteLines(text string) string {
+	quoted := quoteKeeping(text, '\n')
+	if statementEnd.MatchString(quoted) || spansStatements(quoted) {
+		return quote(text)
+	}
+	return quoted
+}
+
+// quoteKeeping turns every control character but keep into a space.
+func quoteKeeping(text string, keep rune) string {
+	text = strings.Map(func(char rune) rune {
+		if char != keep && (unicode.IsControl(char) || char == '\uFEFF') {
+			return ' '
+		}
+		return char
+	}, text)
+	if strings.HasSuffix(text, `\`) {
+		text += " " // the format has no way to escape it
+	}
+	return `"` + strings.ReplaceAll(text, `"`, `\"`) + `"`
+}
