@@ -42,8 +42,15 @@ func ownerKind(attribute string) string {
 
 // attributeName reads the name, and skips the statement if the attribute is of no use.
 func (p *parser) attributeName() (name string, useful bool) {
+	before := p.scanner
+	if p.peek() != '"' && ownerKind(p.peekWord()) == "" {
+		p.fail("the attribute's name in quotes")
+	}
 	name = p.attributeValue("the attribute's name")
-	if p.recover("attribute", `BA_ "GenMsgCycleTime" BO_ 256 100;`) != nil {
+	if flaw := p.recover("attribute", `BA_ "GenMsgCycleTime" BO_ 256 100;`); flaw != nil {
+		if strings.Contains(before.restOfLine(), cycleTime) {
+			p.doubts[doubt{keyword: cycleTime}] = *flaw
+		}
 		return "", false
 	}
 	if useful = ownerKind(name) != ""; !useful {
@@ -161,7 +168,7 @@ func (p *parser) setAttribute(r reference, value string) {
 		if _, s := p.findSignal(r); s != nil && !s.unreadable {
 			s.hasStart = true
 			if !s.setInitial(value) {
-				p.warn(r.at, "%v: %q is no raw value of its %d bits, so 0 is used; correct it", r, value, s.Bits)
+				p.warn(r.at, "%v: %q is no raw value of a %d-bit signal, so 0 is used; correct it", r, value, s.Bits)
 			}
 		}
 	} else if m := p.findMessage(r); m != nil && r.keyword == frameFormat {

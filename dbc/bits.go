@@ -29,23 +29,9 @@ func (s *Signal) signExtend(raw uint64) int64 {
 
 // extract returns the signal's bits, whatever its multiplexers say.
 func (s *Signal) extract(payload []byte) (raw uint64, ok bool) {
-	first, bits, size := s.firstBit(), uint(s.Bits), uint(len(payload))
-	if s.unreadable || s.Start < 0 || bits-1 > 63 || (first+bits+7)/8 > size {
+	if s.unreadable || s.Start < 0 || s.Bits < 1 || s.Bits > 64 || s.ownBytes() > len(payload) {
 		return 0, false
 	}
-	// One load of the eight bytes around the signal serves nearly every case.
-	at := min(first/8, size-8)
-	skip := first - 8*at
-	if size < 8 || skip+bits > 64 {
-		return s.extractBytewise(payload), true
-	}
-	if s.BigEndian {
-		return binary.BigEndian.Uint64(payload[at:]) << (skip & 63) >> ((64 - bits) & 63), true
-	}
-	return binary.LittleEndian.Uint64(payload[at:]) >> (skip & 63) & s.mask(), true
-}
-
-func (s *Signal) extractBytewise(payload []byte) (raw uint64) {
 	for i := s.Start / 8; i < s.ownBytes(); i++ {
 		if weight := s.weight(i); weight < 0 {
 			raw |= uint64(payload[i]) >> -weight
@@ -53,7 +39,18 @@ func (s *Signal) extractBytewise(payload []byte) (raw uint64) {
 			raw |= uint64(payload[i]) << weight
 		}
 	}
-	return raw & s.mask()
+	return raw & s.mask(), true
+}
+
+// shortWord reads fewer than eight bytes as a little-endian number.
+func shortWord(payload []byte) (word uint64) {
+	if tail := len(payload) - 4; tail >= 0 { // two loads that overlap
+		return uint64(binary.LittleEndian.Uint32(payload)) | uint64(binary.LittleEndian.Uint32(payload[tail:]))<<(8*tail&63)
+	}
+	for i, b := range payload {
+		word |= uint64(b) << (8 * i & 63)
+	}
+	return word
 }
 
 // insert stores raw in a payload that extract accepts.

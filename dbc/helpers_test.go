@@ -96,11 +96,6 @@ func checkRewrite(t failer, db *Database) {
 	if diff := cmp.Diff(db.Messages, again.Messages, sameMeaning); diff != "" {
 		t.Fatalf("read back differently (-written +read):\n%s\n%s", diff, &file)
 	}
-	for _, m := range db.Messages {
-		if slices.ContainsFunc(m.Signals, func(s *Signal) bool { return s.nesting() > 1 }) {
-			return // einride cannot read the marker m1M
-		}
-	}
 	peer := einride.NewParser("written.dbc", file.Bytes())
 	if err := peer.Parse(); err != nil {
 		t.Fatalf("einride: %v\n%s", err, &file)
@@ -113,3 +108,5 @@ func checkRewrite(t failer, db *Database) {
 		t.Fatalf("einride finds %d messages, want %d\n%s", len(messages), len(db.Messages), &file)
 	}
 }
+
+var exactly = cmp.Options{cmp.AllowUnexported(Signal{}), cmpopts.IgnoreUnexported(Database{})}

@@ -127,7 +127,13 @@ func (p *parser) checkPlace(m *messageDraft, s *signalDraft) {
 
 // findMultiplexer connects a signal that is marked mn and has no SG_MUL_VAL_.
 func (p *parser) findMultiplexer(m *messageDraft, s *signalDraft, multiplexers []*signalDraft) {
-	if s.hasRanges || s.marker == nil {
+	if s.hasRanges {
+		return
+	}
+	if s.marker == nil {
+		if s.isMultiplexer && len(multiplexers) > 1 { // it may be nested
+			p.heedDoubts(rangesKeyword, m, s)
+		}
 		return
 	}
 	others := slices.DeleteFunc(slices.Clone(multiplexers[:min(3, len(multiplexers))]),
@@ -180,7 +186,7 @@ func (s *signalDraft) inheritFlaw() {
 	}
 }
 
-// checkOverlaps warns of a signal that shares bits with one that is always
+// checkOverlaps warns of the first signal that shares bits with one that is always
 // present. That spoils neither: many files give two views of the same bits.
 func (p *parser) checkOverlaps(m *messageDraft) {
 	var taken [can.MaxFDLen]byte
@@ -191,6 +197,7 @@ func (p *parser) checkOverlaps(m *messageDraft) {
 			}
 			if shared, _ := s.extract(taken[:]); shared != 0 {
 				p.warn(s.at, "signal %s shares bits with another of message %s; check its start bit and length", s.Name, m.Name)
+				return
 			}
 			if !multiplexed {
 				s.insert(taken[:], s.mask())

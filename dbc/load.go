@@ -12,8 +12,9 @@ const MaxFileSize = 64 << 20
 
 // These bound the memory that a file within MaxFileSize can claim.
 const (
-	maxItems = 2_000_000 // statements, value names and multiplexer ranges
-	maxFlaws = 100_000
+	maxItems    = 2_000_000 // statements, value names and multiplexer ranges
+	maxMessages = 100_000
+	maxFlaws    = 100_000
 )
 
 // Load reads and parses the files and merges them. The error names every file

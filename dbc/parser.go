@@ -21,13 +21,14 @@ type parser struct {
 	flaws   []Flaw
 	current *messageDraft // takes the next SG_
 
-	messages  []*messageDraft
-	byID      map[frameID]*messageDraft
-	tables    map[string][]tableEntry
-	enums     map[string][]string
-	defaults  map[string]string
-	longNodes map[string]string
-	doubts    map[doubt]Flaw
+	messages   []*messageDraft
+	byID       map[frameID]*messageDraft
+	tables     map[string][]tableEntry
+	enums      map[string][]string
+	defaults   map[string]string
+	longNodes  map[string]string
+	doubts     map[doubt]Flaw
+	candidates map[doubt]bool // made on first use
 
 	// What waits, in the order in which it is applied.
 	renames, layouts, details []func()
@@ -47,17 +48,21 @@ func parse(file, source string) (*Database, error) {
 		return nil, fmt.Errorf("%s: is not a DBC file: no line starts with VERSION, BO_ or the like; "+
 			"if it is another kind of CAN database, export it as DBC", file)
 	}
-	db := p.finish()
-	if err := p.checkLimits(); err != nil {
-		return nil, err
+	for _, stage := range []func(){p.indexMessages, p.settleLayouts, p.settleDetails} {
+		if err := p.checkLimits(); err != nil {
+			return nil, err
+		}
+		stage()
 	}
-	return db, nil
+	return p.database()
 }
 
 func (p *parser) checkLimits() error {
 	switch {
 	case p.items > maxItems:
 		return fmt.Errorf("%s: has more than the limit of %d statements and value names; split it", p.file, maxItems)
+	case len(p.messages) > maxMessages:
+		return fmt.Errorf("%s: has more than the limit of %d messages; split it", p.file, maxMessages)
 	case len(p.flaws) > maxFlaws:
 		return fmt.Errorf("%s: has more than the limit of %d flaws; the first is %v", p.file, maxFlaws, p.flaws[0])
 	}
@@ -111,8 +116,9 @@ func (p *parser) statement() {
 	p.spend(1)
 	keyword := leadingWord(p.rest())
 	if reader := readerFor(keyword); reader != nil {
-		p.isDBC, p.adrift = true, false
 		p.take(len(keyword))
+		p.adrift = false
+		p.isDBC = p.isDBC || strings.HasSuffix(keyword, "_") || p.peek() == '"' // FILTER and VERSION are plain words too
 		reader(p)
 	} else if !p.accept(';') {
 		p.unknown(keyword)
@@ -137,6 +143,10 @@ func (p *parser) symbolList() {
 
 func (p *parser) unknown(word string) {
 	switch line := p.restOfLine(); {
+	case resembles(word, typeKeyword):
+		p.misspelt(word, typeKeyword)
+	case resembles(word, rangesKeyword):
+		p.misspelt(word, rangesKeyword)
 	case p.newLine && messageLine.MatchString(line):
 		p.current = nil // or its signals would join the message before
 		p.warn(p.at, "%.40q looks like a message, but is skipped; start it with BO_ and a space", line)
@@ -179,28 +189,37 @@ func (p *parser) warn(at position, format string, args ...any) Flaw {
 	return flaw
 }
 
-func (p *parser) finish() *Database {
-	p.indexMessages()
+func (p *parser) settleLayouts() {
 	run(p.renames)
 	run(p.layouts)
 	for _, m := range p.messages {
 		p.checkLayout(m)
 	}
+}
+
+// settleDetails comes last, so that a multiplexer's flawed value names do not
+// spread to the signals that it selects.
+func (p *parser) settleDetails() {
 	run(p.details)
-	var messages []*Message
 	for _, m := range p.messages {
 		p.applyAttributes(m)
 		for _, s := range m.signals {
 			p.settleValues(s)
 		}
-		messages = append(messages, m.Message)
 	}
-	if p.checkLimits() != nil {
-		return nil
+}
+
+func (p *parser) database() (*Database, error) {
+	if err := p.checkLimits(); err != nil {
+		return nil, err
 	}
-	db := Merge(&Database{Messages: messages, Flaws: p.flaws})
+	drafted := &Database{Flaws: p.flaws}
+	for _, m := range p.messages {
+		drafted.Messages = append(drafted.Messages, m.Message)
+	}
+	db := Merge(drafted)
 	slices.SortStableFunc(db.Flaws, func(a, b Flaw) int { return cmp.Compare(a.Line, b.Line) })
-	return db
+	return db, nil
 }
 
 func run(steps []func()) {

@@ -1,6 +1,10 @@
 package dbc
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
 
 // reference is how a statement names the message or signal that it is about.
 type reference struct {
@@ -67,7 +71,7 @@ func (p *parser) findOwner(r reference, broken *Flaw) (*messageDraft, *signalDra
 		return m, s
 	}
 	where := doubt{keyword: r.keyword, message: m}
-	if m == nil {
+	if m == nil && (r.hasID || p.hasCandidate(r)) {
 		where.signal = r.signal
 	}
 	if broken == nil {
@@ -75,6 +79,24 @@ func (p *parser) findOwner(r reference, broken *Flaw) (*messageDraft, *signalDra
 	}
 	p.doubts[where] = *broken
 	return m, nil
+}
+
+// hasCandidate says whether any message has a signal that the statement would suit.
+func (p *parser) hasCandidate(r reference) bool {
+	if p.candidates == nil {
+		p.candidates = map[doubt]bool{}
+		for _, m := range p.messages {
+			for _, s := range m.signals {
+				if s.couldBeFloat() {
+					p.candidates[doubt{typeKeyword, nil, s.Name}] = true
+				}
+				if s.marker != nil {
+					p.candidates[doubt{rangesKeyword, nil, s.Name}] = true
+				}
+			}
+		}
+	}
+	return p.candidates[doubt{r.keyword, nil, r.signal}]
 }
 
 // heedDoubts spoils a signal that a lost statement may have been about.
@@ -85,6 +107,23 @@ func (p *parser) heedDoubts(keyword string, m *messageDraft, s *signalDraft) {
 			return
 		}
 	}
+}
+
+func resembles(word, keyword string) bool {
+	return len(word) > len(keyword)/2 &&
+		levenshtein.ComputeDistance(strings.ToUpper(word[:min(len(word), len(keyword))]), keyword) <= 2
+}
+
+// misspelt spoils the signal of a statement whose keyword is nearly one that decides values.
+func (p *parser) misspelt(word, keyword string) {
+	flaw := p.warn(p.at, "unknown statement %.40q; write %s and a space", word, keyword)
+	p.take(len(word))
+	r := p.signalReference(keyword)
+	p.layouts = append(p.layouts, func() {
+		if _, s := p.findOwner(r, &flaw); s != nil {
+			s.disable(flaw)
+		}
+	})
 }
 
 // comment reads CM_. Only those of messages and signals are kept.

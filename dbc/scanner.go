@@ -52,7 +52,7 @@ func (s *scanner) position() position { return position{s.line, s.next - s.lineS
 // restOfLine returns the line from the next piece on, cut short if it is very long.
 func (s *scanner) restOfLine() string {
 	line, _, _ := strings.Cut(s.source[s.next:min(s.next+2*maxWord, len(s.source))], "\n")
-	return line
+	return strings.TrimSpace(line)
 }
 
 // take consumes a piece of n bytes and the space after it.

@@ -1,8 +1,10 @@
 package dbc
 
 import (
+	"encoding/binary"
 	"errors"
 	"math"
+	"math/bits"
 )
 
 // ErrRange is Encode's error for a value that the signal's bits cannot carry.
@@ -53,8 +55,34 @@ type Range struct {
 // Decode returns the physical value, which is never clamped. It returns false
 // when Raw does. It does not allocate.
 func (s *Signal) Decode(payload []byte) (float64, bool) {
-	raw, ok := s.extract(payload)
-	if !ok || s.Multiplexer != nil && !s.selected(payload) {
+	// Nearly every signal is a plain integer within one 64-bit word of the payload.
+	skip, width, size := s.firstBit(), uint(s.Bits), uint(len(payload))
+	var word uint64
+	if size >= 8 {
+		at := min(skip/8, size-8)
+		word, skip, size = binary.LittleEndian.Uint64(payload[at:at+8]), skip-8*at, 8
+	} else {
+		word = shortWord(payload)
+	}
+	if skip|width > 63 || width == 0 || skip+width > 8*size || s.Multiplexer != nil || s.Float || s.unreadable {
+		return s.decodeAny(payload)
+	}
+	// Move the signal to the top of the word, then down with or without its sign.
+	spare := (64 - width) & 63
+	if s.BigEndian {
+		word = bits.ReverseBytes64(word) << (skip & 63)
+	} else {
+		word <<= (spare - skip) & 63
+	}
+	if s.Signed {
+		return s.scale(float64(int64(word) >> spare)), true
+	}
+	return s.scale(float64(int64(word >> spare))), true
+}
+
+func (s *Signal) decodeAny(payload []byte) (float64, bool) {
+	raw, ok := s.Raw(payload)
+	if !ok {
 		return 0, false
 	}
 	return s.scale(s.number(raw)), true

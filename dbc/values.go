@@ -80,7 +80,7 @@ func (p *parser) addValues(s *signalDraft, r reference, entries []tableEntry) {
 			s.Values = append(s.Values, Value{raw, entry.name})
 		} else if !warned {
 			warned = true
-			p.warn(r.at, "%v: values that do not fit its %d bits, such as %.40q, are left out; remove them, or widen the signal",
+			p.warn(r.at, "%v: values that do not fit a %d-bit signal, such as %.40q, are left out; remove them, or widen it",
 				r, s.Bits, entry.name)
 		}
 	}

@@ -208,11 +208,10 @@ func (w *writer) signals(id uint32, signals []*Signal) {
 
 func (w *writer) signalLine(s *Signal, name string, isMultiplexer bool) {
 	marker, order, sign := "", '1', '+'
-	if s.Multiplexer != nil {
-		marker = fmt.Sprint("m", s.Selectors[0].Low)
-	}
 	if isMultiplexer {
-		marker += "M"
+		marker = "M" // also when nested: SG_MUL_VAL_ says so, and not every tool reads m1M
+	} else if s.Multiplexer != nil {
+		marker = fmt.Sprint("m", s.Selectors[0].Low)
 	}
 	if s.BigEndian {
 		order = '0'
