@@ -1,0 +1,202 @@
+package safety
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	// A reset or a repair is over at once. It is shown this long, so that a cyclic frame carries it.
+	eventHold = time.Second
+
+	// This many lit outputs, all without current and none with, point to their supply.
+	starvedTogether = 3
+
+	// A reference-resistor fault ends only with a reset, which blinks the chip's lamps.
+	// The waits between tries double, and a long sound spell earns new tries.
+	maxRestarts  = 5
+	firstRestart = time.Second
+	soundSpell   = time.Minute
+)
+
+// ChipFaults is a chip's confirmed faults. It can be compared with ==.
+type ChipFaults struct {
+	Outputs    [32]FaultKind // NoFault, Open, Short or GroundShort
+	PWMMissing lighting.Set
+
+	WeakSupply, ReferenceResistor, HeatWarning, HeatShutdown, Reset, Register bool
+}
+
+// ChipMonitor confirms and heals one chip's faults from its driver's reports.
+// The zero value is ready to use.
+type ChipMonitor struct {
+	faults ChipFaults
+
+	outputs, pwm                                 [32]tally
+	weakSupply, reference, heatWarning, shutdown tally
+	troubledOutputs, troubledPWM                 lighting.Set // tallies that are not at rest
+	starving                                     bool         // the weak supply was inferred, not flagged
+
+	resetUntil, heatResetUntil, repairUntil time.Duration
+
+	restarts              int
+	restartAt, soundSince time.Duration
+}
+
+// Faults returns the confirmed faults.
+func (m *ChipMonitor) Faults() *ChipFaults { return &m.faults }
+
+// Observe takes a report, and says whether Faults has changed.
+func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
+	before := m.faults
+	if r.Reset {
+		m.resetUntil = now + eventHold
+	}
+	if r.HeatReset {
+		m.heatResetUntil = now + eventHold
+	}
+	if r.Repaired {
+		m.repairUntil = now + eventHold
+	}
+	m.reference.observeResult(r.ReferenceResistor, ReferenceResistor)
+	m.heatWarning.observeResult(r.HeatWarning, HeatWarning)
+	m.shutdown.observeResult(r.HeatShutdown, HeatShutdown)
+	m.observeSupply(r)
+	m.observeOutputs(r)
+	m.observePWM(r)
+	m.Update(now)
+	return m.faults != before
+}
+
+// observeSupply uses the chip's flag if it has one, and else the pattern of starved outputs.
+func (m *ChipMonitor) observeSupply(r *lighting.Report) {
+	fed := r.Lit&^r.Starved != 0
+	switch {
+	case r.WeakSupply == lighting.Failed:
+		m.starving = false
+		m.weakSupply.observe(WeakSupply)
+	case !fed && r.Starved != 0 && (m.starving || m.starvedAtOnce(r.Starved)):
+		m.starving = true
+		m.weakSupply.observe(WeakSupply)
+	case fed || r.WeakSupply == lighting.Passed && !m.starving:
+		m.weakSupply.observe(NoFault)
+		m.starving = m.starving && m.weakSupply.believed != NoFault
+	}
+}
+
+// starvedAtOnce tells a failing supply from LEDs that have died one by one.
+func (m *ChipMonitor) starvedAtOnce(starved lighting.Set) bool {
+	fresh := 0
+	for output, kind := range m.faults.Outputs {
+		if starved.Has(output) && kind == NoFault {
+			fresh++
+		}
+	}
+	return starved.Len() >= starvedTogether && fresh > 1
+}
+
+func (m *ChipMonitor) observeOutputs(r *lighting.Report) {
+	failed := r.Open | r.Short | r.GroundShort | r.Starved
+	due := r.Tested & (failed | m.troubledOutputs)
+	for output := 0; due>>output != 0; output++ {
+		if !due.Has(output) {
+			continue
+		}
+		t := &m.outputs[output]
+		if m.starving && r.Starved.Has(output) {
+			t.count = 0
+			continue
+		}
+		t.observe(outputOutcome(r, output))
+		m.faults.Outputs[output] = t.believed
+		m.troubledOutputs = with(m.troubledOutputs, output, !t.atRest())
+	}
+}
+
+func outputOutcome(r *lighting.Report, output int) FaultKind {
+	switch {
+	case r.GroundShort.Has(output):
+		return GroundShort
+	case r.Open.Has(output), r.Starved.Has(output):
+		return Open
+	case r.Short.Has(output):
+		return Short
+	}
+	return NoFault
+}
+
+func (m *ChipMonitor) observePWM(r *lighting.Report) {
+	due := r.PWMTested & (r.PWMMissing | m.troubledPWM)
+	for input := 0; due>>input != 0; input++ {
+		if !due.Has(input) {
+			continue
+		}
+		t, outcome := &m.pwm[input], NoFault
+		if r.PWMMissing.Has(input) {
+			outcome = PWMMissing
+		}
+		t.observe(outcome)
+		m.faults.PWMMissing = with(m.faults.PWMMissing, input, t.believed != NoFault)
+		m.troubledPWM = with(m.troubledPWM, input, !t.atRest())
+	}
+}
+
+func (t *tally) atRest() bool { return t.believed == NoFault && t.candidate == NoFault }
+
+func with(set lighting.Set, n int, member bool) lighting.Set {
+	if member {
+		return set | 1<<n
+	}
+	return set &^ (1 << n)
+}
+
+// Update lets time pass. Call it at Due.
+func (m *ChipMonitor) Update(now time.Duration) {
+	f := &m.faults
+	f.WeakSupply = m.weakSupply.believed != NoFault
+	f.HeatWarning = m.heatWarning.believed != NoFault
+	f.HeatShutdown = m.shutdown.believed != NoFault || now < m.heatResetUntil
+	f.Reset = now < m.resetUntil
+	f.Register = now < m.repairUntil
+
+	faulty := m.reference.believed != NoFault
+	switch {
+	case faulty && !f.ReferenceResistor:
+		if now-m.soundSince >= soundSpell {
+			m.restarts = 0
+		}
+		m.restartAt = now + firstRestart<<m.restarts
+	case !faulty && f.ReferenceResistor:
+		m.soundSince = now
+	}
+	f.ReferenceResistor = faulty
+}
+
+// TakeRestart reports whether the chip should be reset now, to recover its reference.
+func (m *ChipMonitor) TakeRestart(now time.Duration) bool {
+	if now < m.restartDue() {
+		return false
+	}
+	m.restarts++
+	m.restartAt = now + firstRestart<<m.restarts
+	return true
+}
+
+func (m *ChipMonitor) restartDue() time.Duration {
+	if !m.faults.ReferenceResistor || m.restarts >= maxRestarts {
+		return lighting.Never
+	}
+	return m.restartAt
+}
+
+// Due returns the first time after now at which Update or TakeRestart has something to do.
+func (m *ChipMonitor) Due(now time.Duration) time.Duration {
+	due := m.restartDue()
+	for _, until := range [...]time.Duration{m.resetUntil, m.heatResetUntil, m.repairUntil} {
+		if until > now {
+			due = min(due, until)
+		}
+	}
+	return due
+}

@@ -1,0 +1,67 @@
+package safety
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// confirmations is how many tests in a row must agree, to raise a fault or to heal it.
+// The chips' flags are cleared between tests, and a read can be hit by noise.
+const confirmations = 3
+
+// tally believes an outcome once it has come often enough in a row. A test that
+// did not run is not counted at all, so it neither raises nor heals.
+type tally struct {
+	believed, candidate FaultKind
+	count               int
+}
+
+func (t *tally) observe(outcome FaultKind) {
+	if outcome != t.candidate {
+		t.candidate, t.count = outcome, 0
+	}
+	t.count = min(t.count+1, confirmations)
+	if t.count == confirmations {
+		t.believed = outcome
+	}
+}
+
+func (t *tally) observeResult(result lighting.Result, kind FaultKind) {
+	switch result {
+	case lighting.Failed:
+		t.observe(kind)
+	case lighting.Passed:
+		t.observe(NoFault)
+	case lighting.Untested:
+	}
+}
+
+// settleTime is how long a condition must last to be believed.
+const settleTime = 30 * time.Millisecond
+
+// Condition debounces a state that is known at all times, such as a link's.
+// The zero value has no fault.
+type Condition struct {
+	believed, present FaultKind
+	since             time.Duration
+}
+
+// Update takes the present state and returns the one that has lasted 30 ms.
+func (c *Condition) Update(now time.Duration, present FaultKind) FaultKind {
+	if present != c.present {
+		c.present, c.since = present, now
+	}
+	if now-c.since >= settleTime {
+		c.believed = present
+	}
+	return c.believed
+}
+
+// Due returns when Update would change its answer, if the state stays.
+func (c *Condition) Due() time.Duration {
+	if c.present == c.believed {
+		return lighting.Never
+	}
+	return c.since + settleTime
+}
