@@ -40,9 +40,15 @@ type Rule struct {
 type Lamp struct {
 	Rules        []Rule
 	LimpHome     Setting
-	HoldWhenLost bool // keep the last setting instead of taking LimpHome
+	HoldWhenLost bool // instead of taking LimpHome, go by what the lost rules last said
 
-	last Setting
+	judgements []judgement // of each rule, when it could last be judged; only for HoldWhenLost
+	inherited  float64
+}
+
+type judgement struct {
+	made, matched bool
+	setting       Setting
 }
 
 // Decision is a lamp's setting and the reason for it.
@@ -56,6 +62,9 @@ type Decision struct {
 // Decide applies the first rule that matches. Rules that read a pending or lost
 // value are skipped, so a live signal still wins when another is missing.
 func (l *Lamp) Decide() Decision {
+	if l.HoldWhenLost {
+		l.remember()
+	}
 	decision := Decision{Rule: -1}
 	lost := false
 	for i, rule := range l.Rules {
@@ -64,32 +73,46 @@ func (l *Lamp) Decide() Decision {
 		decision.Pending = decision.Pending || validity == Pending
 		if matches {
 			decision.Rule, decision.Setting = i, Setting{level, rule.FlashPeriod}
-			break
+			return decision
 		}
 	}
-	if decision.Rule < 0 && lost {
-		decision.LimpHome, decision.Setting = true, l.Fallback()
-	}
-	if !decision.Pending || decision.Level > l.last.Level {
-		l.last = decision.Setting
+	if lost {
+		decision.LimpHome, decision.Setting = true, l.fallback()
 	}
 	return decision
 }
 
-// Fallback returns the setting that the lamp would take if its messages were lost now.
-func (l *Lamp) Fallback() Setting {
-	if l.HoldWhenLost {
-		return l.last
+// remember keeps each rule's own verdict, so that a live brake signal is not held after its release.
+func (l *Lamp) remember() {
+	if len(l.judgements) != len(l.Rules) {
+		l.judgements = make([]judgement, len(l.Rules))
 	}
-	return l.LimpHome
+	for i, rule := range l.Rules {
+		level, matches, validity := rule.evaluate()
+		if validity == Valid {
+			l.judgements[i] = judgement{true, matches, Setting{level, rule.FlashPeriod}}
+		}
+	}
 }
 
-// Inherit tells the lamp the level at which an earlier gateway left it, for HoldWhenLost.
-func (l *Lamp) Inherit(level float64) {
-	if level > l.last.Level {
-		l.last = Setting{Level: level}
+func (l *Lamp) fallback() Setting {
+	if !l.HoldWhenLost {
+		return l.LimpHome
 	}
+	for _, j := range l.judgements {
+		switch {
+		case j.matched:
+			return j.setting
+		case !j.made && l.inherited > 0:
+			return Setting{Level: l.inherited}
+		}
+	}
+	return Setting{}
 }
+
+// Inherit tells the lamp the level at which an earlier gateway left it. HoldWhenLost
+// takes that for a rule whose message has never come.
+func (l *Lamp) Inherit(level float64) { l.inherited = max(l.inherited, level) }
 
 func (r Rule) evaluate() (level float64, matches bool, validity Validity) {
 	condition := 1.0

@@ -1,0 +1,67 @@
+package lighting_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	ms   = time.Millisecond
+	beat = 600 * ms
+)
+
+func TestFlashStartsLitAndDoesNotDriftWhenCalledLate(t *testing.T) {
+	var f lighting.Flasher
+	start, periods := 1234*ms, []time.Duration{beat}
+	now := start
+	for edge := range 100_000 {
+		f.Update(now, periods)
+		if f.Lit(now, 0) != (edge%2 == 0) {
+			t.Fatalf("edge %d is in the wrong half", edge)
+		}
+		due := f.Due(now)
+		if want := start + time.Duration(edge+1)*beat/2; due != want {
+			t.Fatalf("edge %d is due at %v, want %v", edge+1, due, want)
+		}
+		now = due + 7*ms
+	}
+}
+
+func TestALampThatJoinsIsLitAtOnceAndInPhase(t *testing.T) {
+	for joinAt, nextEdge := range map[time.Duration]time.Duration{
+		100 * ms: 300 * ms, // the other is lit, and keeps its beat
+		400 * ms: 700 * ms, // the other is dark, so both begin again
+	} {
+		var f lighting.Flasher
+		f.Update(0, []time.Duration{beat, 0})
+		f.Update(joinAt, []time.Duration{beat, beat})
+		if !f.Lit(joinAt, 0) || !f.Lit(joinAt, 1) || f.Due(joinAt) != nextEdge {
+			t.Errorf("joining at %v: lit %v and %v until %v, want both until %v",
+				joinAt, f.Lit(joinAt, 0), f.Lit(joinAt, 1), f.Due(joinAt), nextEdge)
+		}
+	}
+}
+
+func TestChangingSidesGivesAWholeFirstFlash(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []time.Duration{beat, 0})
+	f.Update(290*ms, []time.Duration{0, beat})
+	if due := f.Due(290 * ms); due != 590*ms {
+		t.Errorf("the first flash ends at %v", due)
+	}
+}
+
+func TestRatesHaveTheirOwnBeats(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []time.Duration{beat, 0})
+	f.Update(400*ms, []time.Duration{beat, 250 * ms})
+	if f.Lit(400*ms, 0) || !f.Lit(400*ms, 1) {
+		t.Error("a lamp at another rate moved the beat")
+	}
+	f.Update(500*ms, []time.Duration{0, 0})
+	if f.Due(500*ms) != lighting.Never {
+		t.Error("an edge is due with nothing flashing")
+	}
+}
