@@ -1,0 +1,75 @@
+package can
+
+import (
+	"encoding/binary"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	einride "go.einride.tech/can"
+	"go.einride.tech/can/pkg/socketcan"
+)
+
+func classicPeerFrame(f Frame) einride.Frame {
+	return einride.Frame{ID: f.ID, IsExtended: f.Extended, IsRemote: f.Remote, Length: f.Len, Data: [8]byte(f.Data[:8])}
+}
+
+func TestRecords(t *testing.T) {
+	var buffer [fdRecordLen]byte
+	var got Frame // reused, to show that nothing of an earlier frame stays
+	for text, want := range examples {
+		record := want.marshal(&buffer)
+		if got.unmarshal(record); got != want {
+			t.Errorf("%s came back as %+v", text, got)
+		}
+		if want.FD {
+			continue
+		}
+		var peer socketcan.Frame
+		if peer.UnmarshalBinary(record); peer.DecodeFrame() != classicPeerFrame(want) {
+			t.Errorf("einride/can reads %s as %v", text, peer.DecodeFrame())
+		}
+	}
+}
+
+func TestBusEvents(t *testing.T) {
+	for classes, want := range map[socketcan.ErrorClass]error{
+		socketcan.ErrorClassBusOff:                                     ErrBusOff,
+		socketcan.ErrorClassRestarted | socketcan.ErrorClassController: ErrRestarted,
+		socketcan.ErrorClassNoAck:                                      nil,
+	} {
+		record := binary.NativeEndian.AppendUint32(nil, flagError|uint32(classes))
+		if got := busEvent(record); !errors.Is(got, want) {
+			t.Errorf("%v: got %v, want %v", classes, got, want)
+		}
+	}
+}
+
+func TestFiltersPassEveryID(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, count := range []int{0, 1, 512, 513, 3000} {
+		var ids []ID
+		for i := range uint32(count) {
+			if ids = append(ids, ID{ID: i / 2}); i%2 == 1 {
+				ids[i] = ID{random.Uint32N(MaxExtendedID), true}
+			}
+		}
+		filters, wanted, err := Options{IDs: slices.Concat(ids, ids)}.filters()
+		if err != nil || len(filters) > maxKernelFilters || (wanted == nil) != (count <= maxKernelFilters) {
+			t.Fatalf("%d ids: %d filters, %d ids left to Read, %v", count, len(filters), len(wanted), err)
+		}
+		for _, id := range ids {
+			if !slices.ContainsFunc(filters, func(f filter) bool { return id.word()&f.mask == f.word }) {
+				t.Fatalf("%d ids: no filter passes %v", count, id)
+			}
+		}
+	}
+}
+
+func TestDialRefusesAnImpossibleID(t *testing.T) {
+	if _, err := Dial("can0", Options{IDs: []ID{{ID: 0x800}}}); err == nil || !strings.Contains(err.Error(), "11 bits") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,0 +1,141 @@
+package canlink
+
+import (
+	"os"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+
+	"github.com/lightgw/lightgw/can"
+)
+
+// fakeBus stands in for the kernel. Tests reach its fields through change.
+type fakeBus struct {
+	incoming chan arrival
+
+	mu                 sync.Mutex
+	dialErr, writeErr  error
+	fdErr              error
+	noCarrier          bool
+	dropped            uint64
+	dials, writes, fds int // fds counts open sockets
+	sent               []uint32
+}
+
+type arrival struct {
+	id  uint32
+	err error
+}
+
+// change waits for the link to come to rest, before and after it runs edit.
+func (b *fakeBus) change(edit func()) {
+	synctest.Wait()
+	b.mu.Lock()
+	edit()
+	b.mu.Unlock()
+	synctest.Wait()
+}
+
+func (b *fakeBus) dial() (socket, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.dials++; b.dialErr != nil {
+		return nil, b.dialErr
+	}
+	b.fds++
+	return fakeSocket{b, make(chan struct{})}, nil
+}
+
+func (b *fakeBus) lostCarrier() bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.noCarrier
+}
+
+type fakeSocket struct {
+	*fakeBus
+	closed chan struct{}
+}
+
+func (s fakeSocket) Read(f *can.Frame) error {
+	select {
+	case a := <-s.incoming:
+		f.ID = a.id
+		return a.err
+	case <-s.closed:
+		return os.ErrClosed
+	}
+}
+
+func (s fakeSocket) Write(f *can.Frame) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.writes++
+	if f.FD && s.fdErr != nil {
+		return s.fdErr
+	}
+	if s.writeErr == nil {
+		s.sent = append(s.sent, f.ID)
+	}
+	return s.writeErr
+}
+
+func (s fakeSocket) Dropped() uint64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.dropped
+}
+
+func (s fakeSocket) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.fds--
+	close(s.closed)
+	return nil
+}
+
+// rig is a link on a fake bus, in virtual time.
+type rig struct {
+	*fakeBus
+	t    *testing.T
+	link *Link
+	logs *observer.ObservedLogs
+}
+
+func simulate(t *testing.T, bus *fakeBus, test func(*rig)) {
+	synctest.Test(t, func(t *testing.T) {
+		bus.incoming = make(chan arrival, 2*receiveQueueLen)
+		core, logs := observer.New(zap.InfoLevel)
+		link, err := open(bus, newJournal("can0", zap.New(core)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer func() {
+			if err := link.Close(); err != nil || bus.fds != 0 {
+				t.Errorf("Close: %v, with %d sockets left open", err, bus.fds)
+			}
+		}()
+		test(&rig{bus, t, link, logs})
+	})
+}
+
+func (r *rig) pass(d time.Duration) {
+	time.Sleep(d)
+	synctest.Wait()
+}
+
+func (r *rig) arrive(a arrival) {
+	r.incoming <- a
+	synctest.Wait()
+}
+
+func (r *rig) send(ids ...uint32) {
+	for _, id := range ids {
+		r.link.Send(&can.Frame{ID: id})
+	}
+	synctest.Wait()
+}

@@ -1,0 +1,207 @@
+//go:build kernel
+
+package canlink
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
+	"golang.org/x/sys/unix"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/test/guest"
+)
+
+type kernelRig struct {
+	*Link
+	t     *testing.T
+	iface string
+	logs  *observer.ObservedLogs
+}
+
+func openInGuest(t *testing.T, iface string, first State) *kernelRig {
+	t.Helper()
+	guest.Require(t)
+	core, logs := observer.New(zap.InfoLevel)
+	link, err := Open(iface, []ID{{ID: 0x100}}, zap.New(core))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { link.Close() })
+	r := &kernelRig{link, t, iface, logs}
+	r.expect(first)
+	return r
+}
+
+func (r *kernelRig) expect(want State) {
+	r.t.Helper()
+	if got := guest.Receive(r.t, r.States()); got != want {
+		r.t.Fatalf("the link is %v, want %v: %v", got, want, r.logs.All())
+	}
+}
+
+// after runs a command, with IF for the interface, that must bring the link to a state.
+func (r *kernelRig) after(command string, want State) {
+	r.t.Helper()
+	guest.Shell(r.t, strings.ReplaceAll(command, "IF", r.iface))
+	r.expect(want)
+}
+
+func (r *kernelRig) awaitLine(snippet string) {
+	r.t.Helper()
+	guest.Eventually(r.t, snippet, func() bool { return r.logs.FilterMessageSnippet(snippet).Len() > 0 })
+}
+
+// peer returns another socket on the bus, and what it hears.
+func (r *kernelRig) peer() (*can.Socket, <-chan can.Frame) {
+	s, err := can.Dial(r.iface, can.Options{All: true})
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	r.t.Cleanup(func() { s.Close() })
+	heard := make(chan can.Frame, 100)
+	go func() {
+		for f := (can.Frame{}); s.Read(&f) == nil; {
+			heard <- f
+		}
+	}()
+	return s, heard
+}
+
+func (r *kernelRig) expectTraffic() {
+	r.t.Helper()
+	_, heard := r.peer()
+	r.Send(&can.Frame{ID: 0x500})
+	if got := guest.Receive(r.t, heard); got.ID != 0x500 {
+		r.t.Fatalf("the peer heard %v", got)
+	}
+	guest.Shell(r.t, fmt.Sprintf("cansend %[1]s 101#00; cansend %[1]s 100#2A", r.iface))
+	if got := guest.Receive(r.t, r.Frames()); got.String() != "100#2A" {
+		r.t.Fatalf("received %v", got)
+	}
+}
+
+func TestKernelLinkComesAndGoes(t *testing.T) {
+	r := openInGuest(t, "link0", Down)
+	guest.AddBus(t, r.iface)
+	r.expect(Up)
+	r.expectTraffic()
+
+	r.after("ip link set IF down", Down)
+	r.after("ip link set IF up", Up)
+	r.expectTraffic()
+
+	r.after("ip link del IF", Down)
+	r.after("ip link add IF up type vcan", Up)
+	r.expectTraffic()
+}
+
+func TestKernelLinkRefusesLoopback(t *testing.T) {
+	guest.Require(t)
+	if _, err := Open("lo", nil, zap.NewNop()); err == nil || !strings.Contains(err.Error(), "not a CAN interface") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestKernelLinkFollowsErrorFrames(t *testing.T) {
+	r := openInGuest(t, "vcan0", Up)
+	r.after("cansend IF 20000040#0000000000000000", BusOff)
+	r.after("cansend IF 20000100#0000000000000000", Up)
+	r.expectTraffic()
+}
+
+// addSerialAdapter makes a real CAN driver, slcan, whose hardware is the returned terminal.
+func addSerialAdapter(t *testing.T) (iface string, adapter *os.File) {
+	t.Helper()
+	guest.Require(t)
+	must := func(err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	adapter, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
+	must(err)
+	must(unix.IoctlSetPointerInt(int(adapter.Fd()), unix.TIOCSPTLCK, 0))
+	number, err := unix.IoctlGetInt(int(adapter.Fd()), unix.TIOCGPTN)
+	must(err)
+	line, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
+	must(err)
+	t.Cleanup(func() { line.Close(); adapter.Close() })
+	const slcanDiscipline = 17
+	must(unix.IoctlSetPointerInt(int(line.Fd()), unix.TIOCSETD, slcanDiscipline))
+	go func() { _, _ = io.Copy(io.Discard, adapter) }() // the driver waits until its commands are read
+	return "can0", adapter
+}
+
+func TestKernelLinkOnARealDriver(t *testing.T) {
+	iface, adapter := addSerialAdapter(t)
+	r := openInGuest(t, iface, Down)
+	r.after("ip link set IF up type can bitrate 500000", Up)
+
+	r.Send(&can.Frame{FD: true})
+	r.awaitLine("fd on")
+
+	fmt.Fprint(adapter, "sb256256\r") // state: bus-off, and both error counters
+	r.expect(BusOff)
+	r.awaitLine("restart-ms")
+	openInGuest(t, iface, BusOff) // too late for the error frame
+
+	r.after("ip link set IF down", Down)
+	r.after("ip link set IF up", Up)
+	fmt.Fprint(adapter, "t10012A\r")
+	if got := guest.Receive(t, r.Frames()); got.String() != "100#2A" {
+		t.Errorf("received %v", got)
+	}
+}
+
+func TestKernelLinkWithAFullTransmitQueue(t *testing.T) {
+	guest.AddBus(t, "link1")
+	r := openInGuest(t, "link1", Up)
+	_, heard := r.peer()
+
+	guest.Shell(t, "tc qdisc add dev link1 root pfifo limit 0")
+	r.Send(&can.Frame{ID: 0x7FF})
+	r.awaitLine("could not be sent in time")
+
+	// 16-byte records: the queue takes 11 at once, then one every 5 ms.
+	guest.Shell(t, "tc qdisc replace dev link1 root tbf rate 25600bit burst 96 limit 96")
+	const burst = 20
+	for id := range uint32(burst) {
+		r.Send(&can.Frame{ID: id})
+	}
+	for want := range uint32(burst) {
+		if got := guest.Receive(t, heard); got.ID != want {
+			t.Fatalf("heard %v, want id %X", got, want)
+		}
+	}
+	if stats := guest.Shell(t, "tc -s qdisc show dev link1"); strings.Contains(stats, "dropped 0,") {
+		t.Errorf("the queue was never full: %s", stats)
+	}
+}
+
+func TestKernelLinkReportsOverruns(t *testing.T) {
+	guest.AddBus(t, "link2")
+	r := openInGuest(t, "link2", Up)
+	peer, _ := r.peer()
+	flood := func(frames int) {
+		for range frames {
+			if err := peer.Write(&can.Frame{ID: 0x100}); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	flood(2 * receiveQueueLen)
+	for end := time.Now().Add(guest.Patience); r.logs.FilterMessageSnippet("kernel dropped").Len() == 0; {
+		if time.Now().After(end) {
+			t.Fatal("no overrun was logged")
+		}
+		flood(1)
+		guest.Receive(t, r.Frames())
+	}
+}

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Runs the tests that need a Linux kernel with CAN, SPI, PWM and GPIO, in one boot of vboard.
+# usage: test/kernel.sh [PATTERN]...    only tests that match a pattern, as for go test -run
+set -euo pipefail
+cd "$(dirname "$(readlink -f "$0")")/.."
+export CGO_ENABLED=0 GOOS=linux GOARCH=amd64
+filter=$(IFS='|' && echo "$*")
+
+# The guest sees only this tree, so the binaries go inside it.
+bin=$(mktemp -d .kernel.XXXXXX)
+trap 'rm -rf "$bin"' EXIT
+echo '*' >"$bin/.gitignore"
+
+go build -o "$bin/lightgw" ./cmd/lightgw || echo "kernel.sh: going on without lightgw, which does not build" >&2
+
+script="export PATH=/mnt/$bin:\$PATH; status=0"
+while read -r dir; do
+  binary=$bin/${dir//\//_}.test
+  go test -c -tags kernel -o "$binary" "./$dir"
+  script+=$(printf '\necho "=== PACKAGE "%q; cd /mnt/%q && /mnt/%q -test.v -test.run %q || status=1' \
+    "$dir" "$dir" "$binary" "$filter")
+done < <(grep -rlE --include='*_test.go' '^//go:build (.* )?kernel\b' -- * | xargs -r dirname | sort -u)
+
+status=0
+VBOARD_SECONDS=${VBOARD_SECONDS:-900} test/vboard/run "$script; exit \$status" | tee "$bin/log" |
+  sed -uE '/^=== (RUN|PAUSE|CONT|NAME)/d' || status=$?
+passed=$(grep -c '^--- PASS' "$bin/log" || true)
+if ((status != 0)); then
+  echo "kernel.sh: failed" >&2
+elif ((passed == 0)); then
+  echo "kernel.sh: no test ran" >&2
+  status=1
+else
+  echo "kernel.sh: $passed tests passed"
+fi
+exit "$status"
