@@ -1,0 +1,310 @@
+package canlog
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/lightgw/lightgw/can"
+)
+
+// candumpErrorFlag marks the id of an error frame.
+const candumpErrorFlag = 0x20000000
+
+// candumpParser reads what can-utils write, where each line may have either form:
+//
+//	(1700000000.000000) can0 123#11AA
+//	(1700000000.000000)  can0  123   [2]  11 AA
+type candumpParser struct {
+	*state
+	lines *lineReader
+
+	clock           deltaClock
+	clockKnown      bool
+	afterErrorFrame bool
+
+	// lengths remembers recent frames, to tell when the last one has lost bytes.
+	lengths [256]struct {
+		id     uint32
+		length uint8
+	}
+}
+
+func newCandumpParser(s *state, lines *lineReader) parser {
+	return &candumpParser{state: s, lines: lines}
+}
+
+var (
+	candumpLine = regexp.MustCompile(`^[\x00- ]*(\([-\d\s.,:]+\)\s*(\S+\s+)?\w+#|(\S+\s+)?[[:xdigit:]]{3,8}#|` +
+		`(\([^)]*\)\s*)?(\S+\s+([RT]X \S \S\s+)?)?(<?0x)?[[:xdigit:]]+>?\s+[\[{][[:xdigit:]]+[\]}])`)
+	colourCode = regexp.MustCompile("\x1B\\[[0-9;]*m")
+)
+
+func isCandump(w words) bool {
+	return candumpLine.Match(colourCode.ReplaceAll(w.rest, nil))
+}
+
+func (p *candumpParser) parse(w words, record *Record) (entry, error) {
+	found, err := p.parseFrame(w, record)
+	if err != nil {
+		return p.parseOther(w, record, err)
+	}
+	p.afterErrorFrame = found == errorFrameEntry
+	if p.clock.deltas && !record.Untimed {
+		record.Time, err = p.clock.add(record.Time)
+	}
+	return found, err
+}
+
+// parseOther gives a second look to a line that failed as a plain frame.
+func (p *candumpParser) parseOther(w words, record *Record, failure error) (entry, error) {
+	line := w.rest
+	switch {
+	case bytes.Contains(line, []byte("[0m")): // candump -c; the first escape went with the spaces
+		line = colourCode.ReplaceAll(append([]byte{0x1B}, line...), nil)
+		if w.rest = line; w.done() {
+			return headerEntry, nil
+		}
+		if !bytes.Contains(w.rest, []byte("[0m")) {
+			*record = Record{}
+			return p.parse(w, record)
+		}
+	case line[0] == '#', line[0] == ';', bytes.HasPrefix(line, []byte("//")), bytes.HasPrefix(line, []byte("interface = ")):
+		return eventEntry, nil
+	case bytes.HasPrefix(line, []byte("DROPCOUNT")):
+		return 0, fmt.Errorf("candump lost frames here: %s", quote(line))
+	case p.afterErrorFrame && errorDetail.Match(line):
+		return headerEntry, nil
+	case !isCandump(w):
+		return 0, expected("a frame as candump writes it", trim(line))
+	}
+	return 0, failure
+}
+
+// errorDetail matches what candump -e prints below an error frame, such as "bus-off".
+var errorDetail = regexp.MustCompile(`^[a-z]+(-[a-z]+)+(\{.*\})?\s*$`)
+
+func (p *candumpParser) parseFrame(w words, record *Record) (entry, error) {
+	stamp := w.rest
+	if err := candumpTime(&w, record); err != nil {
+		return 0, err
+	}
+	ahead := w
+	if name := ahead.next(); string(name) == p.lastChannel || isInterface(name, ahead) {
+		record.Channel, w = p.channel(name), ahead
+	}
+	w.done()
+	id, digits := leadingHex(w.rest)
+	if digits == 0 || digits == len(w.rest) || w.rest[digits] != '#' {
+		found, err := parseScreenFrame(w, &record.Frame)
+		if err == nil && !p.clockKnown {
+			p.chooseClock(stamp)
+		}
+		return found, err
+	}
+	w.rest = w.rest[digits+1:]
+	return p.parseCompactFrame(w, &record.Frame, id, digits)
+}
+
+// isInterface tells an interface's name from the id of a line without one.
+func isInterface(word []byte, after words) bool {
+	return bytes.IndexByte(word, '#') < 0 && !after.done() && after.rest[0] != '['
+}
+
+// candumpTime reads the time in brackets, if there is one: seconds, or the date of candump -tA.
+func candumpTime(w *words, record *Record) error {
+	if w.rest[0] != '(' {
+		record.Untimed = true
+		return nil
+	}
+	text := w.rest[1:]
+	if stamp, n := leadingSeconds(text); n > 0 && n < len(text) && text[n] == ')' {
+		record.Time, w.rest = stamp, text[n+1:]
+		return nil
+	}
+	text, w.rest, _ = bytes.Cut(text, []byte(")"))
+	stamp, ok := seconds(trim(text))
+	if !ok {
+		date, err := time.Parse(time.DateTime, string(trim(text)))
+		if stamp = date.Sub(time.Unix(0, 0)); err != nil || stamp.Abs() > maxTime {
+			return expected("a time in seconds, below 146 years", text)
+		}
+	}
+	record.Time = stamp
+	return nil
+}
+
+// chooseClock tells candump -td from -tz, which look alike and both start at zero.
+func (p *candumpParser) chooseClock(firstLine []byte) {
+	p.clockKnown = true
+	if !bytes.HasPrefix(firstLine, []byte("(000.")) {
+		return
+	}
+	p.clock.deltas = sampleTrend(p.lines, func(w words) (time.Duration, bool) {
+		var record Record
+		ok := !w.done() && candumpTime(&w, &record) == nil && !record.Untimed
+		return record.Time, ok
+	}).wanders()
+	if p.clock.deltas {
+		p.tell(Assumed, "the time stamps do not rise, so they are taken as the gaps between frames that candump -td prints")
+	}
+}
+
+func leadingHex(text []byte) (value uint32, n int) {
+	for ; n < len(text) && digitValues[text[n]] != notDigit; n++ {
+		value = value<<4 | uint32(digitValues[text[n]])
+	}
+	return value, n
+}
+
+// setCandumpID takes an id of more than four digits as extended, and reports an error frame.
+func setCandumpID(frame *can.Frame, id uint32, digits int) entry {
+	frame.ID, frame.Extended = id, digits > 4
+	if id&^can.MaxExtendedID == candumpErrorFlag {
+		return errorFrameEntry
+	}
+	return frameEntry
+}
+
+// parseCompactFrame reads what follows "123#": 11AA, R2, or #111AA with the FD flags first.
+func (p *candumpParser) parseCompactFrame(w words, frame *can.Frame, id uint32, digits int) (entry, error) {
+	if digits > 8 {
+		return 0, errors.New("the id has more than 8 digits")
+	}
+	found := setCandumpID(frame, id, digits)
+	text := compactData(compactType(w.rest, frame), frame)
+	if len(text) > 0 {
+		if digits == 5 && len(text) > 2 && text[0] == ':' {
+			return eventEntry, nil // CAN XL
+		}
+		if !isCompactEnd(text, frame) {
+			return 0, expected("up to 64 data bytes as pairs of hex digits", w.next())
+		}
+	}
+	recent := &p.lengths[id%uint32(len(p.lengths))]
+	if w.open && len(text) == 0 && recent.id == id && recent.length > frame.Len && !frame.Remote {
+		p.tell(Assumed, fmt.Sprintf("the last line may be cut off: it has no line end, and %d data bytes where its id had %d before", frame.Len, recent.length))
+	}
+	recent.id, recent.length = id, frame.Len
+	return found, nil
+}
+
+// compactType reads the marks of remote and FD frames, and returns the rest.
+func compactType(text []byte, frame *can.Frame) []byte {
+	switch {
+	case len(text) > 1 && text[0] == '#' && digitValues[text[1]] != notDigit:
+		flags := digitValues[text[1]]
+		frame.FD, frame.BitRateSwitch, frame.ErrorPassive = true, flags&1 != 0, flags&2 != 0
+		return text[2:]
+	case len(text) > 0 && text[0]|0x20 == 'r':
+		frame.Remote = true
+		if len(text) > 1 && digitValues[text[1]] != notDigit {
+			frame.Len = lengthOf(uint32(digitValues[text[1]]), false)
+			return text[2:]
+		}
+		return text[1:]
+	}
+	return text
+}
+
+// compactData reads pairs of hex digits, which cansend lets dots separate, and returns the rest.
+func compactData(text []byte, frame *can.Frame) []byte {
+	if frame.Remote {
+		return text
+	}
+	n, at := 0, 0
+	for at+1 < len(text) && n < len(frame.Data) {
+		high, low := digitValues[text[at]], digitValues[text[at+1]]
+		if high|low == notDigit {
+			if text[at] != '.' {
+				break
+			}
+			at++
+			continue
+		}
+		frame.Data[n] = high<<4 | low
+		n, at = n+1, at+2
+	}
+	frame.Len = uint8(n)
+	return text[at:]
+}
+
+// isCompactEnd allows a raw DLC above 8 ("_F"), the direction and a remark after the data.
+func isCompactEnd(text []byte, frame *can.Frame) bool {
+	if len(text) > 1 && text[0] == '_' && frame.Len == can.MaxClassicLen && digitValues[text[1]] != notDigit {
+		text = text[2:]
+	}
+	if len(text) > 0 && text[0] > ' ' {
+		return false
+	}
+	w := words{rest: text}
+	w.take("R", "T", "Rx", "Tx")
+	return w.done() || w.rest[0] == '#' || w.rest[0] == ';' || bytes.HasPrefix(w.rest, []byte("//"))
+}
+
+// parseScreenFrame reads "[RX B E] 123 [2] 11 AA ['..']".
+func parseScreenFrame(w words, frame *can.Frame) (entry, error) {
+	if w.take("RX", "TX") {
+		frame.BitRateSwitch, frame.ErrorPassive = is(w.next(), "B"), is(w.next(), "E")
+	}
+	word := w.next()
+	digits := trimHexPrefix(bytes.Trim(word, "<>"))
+	id, ok := number(digits, 16, math.MaxUint32)
+	if !ok {
+		return 0, expected("an id in hex", word)
+	}
+	found := setCandumpID(frame, id, len(digits))
+	word = w.next()
+	if len(word) == len("[2048]") && word[0] == '[' {
+		return eventEntry, nil // CAN XL
+	}
+	if !screenLength(word, frame) {
+		return 0, expected("a length such as [8]", word)
+	}
+	if frame.Remote = w.take("remote"); frame.Remote {
+		return found, nil
+	}
+	return found, screenData(w, frame)
+}
+
+// screenLength reads [8], the two digits of an FD frame, or the raw DLC {F} of candump -8.
+func screenLength(word []byte, frame *can.Frame) bool {
+	if len(word) < 3 {
+		return false
+	}
+	digits, end := word[1:len(word)-1], word[len(word)-1]
+	if word[0] == '{' && end == '}' {
+		dlc, ok := number(digits, 16, maxDLC)
+		frame.Len = lengthOf(dlc, false)
+		return ok
+	}
+	length, ok := number(digits, 10, can.MaxFDLen)
+	frame.Len, frame.FD = uint8(length), len(digits) > 1
+	return ok && word[0] == '[' && end == ']'
+}
+
+// screenData reads bytes in hex, in binary (candump -i), or last first and joined by ` (candump -S).
+func screenData(w words, frame *can.Frame) error {
+	swapped := frame.Len > 1 && bytes.IndexByte(w.peek(), '`') > 0
+	if swapped {
+		w.rest = bytes.Replace(w.rest, []byte("`"), []byte(" "), int(frame.Len)-1)
+	}
+	base := uint64(16)
+	if len(w.peek()) == 8 {
+		base = 2
+	}
+	if err := w.payload(frame, base); err != nil {
+		return err
+	}
+	if w.atByte() {
+		return surplusBytes(frame)
+	}
+	if swapped {
+		slices.Reverse(frame.Payload())
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package canlog
+
+import (
+	"errors"
+	"time"
+)
+
+// deltaClock adds up time stamps that count from the line before.
+type deltaClock struct {
+	deltas bool // the log's stamps are of that kind
+	now    time.Duration
+}
+
+func (c *deltaClock) add(delta time.Duration) (time.Duration, error) {
+	if (c.now + delta).Abs() > maxTime {
+		return 0, errors.New("the time stamps add up to more than 146 years")
+	}
+	c.now += delta
+	return c.now, nil
+}
+
+// trend counts how time stamps move from one line to the next.
+type trend struct{ steps, rises, falls int }
+
+// sampleTrend looks at the coming lines that have a time stamp.
+func sampleTrend(lines *lineReader, stampOf func(words) (time.Duration, bool)) (t trend) {
+	const sampledLines = 64
+	var previous time.Duration
+	started := false
+	for i := range sampledLines {
+		text, _ := lines.peek(i)
+		stamp, ok := stampOf(words{rest: text})
+		if !ok {
+			continue
+		}
+		if started {
+			t.count(stamp - previous)
+		}
+		previous, started = stamp, true
+	}
+	return t
+}
+
+func (t *trend) count(step time.Duration) {
+	t.steps++
+	if step > 0 {
+		t.rises++
+	} else if step < 0 {
+		t.falls++
+	}
+}
+
+// wanders reports that the stamps fall too often to be those of a clock.
+func (t trend) wanders() bool {
+	return t.falls >= 2 && t.falls*5 >= t.steps
+}
+
+// climbs reports that the stamps rise too steadily to be gaps.
+func (t trend) climbs() bool {
+	return t.falls == 0 && t.rises >= 16
+}

@@ -1,0 +1,99 @@
+package canlog
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/lightgw/lightgw/internal/textfile"
+)
+
+// searchedLines is how far down the first line of a known format may stand.
+const searchedLines = 200
+
+// parser reads the lines of one text format.
+type parser interface {
+	// parse gets a line that is not blank. An error says why it is unreadable.
+	parse(words, *Record) (entry, error)
+}
+
+// textFormats is in the order in which the formats may claim a line.
+var textFormats = []struct {
+	name   string
+	claims func(words) bool
+	open   func(*state, *lineReader) parser
+}{
+	{"candump", isCandump, newCandumpParser},
+}
+
+// textSource is a log with a line for each entry.
+type textSource struct {
+	*state
+	lines  *lineReader
+	parser parser
+}
+
+func openText(r io.Reader, s *state) (source, string, error) {
+	lines := newLineReader(textfile.NewReader(r))
+	var first []byte
+	firstLine := 0
+	for i := range searchedLines {
+		text, ok := lines.peek(i)
+		if !ok {
+			break
+		}
+		for _, format := range textFormats {
+			if format.claims(words{rest: text}) {
+				return &textSource{s, lines, format.open(s, lines)}, format.name, nil
+			}
+		}
+		if text = trim(text); first == nil && len(text) > 0 {
+			first, firstLine = text, i+1
+		}
+	}
+	switch {
+	case lines.err != nil && (first == nil || !errors.Is(lines.err, io.EOF)):
+		return nil, "", lines.err
+	case bytes.HasPrefix(first, []byte("VERSION")), bytes.HasPrefix(first, []byte("BO_ ")):
+		return nil, "", errors.New("the file is a DBC, not a log; give a recording of the bus")
+	}
+	return nil, "", fmt.Errorf("not a CAN log of a known format: line %d is %s; "+
+		"save it as candump, Vector ASC or BLF, PEAK TRC or SavvyCAN CSV", max(firstLine, 1), quote(first))
+}
+
+func (t *textSource) next(record *Record) (entry, error) {
+	current, ok := t.lines.next()
+	if !ok {
+		return 0, t.end()
+	}
+	t.line++
+	w := words{rest: current.text, open: current.open}
+	if w.done() {
+		return headerEntry, nil
+	}
+	if current.open && t.truncated() {
+		return 0, t.end()
+	}
+	found, err := t.parser.parse(w, record)
+	switch {
+	case err == nil:
+		return found, nil
+	case current.open:
+		return 0, Notice{CutOff, t.line, "the last line is cut off or damaged: " + err.Error()}
+	}
+	return 0, Notice{Damaged, t.line, err.Error()}
+}
+
+// truncated reports whether the text is known to lack its end, as in half a gzip file.
+func (t *textSource) truncated() bool {
+	return errors.Is(t.lines.err, io.ErrUnexpectedEOF)
+}
+
+func (t *textSource) end() error {
+	if !t.truncated() {
+		return t.lines.err
+	}
+	t.lines.err = io.EOF
+	return Notice{CutOff, t.lines.count, "the compressed file is cut off here"}
+}

@@ -1,0 +1,87 @@
+package logfile
+
+import (
+	"fmt"
+
+	"github.com/lightgw/lightgw/can/canlog"
+)
+
+// topic is a kind of remark. Each has its own bound, so that none drowns another.
+type topic int
+
+const (
+	damage topic = iota
+	cutOff
+	assumption
+	missingTime
+	backwardTime
+	longGap
+	errorFrames
+	events
+	topicCount
+)
+
+var topics = [topicCount]struct {
+	shown     int    // how many get a warning of their own
+	one, many string // the rest, in the summary
+}{
+	damage:       {10, "more unreadable line was skipped", "more unreadable lines were skipped"},
+	cutOff:       {2, "more part is cut off", "more parts are cut off"},
+	assumption:   {5, "more oddity was taken likewise", "more oddities were taken likewise"},
+	missingTime:  {1, "more frame has no time stamp", "more frames have no time stamp"},
+	backwardTime: {3, "more time stamp goes backwards", "more time stamps go backwards"},
+	longGap:      {3, "more gap is longer than an hour", "more gaps are longer than an hour"},
+	errorFrames:  {0, "error frame was skipped", "error frames were skipped"},
+	events:       {0, "entry that is no CAN frame (a status, a remark or another bus) was skipped", "entries that are no CAN frames (status, remarks or other buses) were skipped"},
+}
+
+// remarks counts what there is to say about a log.
+type remarks struct {
+	tallies [topicCount]struct {
+		count       int
+		firstUntold int // its line
+	}
+	firstDamage *canlog.Notice
+}
+
+func (l *Log) notice(n canlog.Notice) {
+	if l.remarks.firstDamage == nil && (n.Kind == canlog.Damaged || n.Kind == canlog.CutOff) {
+		l.remarks.firstDamage = new(n)
+	}
+	text := func() string { return n.Text }
+	switch n.Kind {
+	case canlog.ErrorFrame:
+		l.remark(errorFrames, n.Line, text)
+	case canlog.Event:
+		l.remark(events, n.Line, text)
+	case canlog.Damaged:
+		l.remark(damage, n.Line, func() string { return n.Text + "; skipped" })
+	case canlog.CutOff:
+		l.remark(cutOff, n.Line, func() string { return n.Text + "; all before it was read" })
+	case canlog.Assumed:
+		l.remark(assumption, n.Line, text)
+	}
+}
+
+// remark warns or only counts, in which case it does not call text.
+func (l *Log) remark(about topic, line int, text func() string) {
+	tally := &l.remarks.tallies[about]
+	switch shown := topics[about].shown; {
+	case tally.count < shown:
+		l.Warn(l.Place(line) + ": " + text())
+	case tally.count == shown:
+		tally.firstUntold = line
+	}
+	tally.count++
+}
+
+func (l *Log) summarise() {
+	for about, tally := range l.remarks.tallies {
+		switch untold := tally.count - topics[about].shown; {
+		case untold == 1:
+			l.Warn(fmt.Sprintf("%s: 1 %s", l.Place(tally.firstUntold), topics[about].one))
+		case untold > 1:
+			l.Warn(fmt.Sprintf("%s: %d %s, the first of them here", l.Place(tally.firstUntold), untold, topics[about].many))
+		}
+	}
+}
