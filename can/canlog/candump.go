@@ -122,12 +122,12 @@ func candumpTime(w *words, record *Record) error {
 		return nil
 	}
 	text := w.rest[1:]
-	if stamp, n := leadingSeconds(text); n > 0 && n < len(text) && text[n] == ')' {
+	if stamp, n := leadingTime(time.Second, text); n > 0 && n < len(text) && text[n] == ')' {
 		record.Time, w.rest = stamp, text[n+1:]
 		return nil
 	}
 	text, w.rest, _ = bytes.Cut(text, []byte(")"))
-	stamp, ok := seconds(trim(text))
+	stamp, ok := timeIn(time.Second, trim(text))
 	if !ok {
 		date, err := time.Parse(time.DateTime, string(trim(text)))
 		if stamp = date.Sub(time.Unix(0, 0)); err != nil || stamp.Abs() > maxTime {
@@ -301,7 +301,7 @@ func screenData(w words, frame *can.Frame) error {
 		return err
 	}
 	if w.atByte() {
-		return surplusBytes(frame)
+		return fmt.Errorf("there are more data bytes than the stated %d", frame.Len)
 	}
 	if swapped {
 		slices.Reverse(frame.Payload())

@@ -5,6 +5,9 @@ import (
 	"time"
 )
 
+// sampledLines is how far a parser looks ahead to learn what time stamps mean.
+const sampledLines = 64
+
 // deltaClock adds up time stamps that count from the line before.
 type deltaClock struct {
 	deltas bool // the log's stamps are of that kind
@@ -24,7 +27,6 @@ type trend struct{ steps, rises, falls int }
 
 // sampleTrend looks at the coming lines that have a time stamp.
 func sampleTrend(lines *lineReader, stampOf func(words) (time.Duration, bool)) (t trend) {
-	const sampledLines = 64
 	var previous time.Duration
 	started := false
 	for i := range sampledLines {

@@ -48,32 +48,32 @@ func trimHexPrefix(word []byte) []byte {
 	return word
 }
 
-// seconds reads a whole word as a decimal number of seconds.
-func seconds(word []byte) (time.Duration, bool) {
-	stamp, n := leadingSeconds(word)
+// timeIn reads a whole word as a decimal number of units.
+func timeIn(unit time.Duration, word []byte) (time.Duration, bool) {
+	stamp, n := leadingTime(unit, word)
 	return stamp, n > 0 && n == len(word)
 }
 
-// leadingSeconds reads the seconds at the start of text, exactly to the
-// nanosecond, and counts the bytes that they take: 0 if there are none.
-func leadingSeconds(text []byte) (stamp time.Duration, n int) {
+// leadingTime reads a decimal number of units, of a second at most, exactly to
+// the nanosecond. It counts the bytes that the number takes: 0 if there is none.
+func leadingTime(unit time.Duration, text []byte) (stamp time.Duration, n int) {
 	negative := len(text) > 0 && text[0] == '-'
 	if negative {
 		n++
 	}
 	start := n
 	for ; n < len(text) && text[n]-'0' <= 9; n++ {
-		if stamp = stamp*10 + time.Duration(text[n]-'0'); stamp >= maxTime/time.Second {
+		if stamp > maxTime/10-unit {
 			return 0, 0
 		}
+		stamp = stamp*10 + time.Duration(text[n]-'0')*unit
 	}
 	if n == start {
 		return 0, 0
 	}
-	stamp *= time.Second
 	if n < len(text) && (text[n] == '.' || text[n] == ',') {
-		fraction, digits := leadingFraction(text[n+1:])
-		stamp, n = stamp+fraction, n+1+digits
+		billionths, digits := leadingFraction(text[n+1:])
+		stamp, n = stamp+billionths*unit/1e9, n+1+digits
 	}
 	if negative {
 		stamp = -stamp
@@ -83,13 +83,13 @@ func leadingSeconds(text []byte) (stamp time.Duration, n int) {
 
 var digitWeights = [...]time.Duration{1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}
 
-func leadingFraction(text []byte) (fraction time.Duration, n int) {
+func leadingFraction(text []byte) (billionths time.Duration, n int) {
 	for ; n < len(text) && text[n]-'0' <= 9; n++ {
 		if n < len(digitWeights) {
-			fraction += time.Duration(text[n]-'0') * digitWeights[n]
+			billionths += time.Duration(text[n]-'0') * digitWeights[n]
 		}
 	}
-	return fraction, n
+	return billionths, n
 }
 
 const maxDLC = 15

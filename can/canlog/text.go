@@ -25,6 +25,9 @@ var textFormats = []struct {
 	open   func(*state, *lineReader) parser
 }{
 	{"candump", isCandump, newCandumpParser},
+	{"ASC", isASC, newASCParser},
+	{"TRC", isTRC, newTRCParser},
+	{"CSV", isCSV, newCSVParser},
 }
 
 // textSource is a log with a line for each entry.

@@ -77,6 +77,14 @@ func (w *words) atByte() bool {
 	return ok && len(word) == 2
 }
 
+// countBytes counts the words that look like data bytes, up to the first that does not.
+func (w words) countBytes() (n int) {
+	for ; w.atByte(); n++ {
+		w.next()
+	}
+	return n
+}
+
 // is reports whether word is one of the choices, in either case.
 func is(word []byte, choices ...string) bool {
 	for _, choice := range choices {
@@ -111,6 +119,6 @@ func missingBytes(found int, frame *can.Frame) error {
 	return fmt.Errorf("only %d of the %d data bytes are there", found, frame.Len)
 }
 
-func surplusBytes(frame *can.Frame) error {
-	return fmt.Errorf("there are more data bytes than the stated %d", frame.Len)
+func surplusBytes(frame *can.Frame) string {
+	return fmt.Sprintf("the line has more data bytes than the %d of its frame, so the rest are ignored", frame.Len)
 }
