@@ -1,0 +1,185 @@
+// Package config loads a configuration file and its DBC files into a checked
+// model, in which every name has become an index. Quantities are in volts,
+// amperes, ohms and degrees Celsius; a share is a fraction from 0 to 1.
+package config
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/lightgw/lightgw/can/e2e"
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/formula"
+	"github.com/lightgw/lightgw/internal/yamlfile"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+type (
+	// Problem is an error or a warning about a place in a file.
+	Problem = yamlfile.Problem
+	// Position is a place in a file.
+	Position = yamlfile.Position
+)
+
+// Config is a valid configuration. Slices keep the file's order.
+type Config struct {
+	Path      string
+	Interface string
+	DBC       *dbc.Database
+	Messages  []Message // those that some expression reads, or that can.messages lists
+	Inputs    []Input   // what expressions read; a formula's slots index this
+	Lines     []Line
+	Buses     []Bus
+	Chips     []Chip // of all buses
+	Lamps     []Lamp
+	Safety    Safety
+	Status    Status
+	Publish   []Publication
+}
+
+// Message is a received and supervised message.
+type Message struct {
+	*dbc.Message
+	Timeout time.Duration // 0: never times out
+	E2E     *e2e.Config   // nil: unprotected
+}
+
+// InputKind says where an Input's value comes from.
+type InputKind int
+
+// The kinds of Input. Truth is 1 or 0.
+const (
+	SignalValue InputKind = iota // Message.Signal; Index is the message
+	LampFailed                   // lamps.NAME.failed; Index is the lamp
+	LampLevel                    // lamps.NAME.level, in percent; Index is the lamp
+	ChipDerated                  // chips.NAME.derated; Index is the chip
+	LimpHome                     // gateway.limp_home
+)
+
+// Input is one value that expressions read. No two are equal.
+type Input struct {
+	Kind   InputKind
+	Index  int
+	Signal *dbc.Signal // for SignalValue
+}
+
+// Line is a PWM line.
+type Line struct {
+	Name          string
+	Chip, Channel int
+	Period        time.Duration
+	Source        Position
+}
+
+// Bus is one daisy chain.
+type Bus struct {
+	Device   string
+	ClockHz  int
+	ErrorPin string // "": not wired
+	Chips    []int  // nearest to MOSI first
+}
+
+// Chip is one LED driver.
+type Chip struct {
+	Name             string
+	Part             lighting.Part
+	Bus, Position    int
+	RExt             float64
+	Lines            []int   // the line on each PWM input; empty: the first input is tied low
+	VLED, ThetaJA    float64 // 0: not given
+	ShutdownOverride bool
+	Source           Position
+}
+
+// LEDVolts returns the LEDs' supply, as given or by default.
+func (c *Chip) LEDVolts() float64 { return cmp.Or(c.VLED, defaultLEDVolts) }
+
+// Output is one output of a lamp. No two lamps share one.
+type Output struct {
+	Chip, Channel int
+	Input         int     // the chip's PWM input that times it
+	Amps          float64 // at 100 %
+}
+
+// Lamp is a set of outputs that light together.
+type Lamp struct {
+	Name        string
+	Outputs     []Output
+	Vf          float64 // 0: not given
+	Rules       []Rule
+	LimpHome    Fallback
+	DerateFloor float64
+	AllOff      bool // on_failure: all_off
+	Source      Position
+}
+
+// What is assumed of LEDs that the file does not describe.
+const (
+	defaultLEDVolts     = 5
+	defaultForwardVolts = 2.1 // one red LED
+	defaultPinVolts     = 2   // on any other supply
+)
+
+// ForwardVolts returns the voltage across the lamp's LEDs on one of its chips, as given or by default.
+func (l *Lamp) ForwardVolts(chip *Chip) float64 {
+	switch {
+	case l.Vf > 0:
+		return l.Vf
+	case chip.LEDVolts() == defaultLEDVolts:
+		return defaultForwardVolts
+	}
+	return chip.LEDVolts() - defaultPinVolts
+}
+
+// Rule sets a lamp while its condition holds.
+type Rule struct {
+	When        *formula.Formula // nil: always
+	Level       *formula.Formula // in percent
+	FlashPeriod time.Duration    // 0: steady
+}
+
+// Fallback is what a lamp does in limp-home.
+type Fallback struct {
+	Hold        bool
+	Level       float64 // a share
+	FlashPeriod time.Duration
+}
+
+// ExitAction is what becomes of the lamps when the gateway stops.
+type ExitAction int
+
+// The values of safety.on_exit.
+const (
+	ExitLimpHome ExitAction = iota
+	ExitOff
+	ExitHold
+)
+
+// Safety is the safety section.
+type Safety struct {
+	SuperviseWhen *formula.Formula // nil: always; reads signals only
+	OnExit        ExitAction
+	Ambient       *formula.Formula // nil: not given; reads signals only
+}
+
+// Status places the gateway's own frames, at ID and ID+1.
+type Status struct {
+	Off      bool
+	ID       uint32
+	Extended bool
+	Cycle    time.Duration
+}
+
+// Publication is a message of the user's DBC that the gateway sends.
+type Publication struct {
+	*dbc.Message
+	Cycle  time.Duration
+	E2E    *e2e.Config
+	Values []PublishedSignal // multiplexers come before the signals they select
+}
+
+// PublishedSignal is a signal and the source of its physical value.
+type PublishedSignal struct {
+	Signal *dbc.Signal
+	Value  *formula.Formula
+}

@@ -1,0 +1,199 @@
+package formula
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/expr-lang/expr/ast"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/suggest"
+)
+
+var mirrored = map[string]string{"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+func (c *compiler) comparison(node *ast.BinaryNode) term {
+	operator, left, right := node.Operator, node.Left, node.Right
+	switch {
+	case operator != "in" && mirrored[operator] == "":
+		return c.fail(node, "%s has no meaning in an expression; put a space between its signs", operator)
+	case isNegation(left) && !isNegation(right):
+		return c.fail(left, "this negates only the value after it, not the comparison; write not (a %s b)", operator)
+	case operator != "in" && c.isLiteral(left):
+		operator, left, right = mirrored[operator], right, left
+	}
+	subject := c.term(left)
+	switch operator {
+	case "==":
+		return c.oneOf(subject, right)
+	case "!=":
+		return unary(c.oneOf(subject, right), not)
+	case "in":
+		if list, ok := right.(*ast.ArrayNode); ok && len(list.Nodes) > 0 {
+			return c.oneOf(subject, list.Nodes...)
+		}
+		return c.fail(node, "in needs a list of values; write Signal in [1, 2]")
+	}
+	return binary(subject, c.bound(subject, right), orderings[operator])
+}
+
+func isNegation(node ast.Node) bool {
+	u, ok := node.(*ast.UnaryNode)
+	return ok && (u.Operator == "!" || u.Operator == "not")
+}
+
+func (c *compiler) isLiteral(node ast.Node) bool {
+	switch node := node.(type) {
+	case *ast.UnaryNode:
+		return c.isLiteral(node.Node)
+	case *ast.IdentifierNode:
+		return c.words[node.Location().From].name == nil
+	}
+	_, isString := node.(*ast.StringNode)
+	return isString
+}
+
+// oneOf returns whether subject equals any of the nodes.
+func (c *compiler) oneOf(subject term, nodes ...ast.Node) term {
+	var candidates []term
+	for _, node := range nodes {
+		candidates = append(candidates, c.candidates(subject, node)...)
+	}
+	return combine(func(values []float64) float64 {
+		x := subject.eval(values)
+		for i := range candidates {
+			if x == candidates[i].eval(values) {
+				return 1
+			}
+		}
+		return 0
+	}, slices.Concat(candidates, []term{subject})...)
+}
+
+// candidates returns several terms for a name that a value table gives to several values.
+func (c *compiler) candidates(subject term, node ast.Node) (terms []term) {
+	name, isName := node.(*ast.StringNode)
+	if !isName || subject.signal == nil {
+		t := c.bound(subject, node)
+		if subject.signal != nil && t.constant && !subject.signal.Float {
+			if x, nearest := t.eval(nil), nearestStep(subject.signal, t.eval(nil)); x != nearest {
+				t = c.fail(node, "%s is never exactly %g; the nearest that it can be is %.10g", subject.signal.Name, x, nearest)
+			}
+		}
+		return []term{t}
+	}
+	values, err := Named(subject.signal, name.Value)
+	if err != nil {
+		return []term{c.fail(node, "%v", err)}
+	}
+	for _, value := range values {
+		terms = append(terms, constant(value))
+	}
+	return terms
+}
+
+// bound compiles the one value that subject is compared with.
+func (c *compiler) bound(subject term, node ast.Node) term {
+	if name, isName := node.(*ast.StringNode); isName {
+		switch {
+		case subject.broken:
+			return subject
+		case subject.signal == nil:
+			return c.fail(node, "only a signal by itself can be compared with a value name such as %s; use a number", suggest.Quote(name.Value))
+		}
+		return c.namedValue(name, subject.signal)
+	}
+	if mistake, found := c.unquotedName(subject, node); found {
+		return mistake
+	}
+	t := c.term(node)
+	if t.constant && subject.signal != nil {
+		return constant(snap(subject.signal, t.eval(nil)))
+	}
+	return t
+}
+
+// unquotedName catches Brake == Pressed, even if some other signal is called Pressed.
+func (c *compiler) unquotedName(subject term, node ast.Node) (term, bool) {
+	_, isWord := node.(*ast.IdentifierNode)
+	name := c.words[node.Location().From].name
+	if !isWord || len(name) != 1 || subject.signal == nil || !HasName(subject.signal, name[0]) {
+		return term{}, false
+	}
+	return c.fail(node, "a value name needs quotes; write %s, or Message.%s for a signal", suggest.Quote(name[0]), Spell(name[0])), true
+}
+
+func (c *compiler) namedValue(name *ast.StringNode, s *dbc.Signal) term {
+	values, err := Named(s, name.Value)
+	switch {
+	case err != nil:
+		return c.fail(name, "%v", err)
+	case len(values) > 1:
+		return c.fail(name, "%s names %d values of %s; use a number, such as %g", suggest.Quote(name.Value), len(values), s.Name, values[0])
+	}
+	return constant(values[0])
+}
+
+// HasName reports whether the signal's value table has the name.
+func HasName(s *dbc.Signal, name string) bool {
+	return slices.ContainsFunc(s.Values, func(v dbc.Value) bool { return sameName(v.Name, name) })
+}
+
+// sameName overlooks the stray spaces that many value tables have.
+func sameName(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
+
+// Named returns the physical values that have a name, exactly as the signal decodes them.
+func Named(s *dbc.Signal, name string) (values []float64, err error) {
+	for _, v := range s.Values {
+		if !sameName(v.Name, name) {
+			continue
+		}
+		value := s.Physical(v.Raw)
+		if value == s.Physical(v.Raw^1) {
+			return nil, fmt.Errorf("%s cannot be told from the next value of %s in a 64-bit float; compare with < or > and a number", suggest.Quote(name), s.Name)
+		}
+		values = append(values, value)
+	}
+	if values == nil {
+		return nil, unknownName(s, name)
+	}
+	return values, nil
+}
+
+func unknownName(s *dbc.Signal, name string) error {
+	if len(s.Values) == 0 {
+		return fmt.Errorf("the DBC gives %s no value names; use a number instead of %s", s.Name, suggest.Quote(name))
+	}
+	known := make([]string, len(s.Values))
+	for i, v := range s.Values {
+		known[i] = strings.TrimSpace(v.Name)
+	}
+	return fmt.Errorf("%s has no value named %s; %s", s.Name, suggest.Quote(name), suggest.Mend(name, known, "see its VAL_ line in the DBC"))
+}
+
+// snap makes 0.3 the 0.30000000000000004 that three steps of 0.1 decode to.
+func snap(s *dbc.Signal, x float64) float64 {
+	nearest := nearestStep(s, x)
+	tolerance := 1e-6 * math.Abs(s.Factor)
+	if s.Float {
+		tolerance = 1e-6 * math.Abs(x)
+	}
+	if math.Abs(nearest-x) <= tolerance {
+		return nearest
+	}
+	return x
+}
+
+func nearestStep(s *dbc.Signal, x float64) float64 {
+	number := (x - s.Offset) / s.Factor
+	switch {
+	case !s.Float:
+		number = math.Round(number)
+	case s.Bits == 32:
+		number = float64(float32(number))
+	}
+	low, high := s.Limits()
+	return min(max(float64(number*s.Factor)+s.Offset, low), high)
+}

@@ -1,0 +1,150 @@
+package formula
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/expr-lang/expr/ast"
+
+	"github.com/lightgw/lightgw/internal/suggest"
+)
+
+type compiler struct {
+	Context
+	words map[int]word
+
+	slots  []int
+	terms  int
+	errors []Error
+	failed bool
+}
+
+func (c *compiler) giveUp() term {
+	c.failed = true
+	return term{broken: true}
+}
+
+func (c *compiler) fail(node ast.Node, format string, args ...any) term {
+	c.errors = append(c.errors, Error{node.Location().From, fmt.Sprintf(format, args...)})
+	return c.giveUp()
+}
+
+// result compiles a node whose value is that of the whole expression.
+func (c *compiler) result(node ast.Node) term {
+	switch node := node.(type) {
+	case *ast.ConditionalNode:
+		return choice(c.term(node.Cond), c.result(node.Exp1), c.result(node.Exp2))
+	case *ast.StringNode:
+		if c.Result != nil {
+			return c.namedValue(node, c.Result)
+		}
+	}
+	return c.term(node)
+}
+
+func (c *compiler) term(node ast.Node) term {
+	if c.terms++; c.terms == maxTerms {
+		return c.fail(node, "the expression is too involved; simplify it")
+	} else if c.terms > maxTerms {
+		return c.giveUp()
+	}
+	switch node := node.(type) {
+	case *ast.BoolNode:
+		return constant(truth(node.Value))
+	case *ast.IdentifierNode:
+		return c.word(node)
+	case *ast.UnaryNode:
+		return c.unary(node)
+	case *ast.BinaryNode:
+		return c.binary(node)
+	case *ast.ConditionalNode:
+		return choice(c.term(node.Cond), c.term(node.Exp1), c.term(node.Exp2))
+	case *ast.CallNode:
+		return c.call(node)
+	case *ast.StringNode:
+		return c.fail(node, "the value name %s stands alone; compare a signal with it, as in Signal == %[1]s", suggest.Quote(node.Value))
+	}
+	return c.fail(node, "square brackets belong only after in, as in Gear in [1, 2]; group with round ones")
+}
+
+func (c *compiler) word(node *ast.IdentifierNode) term {
+	offset := node.Location().From
+	w, found := c.words[offset]
+	switch {
+	case !found: // a keyword ran into it
+		return c.fail(node, "a space is missing in this word; add one")
+	case w.name == nil:
+		return constant(w.number)
+	}
+	v, err := c.Resolve(w.name, offset)
+	switch {
+	case errors.Is(err, ErrReported):
+		return c.giveUp()
+	case err != nil:
+		return c.fail(node, "%v", err)
+	}
+	c.slots = append(c.slots, v.Slot)
+	return variable(v)
+}
+
+func (c *compiler) unary(node *ast.UnaryNode) term {
+	operand := c.term(node.Node)
+	switch node.Operator {
+	case "+":
+		return operand
+	case "-":
+		return unary(operand, func(x float64) float64 { return -x })
+	}
+	return unary(operand, not)
+}
+
+func (c *compiler) binary(node *ast.BinaryNode) term {
+	if op := logic[node.Operator]; op != nil {
+		return binary(c.condition(node.Left), c.condition(node.Right), op)
+	}
+	op := arithmetic[node.Operator]
+	if op == nil {
+		return c.comparison(node)
+	}
+	left, right := c.term(node.Left), c.term(node.Right)
+	if (node.Operator == "/" || node.Operator == "%") && right.constant && right.eval(nil) == 0 {
+		return c.fail(node, "this divides by zero; use another divisor")
+	}
+	return binary(left, right, op)
+}
+
+// condition refuses the 2 in `Gear == 1 || 2`, which would make it always true.
+func (c *compiler) condition(node ast.Node) term {
+	t := c.term(node)
+	if _, isWord := node.(*ast.IdentifierNode); isWord && t.constant {
+		return c.fail(node, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.eval(nil))
+	}
+	return t
+}
+
+func (c *compiler) call(node *ast.CallNode) term {
+	name := strings.Join(c.words[node.Callee.Location().From].name, ".")
+	switch count := len(node.Arguments); {
+	case name == "":
+		return c.fail(node, "an operator is missing before the bracket; add one")
+	case name == "abs" && count == 1:
+		return unary(c.term(node.Arguments[0]), math.Abs)
+	case name == "abs":
+		return c.fail(node, "abs takes one value; write abs(x)")
+	case name != "min" && name != "max":
+		return c.fail(node, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs"}, ""))
+	case count < 2:
+		return c.fail(node, "%s takes two or more values; write %[1]s(x, y)", name)
+	}
+	op := math.Min
+	if name == "max" {
+		op = math.Max
+	}
+	result := c.term(node.Arguments[0])
+	for _, argument := range node.Arguments[1:] {
+		result = binary(result, c.term(argument), op)
+	}
+	return result
+}
