@@ -1,0 +1,127 @@
+package sim
+
+import (
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"time"
+
+	"periph.io/x/conn/v3/spi"
+)
+
+// Breach is something that the driver did and the datasheet forbids.
+type Breach struct {
+	At   time.Duration
+	Chip string // the bus's name, if it concerns the whole chain
+	Kind string
+	Text string
+}
+
+// The kinds of breach.
+const (
+	BreachStartUp   = "start_up"
+	BreachReserved  = "reserved_word"
+	BreachClock     = "clock"
+	BreachMode      = "spi_mode"
+	BreachDummy     = "dummy_byte"
+	BreachWordCount = "word_count"
+	BreachHeat      = "heat"
+)
+
+// MaxBreaches is how many a board keeps.
+const MaxBreaches = 100
+
+func (b Breach) String() string { return fmt.Sprintf("%v %s: %s: %s", b.At, b.Chip, b.Kind, b.Text) }
+
+// Breaches returns the first of each distinct breach. The list only grows; do not change it.
+func (b *Board) Breaches() []Breach { return b.breaches }
+
+func (b *Board) report(at time.Duration, chip, kind, text string) {
+	repeats := func(old Breach) bool { return old.Chip == chip && old.Text == text }
+	if len(b.breaches) < MaxBreaches && !slices.ContainsFunc(b.breaches, repeats) {
+		b.breaches = append(b.breaches, Breach{At: at, Chip: chip, Kind: kind, Text: text})
+	}
+}
+
+// offence is a model's reason to object to a word.
+type offence struct {
+	kind, text string
+
+	// sequence marks a word that is wrong only because of earlier ones, which the board may have spoilt.
+	sequence bool
+
+	// notice is how long the chain must have been readable for the driver to know better.
+	notice time.Duration
+}
+
+func (s *stage) judge(result outcome) {
+	now, readableSince := s.chip.now, s.chain.readableSince
+	s.excuse.observe(now, result.events, s.damaged != 0, s.chain)
+	switch o := result.offence; {
+	case o == nil, s.damaged != 0:
+	case o.sequence && s.excuse.covers(now, readableSince):
+	case o.notice > 0 && now-o.notice < readableSince:
+	default:
+		s.chain.board.report(now, s.chip.name, o.kind, fmt.Sprintf("%04X %s", s.word, o.text))
+	}
+}
+
+func (c *chain) judgeSignals(hz int64, mode spi.Mode) {
+	if hz > c.maxHz {
+		c.board.report(c.start(), c.name, BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, c.maxHz))
+	}
+	if mode != spi.Mode0 {
+		c.board.report(c.start(), c.name, BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
+	}
+}
+
+// transfer is what the driver has sent since the last latch.
+type transfer struct {
+	bytes       int
+	head        [256]byte // the first of them
+	swallowedBy *chip     // took a 1 among its first two bits as 0
+}
+
+func (t *transfer) record(mosi []byte) {
+	copy(t.head[min(t.bytes, len(t.head)):], mosi)
+	t.bytes += len(mosi)
+}
+
+// lostWrite finds a write among the first bytes, which fell off the chain's end.
+// Reads may do so, and a dummy byte or command in front.
+func (t *transfer) lostWrite(bytes int) (word uint16, found bool) {
+	const readBit = 0x8000 // on both chips
+	for i := bytes % bytesPerWord; i+bytesPerWord <= min(bytes, len(t.head)); i += bytesPerWord {
+		word = binary.BigEndian.Uint16(t.head[i:])
+		if word&readBit == 0 && (i > 0 || !isDummyCommand(word)) {
+			return word, true
+		}
+	}
+	return 0, false
+}
+
+// judgeTransfer ends a transfer, and reports whether each chip holds a whole word of it.
+func (c *chain) judgeTransfer() (aligned bool) {
+	t, needed := &c.transfer, bytesPerWord*len(c.stages)
+	surplus := t.bytes - needed
+	if word, found := t.lostWrite(surplus); found {
+		c.board.report(c.busyUntil, c.name, BreachWordCount,
+			fmt.Sprintf("the write %04X fell off the end: %d bytes were sent to a chain that holds %d", word, t.bytes, needed))
+	}
+	if surplus < 0 && !c.isDummyByte() {
+		c.board.report(c.busyUntil, c.name, BreachWordCount,
+			fmt.Sprintf("latched after %d bytes, but the chain holds %d", t.bytes, needed))
+	}
+	if surplus == 0 && t.swallowedBy != nil {
+		c.board.report(c.busyUntil, t.swallowedBy.name, BreachDummy,
+			"no dummy byte came after power-up, so the first word lost its top two bits")
+	}
+	t.bytes, t.swallowedBy = 0, nil
+	return surplus >= 0
+}
+
+// isDummyByte reports whether the transfer is the lone byte that a BD18377 asks for after power-up.
+func (c *chain) isDummyByte() bool {
+	return c.stats.Latches == 0 && c.transfer.bytes == 1 &&
+		slices.ContainsFunc(c.chips, func(c *chip) bool { return c.part.needsDummy })
+}

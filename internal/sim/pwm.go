@@ -1,0 +1,145 @@
+package sim
+
+import (
+	"fmt"
+	"time"
+)
+
+// PWM is the controller's end of a PWM line.
+type PWM struct {
+	board *Board
+	wire
+}
+
+// Set makes the line low for active in each period. Period 0 stops it, high.
+// A new duty cycle keeps the line's phase; a new period starts now.
+func (p *PWM) Set(period, active time.Duration) error {
+	if active < 0 || period < 0 || period > 0 && active > period {
+		return fmt.Errorf("a PWM line cannot be active for %v in each %v: give 0 up to the period", active, period)
+	}
+	if period != p.driven.period {
+		p.driven = wave{period: period, start: p.board.now}
+	}
+	p.driven.active = min(active, period)
+	p.board.rewireInputs()
+	return nil
+}
+
+// State returns what was last set. Like a real controller, it knows of no fault on the wire.
+func (p *PWM) State() (period, active time.Duration, err error) {
+	return p.driven.period, p.driven.active, nil
+}
+
+// wave is low for the first part of each period since start. The zero wave stays high.
+type wave struct{ period, active, start time.Duration }
+
+var steadyLow = wave{period: 1, active: 1}
+
+func (w wave) toggles() bool { return w.active > 0 && w.active < w.period }
+
+func (w wave) phase(at time.Duration) time.Duration { return (at - w.start) % w.period }
+
+func (w wave) lowAt(at time.Duration) bool { return w.active > 0 && w.phase(at) < w.active }
+
+func (w wave) nextFall(after time.Duration) time.Duration {
+	if !w.toggles() {
+		return never
+	}
+	return after - w.phase(after) + w.period
+}
+
+// wire carries a wave, unless it is faulty.
+type wire struct {
+	driven           wave
+	missing, stuckOn bool
+}
+
+func (w *wire) carried() wave {
+	switch {
+	case w.stuckOn:
+		return steadyLow
+	case w.missing:
+		return wave{}
+	default:
+		return w.driven
+	}
+}
+
+// input is a chip's PWM pin. Its edges are computed on demand, never stepped through.
+type input struct {
+	line *wire
+	stub wire // from the line to this pin
+
+	wave      wave
+	duty      float64
+	changedAt time.Duration // when wave began to apply
+	wasLow    bool          // just before changedAt
+
+	fell      bool          // before watchedAt
+	watchedAt time.Duration // never before changedAt
+}
+
+func newInput(line *wire) input {
+	in := input{line: line, wasLow: line.carried().lowAt(0)}
+	in.follow(0)
+	return in
+}
+
+// follow takes over what the line carries now, and reports whether that is new.
+func (in *input) follow(now time.Duration) bool {
+	in.stub.driven = in.line.carried()
+	next := in.stub.carried()
+	if next == in.wave {
+		return false
+	}
+	if now > in.changedAt {
+		in.wasLow = in.wave.lowAt(now - 1)
+	}
+	in.fell = in.hasFallen(now-1) || !in.wasLow && next.lowAt(now)
+	in.wave, in.changedAt, in.watchedAt, in.duty = next, now, now, 0
+	if next.active > 0 {
+		in.duty = float64(next.active) / float64(next.period)
+	}
+	return true
+}
+
+// hasFallen reports a falling edge since forgetFalls.
+func (in *input) hasFallen(now time.Duration) bool {
+	return in.fell || in.wave.nextFall(in.watchedAt) <= now
+}
+
+func (in *input) forgetFalls(now time.Duration) { in.fell, in.watchedAt = false, now }
+
+// lowFor returns when the pin has first been low for a whole span that starts at from or later.
+func (in *input) lowFor(span, from time.Duration) time.Duration {
+	w := in.wave
+	from = max(from, in.changedAt)
+	switch {
+	case w.active == 0, w.toggles() && w.active < span:
+		return never
+	case !w.toggles(), w.phase(from)+span <= w.active:
+		return from + span
+	default:
+		return w.nextFall(from) + span
+	}
+}
+
+// highFor returns when the pin has first stayed high for a span after a rise at from or later.
+func (in *input) highFor(span, from time.Duration) time.Duration {
+	w := in.wave
+	if from <= in.changedAt {
+		from = in.changedAt
+		if in.wasLow && !w.lowAt(from) && from+span <= w.nextFall(from) {
+			return from + span // the change of wave was itself a rise
+		}
+		from++
+	}
+	if !w.toggles() || w.period-w.active < span {
+		return never
+	}
+	rise := from - w.phase(from) + w.active
+	if rise < from {
+		rise += w.period
+	}
+	return rise + span
+}
