@@ -1,0 +1,119 @@
+package decode
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/lightgw/lightgw/dbc"
+)
+
+// List prints the database's messages and their signals.
+func List(w io.Writer, db *dbc.Database, opts Options) error {
+	output := bufio.NewWriter(w)
+	list := listText
+	if opts.JSON {
+		list = listJSON
+	}
+	for _, message := range db.Messages {
+		if signals, ok := opts.Filter.pick(message); ok {
+			if err := list(output, message, signals); err != nil {
+				return outputError(err)
+			}
+		}
+	}
+	return outputError(output.Flush())
+}
+
+func listText(w io.Writer, m *dbc.Message, signals []*dbc.Signal) error {
+	const widestAligned = 48
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s  0x%s  %s\n", oneLine(m.Name), idText(m.ID, m.Extended), describeMessage(m))
+	writeDetail(&text, "  // ", m.Comment)
+	width := 0
+	for _, s := range signals {
+		width = max(width, min(len(s.Name), widestAligned))
+	}
+	for _, s := range signals {
+		fmt.Fprintf(&text, "  %-*s  %s\n", width, oneLine(s.Name), describeSignal(s))
+		writeDetail(&text, "      ", describeValues(s))
+		writeDetail(&text, "      // ", s.Comment)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func writeDetail(text *strings.Builder, prefix, detail string) {
+	if detail = oneLine(detail); detail != "" {
+		text.WriteString(prefix + detail + "\n")
+	}
+}
+
+func describeMessage(m *dbc.Message) string {
+	parts := []string{count(m.Length, "byte")}
+	if m.FD {
+		parts = append(parts, "FD")
+	}
+	if m.Cycle > 0 {
+		parts = append(parts, "every "+m.Cycle.String())
+	}
+	if m.Sender != "" {
+		parts = append(parts, "from "+oneLine(m.Sender))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// describeSignal starts with the DBC's own notation, such as 8|12@1+ (0.1,-40) [0|100].
+func describeSignal(s *dbc.Signal) string {
+	order, sign := "1", "+"
+	if s.BigEndian {
+		order = "0"
+	}
+	if s.Signed {
+		sign = "-"
+	}
+	parts := []string{fmt.Sprintf("%d|%d@%s%s", s.Start, s.Bits, order, sign)}
+	if s.Float {
+		parts = append(parts, "float")
+	}
+	if s.Factor != 1 || s.Offset != 0 {
+		parts = append(parts, fmt.Sprintf("(%s,%s)", appendFloat(nil, s.Factor), appendFloat(nil, s.Offset)))
+	}
+	if s.Min != 0 || s.Max != 0 {
+		parts = append(parts, fmt.Sprintf("[%s|%s]", appendFloat(nil, s.Min), appendFloat(nil, s.Max)))
+	}
+	parts = append(parts, s.Unit)
+	if s.Multiplexer != nil {
+		parts = append(parts, "when", s.Multiplexer.Name, "is", describeRanges(s.Selectors))
+	}
+	return oneLine(strings.Join(parts, " "))
+}
+
+func describeRanges(ranges []dbc.Range) string {
+	var parts []string
+	for _, r := range ranges {
+		part := strconv.FormatUint(r.Low, 10)
+		if r.High != r.Low {
+			part += "-" + strconv.FormatUint(r.High, 10)
+		}
+		parts = append(parts, part)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func describeValues(s *dbc.Signal) string {
+	var parts []string
+	for _, value := range s.Values {
+		parts = append(parts, rawText(s, value)+` "`+value.Name+`"`)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func rawText(s *dbc.Signal, value dbc.Value) string {
+	if s.Bits == 64 && !s.Signed && !s.Float {
+		return strconv.FormatUint(uint64(value.Raw), 10)
+	}
+	return strconv.FormatInt(value.Raw, 10)
+}
