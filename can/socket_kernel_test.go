@@ -169,16 +169,21 @@ func TestKernelErrorsKeepTheirNumber(t *testing.T) {
 	guest.Shell(t, "ip link set "+bus+" down")
 	expectError(t, s.Read(f), syscall.ENETDOWN)
 	expectError(t, s.Write(f), syscall.ENETDOWN)
-	_, err := Dial(bus, Options{})
-	expectError(t, err, syscall.ENETDOWN)
+	expectRefusal(t, syscall.ENETDOWN, "ip link set "+bus+" up")
 
 	guest.Shell(t, "ip link set "+bus+" mtu 16 up")
 	expectError(t, s.Write(&Frame{FD: true}), syscall.EINVAL)
 
 	guest.Shell(t, "ip link del "+bus)
 	expectError(t, s.Read(f), syscall.ENODEV)
-	_, err = Dial(bus, Options{})
-	expectError(t, err, syscall.ENODEV)
+	expectRefusal(t, syscall.ENODEV, "ip link add "+bus+" up type vcan")
+}
+
+func expectRefusal(t *testing.T, want error, mend string) {
+	t.Helper()
+	if _, err := Dial(bus, Options{}); !errors.Is(err, want) || !strings.Contains(err.Error(), mend) {
+		t.Fatalf("got %v, want %v and the advice %q", err, want, mend)
+	}
 }
 
 func TestKernelWriteNeverWaits(t *testing.T) {

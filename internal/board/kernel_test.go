@@ -111,6 +111,12 @@ func TestKernelPWMStartsAndAdoptsWithoutAGlitch(t *testing.T) {
 	must(t, p.Close())
 	wires.expect(t)
 
+	p = NewPWM(0, 7)
+	expectState(t, p, 4*time.Millisecond, time.Millisecond)
+	must(t, p.Set(4*time.Millisecond, time.Millisecond))
+	must(t, p.Close())
+	wires.expect(t)
+
 	guest.Shell(t, "echo inversed >/sys/class/pwm/pwmchip0/pwm7/polarity")
 	wires.take()
 	p = NewPWM(0, 7)

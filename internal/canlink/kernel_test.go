@@ -166,8 +166,18 @@ func TestKernelLinkWithAFullTransmitQueue(t *testing.T) {
 	_, heard := r.peer()
 
 	guest.Shell(t, "tc qdisc add dev link1 root pfifo limit 0")
-	r.Send(&can.Frame{ID: 0x7FF})
+	// Nothing can leave, so a Send that waited for room would never return.
+	returned := make(chan bool)
+	go func() {
+		for range 3 * sendQueueLen {
+			r.Send(&can.Frame{ID: 0x7FF})
+		}
+		close(returned)
+	}()
+	guest.Receive(t, returned)
 	r.awaitLine("could not be sent in time")
+	guest.Eventually(t, "the backlog to be dropped", func() bool { return len(r.queue) == 0 })
+	time.Sleep(staleAfter) // the last one too
 
 	// 16-byte records: the queue takes 11 at once, then one every 5 ms.
 	guest.Shell(t, "tc qdisc replace dev link1 root tbf rate 25600bit burst 96 limit 96")
