@@ -1,0 +1,124 @@
+//go:build kernel
+
+package player
+
+import (
+	"encoding/hex"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+// Wiring connects a sim.Spec to the guest's devices. An SPI bus that it leaves out reads zeros.
+type Wiring struct {
+	SPI []int       // for each bus, the N of /dev/spidevN.0
+	PWM []int       // for each line, its channel of pwmchip0
+	ERR map[int]int // from a bus's index in the spec to the N of GPION; buses may share a line
+}
+
+func (w Wiring) check(spec sim.Spec) error {
+	if len(w.SPI) != len(spec.Buses) || len(w.PWM) != len(spec.Lines) {
+		return fmt.Errorf("the wiring has %d buses and %d lines, but the board has %d and %d",
+			len(w.SPI), len(w.PWM), len(spec.Buses), len(spec.Lines))
+	}
+	for bus := range w.ERR {
+		if bus < 0 || bus >= len(spec.Buses) {
+			return fmt.Errorf("ERR is wired to bus %d, but the board has %d", bus, len(spec.Buses))
+		}
+	}
+	return nil
+}
+
+// answer plays one event, in the words of test/vboard/README.md.
+func (p *Player) answer(event string) (reply string) {
+	var err error
+	reply = "ok"
+	p.Do(func(*sim.Board) {
+		switch kind, details, _ := strings.Cut(event, " "); kind {
+		case "cs":
+			err = p.chipSelect(details)
+		case "spi":
+			reply, err = p.shift(details)
+		case "pwm":
+			err = p.setPWM(details)
+		case "i2c":
+			reply = "err" // no chip acknowledges
+		}
+	})
+	if err != nil {
+		p.t.Errorf("cannot play %q: %v", event, err)
+		return "err"
+	}
+	return reply
+}
+
+// chipSelect latches on a rising edge only: the kernel also repeats the idle level.
+func (p *Player) chipSelect(details string) error {
+	var device, level int
+	if _, err := fmt.Sscan(details, &device, &level); err != nil {
+		return err
+	}
+	if bus := slices.Index(p.wiring.SPI, device); bus >= 0 {
+		if p.selected[bus] && level == 1 {
+			p.board.Latch(bus)
+		}
+		p.selected[bus] = level == 0
+	}
+	return nil
+}
+
+func (p *Player) shift(details string) (reply string, err error) {
+	var device, mode int
+	var hz int64
+	var mosi []byte
+	if _, err := fmt.Sscanf(details, "%d %d %d %x", &device, &hz, &mode, &mosi); err != nil {
+		return "", err
+	}
+	miso, refusal := make([]byte, len(mosi)), error(nil)
+	if bus := slices.Index(p.wiring.SPI, device); bus >= 0 {
+		miso, refusal = p.board.Shift(bus, hz, spi.Mode(mode), mosi)
+	}
+	if reply = "err"; refusal == nil {
+		reply = "ok " + hex.EncodeToString(miso)
+	}
+	return reply, nil
+}
+
+// setPWM takes a disabled channel to be pulled up, which is inactive.
+func (p *Player) setPWM(details string) error {
+	var channel int
+	var period, duty time.Duration
+	var inversed, enabled bool
+	if _, err := fmt.Sscan(details, &channel, &period, &duty, &inversed, &enabled); err != nil {
+		return err
+	}
+	switch line := slices.Index(p.wiring.PWM, channel); {
+	case line < 0:
+		return nil
+	case !enabled:
+		return p.board.PWM(line).Set(0, 0)
+	case inversed:
+		return p.board.PWM(line).Set(period, duty)
+	default:
+		return p.board.PWM(line).Set(period, period-duty)
+	}
+}
+
+// driveErrorLines holds each line low while any of its buses pulls it.
+func (p *Player) driveErrorLines() {
+	pulled := map[int]bool{}
+	for bus, line := range p.wiring.ERR {
+		pulled[line] = pulled[line] || p.board.ErrorLow(bus)
+	}
+	for line, low := range pulled {
+		if low != p.errorLow[line] {
+			p.wires.Drive(line, !low)
+		}
+	}
+	p.errorLow = pulled
+}
