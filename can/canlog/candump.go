@@ -23,6 +23,7 @@ type candumpParser struct {
 	*state
 	lines *lineReader
 
+	quick           quickCache
 	clock           deltaClock
 	clockKnown      bool
 	afterErrorFrame bool
@@ -54,6 +55,7 @@ func (p *candumpParser) parse(w words, record *Record) (entry, error) {
 		return p.parseOther(w, record, err)
 	}
 	p.afterErrorFrame = found == errorFrameEntry
+	p.quick.learnChannel(record.Channel)
 	if p.clock.deltas && !record.Untimed {
 		record.Time, err = p.clock.add(record.Time)
 	}
@@ -126,7 +128,10 @@ func candumpTime(w *words, record *Record) error {
 		record.Time, w.rest = stamp, text[n+1:]
 		return nil
 	}
-	text, w.rest, _ = bytes.Cut(text, []byte(")"))
+	text, rest, closed := bytes.Cut(text, []byte(")"))
+	if w.rest = rest; !closed {
+		return errors.New("the time stamp has no closing bracket")
+	}
 	stamp, ok := timeIn(time.Second, trim(text))
 	if !ok {
 		date, err := time.Parse(time.DateTime, string(trim(text)))
@@ -185,12 +190,17 @@ func (p *candumpParser) parseCompactFrame(w words, frame *can.Frame, id uint32, 
 			return 0, expected("up to 64 data bytes as pairs of hex digits", w.next())
 		}
 	}
-	recent := &p.lengths[id%uint32(len(p.lengths))]
+	recent := p.lengths[byte(id)]
 	if w.open && len(text) == 0 && recent.id == id && recent.length > frame.Len && !frame.Remote {
-		p.tell(Assumed, fmt.Sprintf("the last line may be cut off: it has no line end, and %d data bytes where its id had %d before", frame.Len, recent.length))
+		p.tell(Assumed, fmt.Sprintf("the last line may be cut off: it has no line end, and its length is %d where its id had %d before", frame.Len, recent.length))
 	}
-	recent.id, recent.length = id, frame.Len
+	p.remember(frame)
 	return found, nil
+}
+
+func (p *candumpParser) remember(frame *can.Frame) {
+	recent := &p.lengths[byte(frame.ID)]
+	recent.id, recent.length = frame.ID, frame.Len
 }
 
 // compactType reads the marks of remote and FD frames, and returns the rest.

@@ -83,11 +83,13 @@ func trimCell(cell []byte) []byte {
 	return bytes.TrimFunc(cell, func(r rune) bool { return r <= ' ' || r == '"' || r == '\u00A0' })
 }
 
+var errAboveHeader = errors.New("the line stands above the header")
+
 func (p *csvParser) parse(w words, record *Record) (entry, error) {
 	if p.layout == nil && csvRow.Match(w.rest) {
 		p.layout = &csvLayout{separator: csvSeparator(w.rest), time: 0, id: 1, extended: 2, bus: 3, length: 4, data: []int{5}}
 	}
-	err := errors.New("the line stands above the header")
+	err := errAboveHeader
 	if p.layout != nil {
 		if err = p.parseRow(w, record); err == nil {
 			return frameEntry, nil
@@ -172,7 +174,6 @@ func (p *csvParser) parseTime(record *Record) error {
 		return nil
 	}
 	if p.unit == 0 {
-		cell = bytes.Clone(cell) // looking ahead reuses the line's memory
 		p.chooseUnit(cell)
 	}
 	stamp, ok := timeIn(p.unit, cell)

@@ -1,7 +1,6 @@
 package canlog
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -16,22 +15,22 @@ type line struct {
 	open bool // no line end followed, so it may be cut off
 }
 
-// lineReader splits text into lines, and can look ahead.
+// lineReader splits text into lines. Unlike bufio.Scanner, it can look ahead and
+// lets a parser work straight from its buffer.
 type lineReader struct {
-	input *bufio.Reader
-	ahead []line
-	count int   // lines taken from input
-	err   error // what follows the lines in ahead
+	input  io.Reader
+	buffer []byte
+	unread []byte // the part of buffer that is not yet split
+	ahead  []line // split, but not yet taken
+	err    error  // what follows unread
 }
 
-func newLineReader(r io.Reader) *lineReader {
-	return &lineReader{input: bufio.NewReaderSize(r, maxLineBytes+1)}
-}
+var errLongLine = fmt.Errorf("longer than the limit of %d KiB; check that the file is a CAN log", maxLineBytes>>10)
 
-// next returns a line that is valid until the next call of next or peek.
+// next returns a line that is valid until the next call of next.
 func (l *lineReader) next() (line, bool) {
 	if len(l.ahead) == 0 {
-		return l.read()
+		return l.split(false)
 	}
 	first := l.ahead[0]
 	l.ahead = l.ahead[1:]
@@ -41,28 +40,48 @@ func (l *lineReader) next() (line, bool) {
 // peek returns the text of a coming line; 0 is the next one.
 func (l *lineReader) peek(index int) ([]byte, bool) {
 	for index >= len(l.ahead) {
-		coming, ok := l.read()
+		coming, ok := l.split(true)
 		if !ok {
 			return nil, false
 		}
-		l.ahead = append(l.ahead, line{bytes.Clone(coming.text), coming.open})
+		l.ahead = append(l.ahead, coming)
 	}
 	return l.ahead[index].text, true
 }
 
-func (l *lineReader) read() (line, bool) {
-	if l.err != nil {
-		return line{}, false
+func (l *lineReader) split(keepEarlier bool) (line, bool) {
+	for searched := 0; ; l.fill(keepEarlier) {
+		text, window := l.unread, min(len(l.unread), maxLineBytes+1)
+		if n := bytes.IndexByte(text[searched:window], '\n'); n >= 0 {
+			l.unread = text[searched+n+1:]
+			return line{text: text[:searched+n]}, true
+		}
+		if searched = window; searched > maxLineBytes {
+			l.err = errLongLine
+		}
+		if l.err != nil {
+			l.unread = nil
+			return line{text, true}, len(text) > 0 && errors.Is(l.err, io.EOF)
+		}
 	}
-	text, err := l.input.ReadSlice('\n')
-	l.count++
-	switch {
-	case err == nil:
-		return line{text: text[:len(text)-1]}, true
-	case errors.Is(err, bufio.ErrBufferFull):
-		l.err = fmt.Errorf("line %d is longer than the limit of %d KiB; check that the file is a CAN log", l.count, maxLineBytes>>10)
-		return line{}, false
+}
+
+func (l *lineReader) fill(keepEarlier bool) {
+	if len(l.unread) == cap(l.unread) {
+		if keepEarlier || l.buffer == nil {
+			l.buffer = make([]byte, 2*maxLineBytes)
+		}
+		l.unread = l.buffer[:copy(l.buffer, l.unread)]
 	}
-	l.err = err
-	return line{text, true}, len(text) > 0
+	var n int
+	n, l.err = l.input.Read(l.unread[len(l.unread):cap(l.unread)])
+	l.unread = l.unread[:len(l.unread)+n]
+}
+
+// failure returns what ended the text, on the line with that number.
+func (l *lineReader) failure(number int) error {
+	if errors.Is(l.err, errLongLine) {
+		return fmt.Errorf("line %d is %w", number, l.err)
+	}
+	return l.err
 }

@@ -13,12 +13,13 @@ import (
 
 // Reader reads the frames of a log in file order.
 type Reader struct {
-	input  io.Reader
-	source source // nil until the first Read
-	format string
-	state  state
-	strict bool
-	err    error // what ended the log
+	input   io.Reader
+	source  source         // nil until the first Read
+	candump *candumpParser // if that is the format
+	format  string
+	state   state
+	strict  bool
+	err     error // what ended the log
 }
 
 // source is an open log of some format.
@@ -51,6 +52,9 @@ func (r *Reader) Format() string { return r.format }
 // Read stores the next frame in record, or returns io.EOF. The frame passes
 // Validate. Every error but a Notice is final.
 func (r *Reader) Read(record *Record) error {
+	if r.candump != nil && r.candump.readQuickly(record) {
+		return nil
+	}
 	if r.source == nil && r.err == nil {
 		r.err = r.open()
 	}
@@ -109,8 +113,13 @@ func (r *Reader) open() error {
 	if err := refuseForeign(head); err != nil {
 		return err
 	}
-	r.source, r.format, err = openText(input, &r.state)
-	return err
+	text, format, err := openText(input, &r.state)
+	if err != nil {
+		return err
+	}
+	r.source, r.format = text, format
+	r.candump, _ = text.parser.(*candumpParser)
+	return nil
 }
 
 // peek returns the signature at the start of r, and a reader that still holds it.

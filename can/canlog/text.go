@@ -37,8 +37,8 @@ type textSource struct {
 	parser parser
 }
 
-func openText(r io.Reader, s *state) (source, string, error) {
-	lines := newLineReader(textfile.NewReader(r))
+func openText(r io.Reader, s *state) (*textSource, string, error) {
+	lines := &lineReader{input: textfile.NewReader(r)}
 	var first []byte
 	firstLine := 0
 	for i := range searchedLines {
@@ -57,7 +57,7 @@ func openText(r io.Reader, s *state) (source, string, error) {
 	}
 	switch {
 	case lines.err != nil && (first == nil || !errors.Is(lines.err, io.EOF)):
-		return nil, "", lines.err
+		return nil, "", lines.failure(len(lines.ahead) + 1)
 	case bytes.HasPrefix(first, []byte("VERSION")), bytes.HasPrefix(first, []byte("BO_ ")):
 		return nil, "", errors.New("the file is a DBC, not a log; give a recording of the bus")
 	}
@@ -75,9 +75,6 @@ func (t *textSource) next(record *Record) (entry, error) {
 	if w.done() {
 		return headerEntry, nil
 	}
-	if current.open && t.truncated() {
-		return 0, t.end()
-	}
 	found, err := t.parser.parse(w, record)
 	switch {
 	case err == nil:
@@ -88,15 +85,10 @@ func (t *textSource) next(record *Record) (entry, error) {
 	return 0, Notice{Damaged, t.line, err.Error()}
 }
 
-// truncated reports whether the text is known to lack its end, as in half a gzip file.
-func (t *textSource) truncated() bool {
-	return errors.Is(t.lines.err, io.ErrUnexpectedEOF)
-}
-
 func (t *textSource) end() error {
-	if !t.truncated() {
-		return t.lines.err
+	if !errors.Is(t.lines.err, io.ErrUnexpectedEOF) {
+		return t.lines.failure(t.line + 1)
 	}
 	t.lines.err = io.EOF
-	return Notice{CutOff, t.lines.count, "the compressed file is cut off here"}
+	return Notice{CutOff, t.line + 1, "the compressed file is cut off here"}
 }

@@ -81,7 +81,7 @@ func (p *trcParser) parseComment(text []byte) error {
 	case is(key, "$COLUMNS"):
 		columns := strings.NewReplacer(",", "", " ", "").Replace(string(trim(value)))
 		if len(columns) > 32 || !trcColumnList.MatchString(columns) {
-			return expected("columns such as N,O,T,I,d,l,D", value)
+			return expected("columns such as N,O,T,I,d,l,D", trim(value))
 		}
 		p.columns = columns
 	}
