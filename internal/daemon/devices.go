@@ -1,0 +1,83 @@
+package daemon
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/internal/board"
+	"github.com/lightgw/lightgw/internal/config"
+)
+
+// OpenBoard opens the real devices. While one SPI bus works, what is missing is
+// logged and tried again later, since some lamps are better than none.
+func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
+	var devices []io.Closer
+	alerts := make(chan int, len(cfg.Buses))
+	hardware := Hardware{Alerts: alerts, Close: func() {
+		for _, device := range devices {
+			_ = device.Close() // nothing is buffered
+		}
+	}}
+
+	var problems []error
+	for _, bus := range cfg.Buses {
+		conn := board.NewSPI(bus.Device, bus.ClockHz)
+		hardware.SPI, devices = append(hardware.SPI, conn), append(devices, conn)
+		if err := conn.Open(); err != nil {
+			problems = append(problems, err)
+		}
+	}
+	if len(problems) == len(cfg.Buses) {
+		hardware.Close()
+		return Hardware{}, errors.Join(append(problems, errors.New("to run without chips, add --sim"))...)
+	}
+
+	for _, line := range cfg.Lines {
+		pwm := board.NewPWM(line.Chip, line.Channel)
+		hardware.PWM, devices = append(hardware.PWM, pwm), append(devices, pwm)
+		if err := pwm.Open(); err != nil {
+			problems = append(problems, err)
+		}
+	}
+	for _, err := range problems {
+		log.Error("going on without a device", zap.Error(err))
+	}
+	devices = append(devices, watchErrorPins(cfg, alerts, log)...)
+	return hardware, nil
+}
+
+func watchErrorPins(cfg *config.Config, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {
+	for i, bus := range cfg.Buses {
+		samePin := func(other config.Bus) bool { return other.ErrorPin == bus.ErrorPin }
+		if bus.ErrorPin == "" || slices.IndexFunc(cfg.Buses, samePin) < i {
+			continue
+		}
+		pin, err := board.OpenErrorPin(bus.ErrorPin)
+		if err != nil {
+			log.Error("going on without ERR, by polling alone", zap.Error(err))
+			continue
+		}
+		pins = append(pins, pin)
+		go func() {
+			for pin.Wait() {
+				for other := range cfg.Buses {
+					if samePin(cfg.Buses[other]) {
+						alert(alerts, other)
+					}
+				}
+			}
+		}()
+	}
+	return pins
+}
+
+// alert may drop one: the chips are polled anyway.
+func alert(alerts chan<- int, bus int) {
+	select {
+	case alerts <- bus:
+	default:
+	}
+}

@@ -1,0 +1,133 @@
+package daemon
+
+import (
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/rig"
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+const simulationTick = 10 * time.Millisecond
+
+// Simulation is the simulated board on the real clock. It logs each lamp's measured level.
+type Simulation struct {
+	cfg    *config.Config
+	log    *zap.Logger
+	began  time.Time
+	alerts chan int
+
+	mutex    sync.Mutex
+	board    *sim.Board
+	meter    *rig.Meter
+	errorLow []bool
+	breaches int // logged so far
+}
+
+// Simulate powers up simulated chips.
+func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error) {
+	board, err := sim.New(cfg.SimSpec())
+	if err != nil {
+		return nil, Hardware{}, err
+	}
+	wires, err := rig.Wire(cfg, board)
+	if err != nil {
+		return nil, Hardware{}, err
+	}
+	s := &Simulation{
+		cfg: cfg, log: log, began: time.Now(), board: board,
+		alerts: make(chan int, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
+	}
+	s.meter = rig.NewMeter(cfg, board, func(r rig.Reading) {
+		log.Info("lamp", zap.String("lamp", cfg.Lamps[r.Lamp].Name), zap.Float64("level", r.Percent))
+	})
+	for bus, conn := range wires.SPI {
+		wires.SPI[bus] = timedSPI{conn, s, bus}
+	}
+	for line, pwm := range wires.PWM {
+		wires.PWM[line] = timedPWM{pwm, s}
+	}
+	return s, Hardware{Board: wires, Alerts: s.alerts, Close: s.watch()}, nil
+}
+
+// Do brings the board up to the present, and lends it to f.
+func (s *Simulation) Do(f func(*sim.Board)) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.board.Advance(time.Since(s.began))
+	f(s.board)
+}
+
+func (s *Simulation) watch() (stop func()) {
+	quit, done := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(done)
+		ticker := time.NewTicker(simulationTick)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-ticker.C:
+				s.Do(func(*sim.Board) { s.observe(time.Since(s.began)) })
+			case <-quit:
+				s.Do(func(*sim.Board) { s.observe(time.Since(s.began) + rig.MeterLag) })
+				return
+			}
+		}
+	}()
+	return func() {
+		close(quit)
+		<-done
+	}
+}
+
+func (s *Simulation) observe(now time.Duration) {
+	s.meter.Flush(now)
+	for i, bus := range s.cfg.Buses {
+		low := bus.ErrorPin != "" && s.board.ErrorLow(i)
+		if low && !s.errorLow[i] {
+			alert(s.alerts, i)
+		}
+		s.errorLow[i] = low
+	}
+	for _, breach := range s.board.Breaches()[s.breaches:] {
+		s.breaches++
+		s.log.Error("datasheet breach", zap.String("chip", breach.Chip), zap.String("detail", breach.Text))
+	}
+}
+
+// timedSPI takes as long as the wires would.
+type timedSPI struct {
+	spi.Conn
+	simulation *Simulation
+	bus        int
+}
+
+func (t timedSPI) TxPackets(packets []spi.Packet) (err error) {
+	var end time.Duration
+	t.simulation.Do(func(board *sim.Board) {
+		err = t.Conn.TxPackets(packets)
+		end = board.BusyUntil(t.bus)
+	})
+	time.Sleep(end - time.Since(t.simulation.began))
+	return err
+}
+
+type timedPWM struct {
+	pwm        dimming.PWM
+	simulation *Simulation
+}
+
+func (t timedPWM) Set(period, active time.Duration) (err error) {
+	t.simulation.Do(func(*sim.Board) { err = t.pwm.Set(period, active) })
+	return err
+}
+
+func (t timedPWM) State() (period, active time.Duration, err error) {
+	t.simulation.Do(func(*sim.Board) { period, active, err = t.pwm.State() })
+	return period, active, err
+}

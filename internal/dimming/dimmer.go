@@ -1,0 +1,223 @@
+// Package dimming turns the level of each output into a current and a duty cycle.
+//
+// A PWM line that serves one lamp dims it by duty cycle. A shared line stays at
+// its longest duty and its lamps dim by current, so that none disturbs another.
+package dimming
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// Dimmer owns the PWM lines.
+type Dimmer struct {
+	cfg     *config.Config
+	lines   []line
+	lamps   [][]output
+	missing []lighting.Set // for each chip, the inputs that do not toggle
+}
+
+type output struct {
+	config.Output
+	input int     // in use; not Output.Input while that is missing
+	line  int     // on that input, or noLine
+	level float64 // as last lit
+	lit   bool
+}
+
+const noLine = -1
+
+// New returns a dimmer with every lamp dark. It reads the lines but does not change them.
+func New(cfg *config.Config, pwms []PWM) *Dimmer {
+	d := &Dimmer{cfg: cfg, missing: make([]lighting.Set, len(cfg.Chips))}
+	for i, l := range cfg.Lines {
+		d.lines = append(d.lines, newLine(pwms[i], l.Period))
+	}
+	for _, chip := range cfg.Chips {
+		for _, l := range chip.Lines {
+			d.lines[l].unmet++
+		}
+	}
+	for _, lamp := range cfg.Lamps {
+		outputs := make([]output, len(lamp.Outputs))
+		for i, o := range lamp.Outputs {
+			outputs[i] = output{Output: o, level: brightestLevel(lamp)}
+		}
+		d.lamps = append(d.lamps, outputs)
+	}
+	d.route()
+	return d
+}
+
+// brightestLevel returns the highest level that a lamp's rules or its limp-home can ask for.
+func brightestLevel(lamp config.Lamp) float64 {
+	level := lamp.LimpHome.Level
+	for _, rule := range lamp.Rules {
+		level = max(level, RuleLevel(rule))
+	}
+	return level
+}
+
+// RuleLevel returns the highest level that a rule can ask for.
+func RuleLevel(rule config.Rule) float64 {
+	if percent, constant := rule.Level.Constant(); constant {
+		return percent / 100
+	}
+	return 1
+}
+
+// Owners returns the lamp that each line dims by duty cycle; a negative number is none.
+func Owners(cfg *config.Config) []int {
+	lines := make([]int, len(cfg.Lines))
+	for i := range lines {
+		lines[i] = unused
+	}
+	for lamp := range cfg.Lamps {
+		for _, o := range cfg.Lamps[lamp].Outputs {
+			if inputs := cfg.Chips[o.Chip].Lines; len(inputs) > 0 {
+				lines[inputs[o.Input]] = withLamp(lines[inputs[o.Input]], lamp)
+			}
+		}
+	}
+	return lines
+}
+
+// SetMissing names a chip's dead PWM inputs. Their outputs move to a live one if it has any.
+func (d *Dimmer) SetMissing(chip int, inputs lighting.Set) {
+	if d.missing[chip] != inputs {
+		d.missing[chip] = inputs
+		d.route()
+	}
+}
+
+func (d *Dimmer) route() {
+	for i := range d.lines {
+		d.lines[i].owner = unused
+	}
+	for lamp, outputs := range d.lamps {
+		for i := range outputs {
+			o := &outputs[i]
+			o.input, o.line = d.liveInput(o.Output), noLine
+			if lines := d.cfg.Chips[o.Chip].Lines; len(lines) > 0 {
+				o.line = lines[o.input]
+				d.lines[o.line].owner = withLamp(d.lines[o.line].owner, lamp)
+			}
+		}
+	}
+}
+
+// withLamp returns a line's owner once it serves the lamp too.
+func withLamp(owner, lamp int) int {
+	if owner == unused || owner == lamp {
+		return lamp
+	}
+	return shared
+}
+
+func (d *Dimmer) liveInput(o config.Output) int {
+	missing := d.missing[o.Chip]
+	if missing.Has(o.Input) {
+		for input := range d.cfg.Chips[o.Chip].Lines {
+			if !missing.Has(input) {
+				return input
+			}
+		}
+	}
+	return o.Input
+}
+
+// Meet takes what a chip was found showing, and calls lit with the level of each
+// of its outputs that was on.
+func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level float64)) {
+	lines := d.cfg.Chips[chip].Lines
+	for _, l := range lines {
+		d.lines[l].unmet--
+	}
+	for lamp, outputs := range d.lamps {
+		for _, o := range outputs {
+			if o.Chip != chip || !found[o.Channel].Lit {
+				continue
+			}
+			drive, duty := found[o.Channel], 1.0
+			if drive.Input < len(lines) {
+				duty = d.lines[lines[drive.Input]].foundDuty
+			}
+			lit(lamp, min(drive.Amps*duty/o.Amps, 1))
+		}
+	}
+}
+
+// SetLevel sets one of a lamp's outputs, in the configuration's order. It takes effect in Apply.
+func (d *Dimmer) SetLevel(lamp, i int, level float64) {
+	o := &d.lamps[lamp][i]
+	if o.lit = level > 0; o.lit {
+		o.level = level
+	}
+}
+
+// Apply sets the lines, and then passes every output's drive to set.
+func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive lighting.Drive)) {
+	for i := range d.lines {
+		d.lines[i].setDuty(d.neededDuty(i))
+		d.lines[i].apply(now)
+	}
+	for _, outputs := range d.lamps {
+		for i := range outputs {
+			o := &outputs[i]
+			amps := o.level * o.Amps
+			if o.line != noLine {
+				amps /= d.lines[o.line].duty()
+			}
+			set(o.Chip, o.Channel, lighting.Drive{Lit: o.lit, Amps: amps, Input: o.input})
+		}
+	}
+}
+
+// neededDuty keeps a lamp's own line where it was while the lamp is dark.
+func (d *Dimmer) neededDuty(line int) float64 {
+	l := &d.lines[line]
+	if l.owner < 0 {
+		return 1
+	}
+	outputs, duty := d.lamps[l.owner], 0.0
+	anyLit := slices.ContainsFunc(outputs, func(o output) bool { return o.lit && o.line == line })
+	for _, o := range outputs {
+		if o.line == line && o.lit == anyLit {
+			duty = max(duty, o.level*o.Amps/peakAmps(d.cfg, o.Output, maxDuty(l.period)))
+		}
+	}
+	return duty
+}
+
+// FullAmps returns the mean current of an output at 100 %, with its line at the longest duty.
+func FullAmps(cfg *config.Config, o config.Output) float64 {
+	duty := 1.0
+	if lines := cfg.Chips[o.Chip].Lines; len(lines) > 0 {
+		duty = maxDuty(cfg.Lines[lines[o.Input]].Period)
+	}
+	return duty * peakAmps(cfg, o, duty)
+}
+
+// peakAmps returns the chip's current step that is nearest to giving an output 100 % at a duty cycle.
+func peakAmps(cfg *config.Config, o config.Output, duty float64) float64 {
+	chip := &cfg.Chips[o.Chip]
+	steps := float64(chip.Part.Steps)
+	step := chip.Part.FullScale(chip.RExt) / steps
+	return step * min(max(math.Round(o.Amps/duty/step), 1), steps)
+}
+
+// LineError returns why a line cannot be set, or nil.
+func (d *Dimmer) LineError(line int) error { return d.lines[line].err }
+
+// Due returns when Apply should be called to try a line again.
+func (d *Dimmer) Due() time.Duration {
+	due := lighting.Never
+	for i := range d.lines {
+		due = min(due, d.lines[i].due())
+	}
+	return due
+}

@@ -1,0 +1,80 @@
+// Package fault says what a fault is and where, in terms of a configuration.
+package fault
+
+import (
+	"strconv"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// None is the value of a Fault's fields that do not apply to it.
+const None = -1
+
+// Fault is one cause in one place. The fields index the configuration's slices.
+type Fault struct {
+	Kind    safety.FaultKind
+	Bus     int
+	Chip    int
+	Output  int // of the chip; for PWMMissing its PWM input, and for PWMError the line
+	Lamp    int
+	Message int
+}
+
+// OfInterface returns a fault of the CAN interface.
+func OfInterface(kind safety.FaultKind) Fault {
+	return Fault{Kind: kind, Bus: None, Chip: None, Output: None, Lamp: None, Message: None}
+}
+
+// OfMessage returns a fault of a received message.
+func OfMessage(kind safety.FaultKind, message int) Fault {
+	f := OfInterface(kind)
+	f.Message = message
+	return f
+}
+
+// OfLine returns a fault of a PWM line.
+func OfLine(kind safety.FaultKind, line int) Fault {
+	f := OfInterface(kind)
+	f.Output = line
+	return f
+}
+
+// OfBus returns a fault of a whole chain.
+func OfBus(kind safety.FaultKind, bus int) Fault {
+	f := OfInterface(kind)
+	f.Bus = bus
+	return f
+}
+
+// OfChip returns a fault of a chip.
+func OfChip(kind safety.FaultKind, bus, chip int) Fault {
+	f := OfBus(kind, bus)
+	f.Chip = chip
+	return f
+}
+
+// At narrows a chip's fault to an output or PWM input, and its lamp.
+func (f Fault) At(output, lamp int) Fault {
+	f.Output, f.Lamp = output, lamp
+	return f
+}
+
+// Target names the place as events and scenarios do: left.3, left.pwm0, left, BCM_Lights.
+func (f Fault) Target(cfg *config.Config) string {
+	switch {
+	case f.Kind == safety.PWMMissing:
+		return cfg.Chips[f.Chip].Name + ".pwm" + strconv.Itoa(f.Output)
+	case f.Kind == safety.PWMError:
+		return cfg.Lines[f.Output].Name
+	case f.Output != None:
+		return cfg.Chips[f.Chip].Name + "." + strconv.Itoa(f.Output)
+	case f.Chip != None:
+		return cfg.Chips[f.Chip].Name
+	case f.Bus != None:
+		return cfg.Buses[f.Bus].Device
+	case f.Message != None:
+		return cfg.Messages[f.Message].Name
+	}
+	return cfg.Interface
+}

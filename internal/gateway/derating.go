@@ -1,0 +1,72 @@
+package gateway
+
+import (
+	"math"
+
+	"github.com/lightgw/lightgw/internal/heat"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// derate gives each chip's derater the heat that the lamps would make as decided.
+func (g *Gateway) derate() {
+	for i := range g.chips {
+		g.chips[i].load = safety.Load{}
+	}
+	for i := range g.lamps {
+		g.addLoad(i)
+	}
+
+	ambient, known := g.inputs.lastKnown(g.cfg.Safety.Ambient)
+	g.summary.DeratedChips = 0
+	for i := range g.chips {
+		c, limit := &g.chips[i], math.Inf(1)
+		if known && !math.IsNaN(ambient) {
+			limit = heat.Limit(&g.cfg.Chips[i], ambient)
+		}
+		c.derating = c.derater.Update(g.now, c.load, limit, c.reported.HeatWarning || c.reported.HeatShutdown)
+		g.wakeAt(c.derater.Due())
+		g.setDerated(i, c.derating != safety.Derating{})
+	}
+	g.summary.DeratingPercent = g.deepestDerating()
+}
+
+func (g *Gateway) addLoad(lamp int) {
+	cfg, setting := &g.cfg.Lamps[lamp], g.lamps[lamp].decision.Setting
+	mean := heat.MeanLevel(setting.Level, setting.FlashPeriod)
+	if g.darkenedByFailure(lamp) {
+		mean = 0
+	}
+	for _, o := range cfg.Outputs {
+		load, watts := &g.chips[o.Chip].load, heat.Watts(g.cfg, cfg, o)
+		load.Capacity += watts
+		if cfg.DerateFloor == 0 {
+			load.Unprotected += mean * watts
+		} else {
+			load.Floors += mean * watts * cfg.DerateFloor
+			load.AboveFloors += mean * watts * (1 - cfg.DerateFloor)
+		}
+	}
+}
+
+func (g *Gateway) setDerated(chip int, derated bool) {
+	if derated {
+		g.summary.DeratedChips++
+	}
+	if g.chips[chip].derated != derated {
+		g.chips[chip].derated = derated
+		g.emit(Event{Kind: DeratingChanged, Chip: chip, Active: derated})
+	}
+}
+
+// deepestDerating rounds up, so that it is 0 only without derating.
+func (g *Gateway) deepestDerating() (percent int) {
+	least := 1.0
+	for i := 0; g.summary.DeratedChips > 0 && i < len(g.lamps); i++ {
+		for _, o := range g.cfg.Lamps[i].Outputs {
+			if g.lamps[i].decision.Level > 0 {
+				least = min(least, g.chips[o.Chip].derating.Share(g.cfg.Lamps[i].DerateFloor))
+			}
+		}
+	}
+	return int(math.Ceil(100*(1-least) - 1e-9))
+}

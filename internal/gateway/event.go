@@ -1,0 +1,61 @@
+package gateway
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// EventKind says which of an Event's fields are set.
+type EventKind uint8
+
+// The kinds of event.
+const (
+	FaultChanged    EventKind = iota // Fault, Active, and for some kinds Detail
+	ModeChanged                      // Mode
+	DeratingChanged                  // Chip, Active
+	LampDecided                      // Lamp, Decision
+	SignalChanged                    // Signal, Value, and Input, its slot
+	SignalSaturated                  // Message, Signal: a published value did not fit
+)
+
+// Event is a change that the owner may want to log or show.
+type Event struct {
+	At   time.Duration
+	Kind EventKind
+
+	Fault  fault.Fault
+	Active bool
+	Detail error
+
+	Mode     status.Mode
+	Chip     int
+	Lamp     int
+	Decision lighting.Decision
+
+	Message *dbc.Message
+	Signal  *dbc.Signal
+	Input   int
+	Value   float64
+}
+
+func (g *Gateway) emit(e Event) {
+	e.At = g.now
+	g.ports.Emit(e)
+}
+
+func (g *Gateway) setFault(f fault.Fault, active bool, detail error) {
+	g.status.SetFault(f, active)
+	g.emit(Event{Kind: FaultChanged, Fault: f, Active: active, Detail: detail})
+}
+
+// Saturation words a SignalSaturated event as a warning.
+func (e *Event) Saturation() string {
+	low, high := e.Signal.Limits()
+	return fmt.Sprintf("a value for the published signal %s.%s is outside %g to %g, so the nearest was sent; limit it with min() or max()",
+		e.Message.Name, e.Signal.Name, low, high)
+}

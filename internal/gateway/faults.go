@@ -1,0 +1,157 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// After a line works again, the chips on it need this long to notice.
+const lineRecovery = 200 * time.Millisecond
+
+// watched is something whose state is always known, such as a link.
+type watched struct {
+	present  safety.FaultKind
+	detail   error
+	settling safety.Condition
+	reported safety.FaultKind
+}
+
+// see reports whether the state is new.
+func (w *watched) see(kind safety.FaultKind, detail error) bool {
+	news := w.present != kind
+	w.present, w.detail = kind, detail
+	return news
+}
+
+type watchedLine struct {
+	watched
+	blamedUntil time.Duration // for the inputs that chips find missing
+}
+
+type chip struct {
+	lampOn   []int // for each output, or fault.None
+	monitor  safety.ChipMonitor
+	reported safety.ChipFaults
+
+	load     safety.Load
+	derater  safety.Derater
+	derating safety.Derating
+	derated  bool
+}
+
+func (c *chip) used() (outputs lighting.Set) {
+	for output, lamp := range c.lampOn {
+		if lamp != fault.None {
+			outputs |= 1 << output
+		}
+	}
+	return outputs
+}
+
+func linkFault(link lighting.Link) safety.FaultKind {
+	switch link {
+	case lighting.LinkSilent:
+		return safety.ChainBroken
+	case lighting.LinkMismatched:
+		return safety.ChainMismatch
+	case lighting.LinkFailed:
+		return safety.BusError
+	default:
+		return safety.NoFault
+	}
+}
+
+// SetInterfaceFault takes the CAN interface's state: NoFault, CANDown or BusOff.
+func (g *Gateway) SetInterfaceFault(kind safety.FaultKind) {
+	if g.canLink.see(kind, nil) {
+		g.changed()
+	}
+}
+
+func (g *Gateway) watchBoard() {
+	g.watch(&g.canLink, fault.OfInterface(g.canLink.reported))
+	for i := range g.buses {
+		g.watch(&g.buses[i].link, fault.OfBus(g.buses[i].link.reported, i))
+	}
+	for i := range g.chips {
+		g.watchChip(i)
+	}
+}
+
+func (g *Gateway) watchLines() {
+	for i := range g.lines {
+		l, err := &g.lines[i], g.dimmer.LineError(i)
+		l.see(safety.NoFault, nil)
+		if err != nil {
+			l.see(safety.PWMError, err)
+			l.blamedUntil = g.now + lineRecovery
+		}
+		g.watch(&l.watched, fault.OfLine(l.reported, i))
+	}
+}
+
+func (g *Gateway) watch(w *watched, old fault.Fault) {
+	w.reported = w.settling.Update(g.now, w.present)
+	g.replaceFault(old, w.reported, w.detail)
+	g.wakeAt(w.settling.Due())
+}
+
+// replaceFault reports that the fault in one place is now of another kind. Either may be NoFault.
+func (g *Gateway) replaceFault(f fault.Fault, kind safety.FaultKind, detail error) {
+	if f.Kind == kind {
+		return
+	}
+	if f.Kind != safety.NoFault {
+		g.setFault(f, false, nil)
+	}
+	if f.Kind = kind; kind != safety.NoFault {
+		g.setFault(f, true, detail)
+	}
+}
+
+func (g *Gateway) watchChip(i int) {
+	c, cfg := &g.chips[i], &g.cfg.Chips[i]
+	c.monitor.Update(g.now)
+	if c.monitor.TakeRestart(g.now) && !g.stopping {
+		g.buses[cfg.Bus].driver.Restart(cfg.Position)
+	}
+	g.wakeAt(c.monitor.Due(g.now))
+
+	faults := *c.monitor.Faults()
+	g.dimmer.SetMissing(i, faults.PWMMissing)
+	for input, line := range cfg.Lines {
+		if until := g.lines[line].blamedUntil; g.now < until {
+			faults.PWMMissing &^= 1 << input // a symptom of the line's error
+			g.wakeAt(until)
+		}
+	}
+	if faults != c.reported {
+		g.reportChip(i, &c.reported, &faults)
+		c.reported = faults
+	}
+}
+
+func (g *Gateway) reportChip(i int, was, is *safety.ChipFaults) {
+	cfg := &g.cfg.Chips[i]
+	of := func(kind safety.FaultKind) fault.Fault { return fault.OfChip(kind, cfg.Bus, i) }
+	report := func(f fault.Fault, was, is bool) {
+		if was != is {
+			g.setFault(f, is, nil)
+		}
+	}
+	report(of(safety.WeakSupply), was.WeakSupply, is.WeakSupply)
+	report(of(safety.ReferenceResistor), was.ReferenceResistor, is.ReferenceResistor)
+	report(of(safety.HeatWarning), was.HeatWarning, is.HeatWarning)
+	report(of(safety.HeatShutdown), was.HeatShutdown, is.HeatShutdown)
+	report(of(safety.Reset), was.Reset, is.Reset)
+	report(of(safety.Register), was.Register, is.Register)
+	for input := range cfg.Lines {
+		report(of(safety.PWMMissing).At(input, fault.None), was.PWMMissing.Has(input), is.PWMMissing.Has(input))
+	}
+	for output, lamp := range g.chips[i].lampOn {
+		g.replaceFault(of(was.Outputs[output]).At(output, lamp), is.Outputs[output], nil)
+	}
+}

@@ -1,0 +1,143 @@
+// Package gateway is the deterministic core:
+//
+//	frames -> checks -> signals -> lamp rules -> derating -> dimming -> chip drivers
+//	frames <- status and published messages <- confirmed faults <- chip reports <-'
+//
+// One goroutine owns it. It reads no clock, starts no goroutine and takes no
+// lock. The owner tells it what has happened, calls Step, and carries out the
+// transfers that Step asks for. Times count from the gateway's start.
+package gateway
+
+import (
+	"time"
+
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/publish"
+	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// Board is the hardware, in the configuration's order.
+type Board struct {
+	SPI []spi.Conn
+	PWM []dimming.PWM
+}
+
+// Ports is where the gateway's work goes. None of them may block or call back.
+type Ports struct {
+	// Start asks the owner to call Transfer for a bus, on any goroutine, and Finish afterwards.
+	Start func(bus int)
+	Send  func(*can.Frame) // the frame is valid only during the call
+	Emit  func(Event)
+}
+
+// Gateway is the core's whole state.
+type Gateway struct {
+	cfg   *config.Config
+	ports Ports
+	now   time.Duration
+
+	inputs   inputs
+	messages []message
+	byID     map[can.ID]int
+	canLink  watched
+
+	lamps    []lamp
+	periods  []time.Duration // each lamp's flash period
+	flasher  lighting.Flasher
+	dimmer   *dimming.Dimmer
+	setDrive func(chip, channel int, drive lighting.Drive)
+
+	buses []bus
+	chips []chip
+	lines []watchedLine
+
+	summary    status.Summary
+	status     *status.Sender
+	publishers []*publish.Publisher
+
+	policyDue time.Duration // 0 when something has changed
+	stopping  bool
+}
+
+// New returns a gateway that has not touched the chips yet.
+func New(cfg *config.Config, board Board, ports Ports) *Gateway {
+	g := &Gateway{
+		cfg: cfg, ports: ports,
+		inputs: newInputs(cfg),
+		dimmer: dimming.New(cfg, board.PWM),
+		lines:  make([]watchedLine, len(cfg.Lines)),
+		status: status.New(cfg.Status, ports.Send),
+	}
+	g.addMessages()
+	g.addLamps()
+	g.addChips()
+	g.addBuses(board.SPI)
+	for _, p := range cfg.Publish {
+		g.publishers = append(g.publishers, publish.New(p, publish.Ports{
+			Evaluate: g.inputs.evaluate,
+			Send:     ports.Send,
+			Saturated: func(m *dbc.Message, s *dbc.Signal) {
+				g.emit(Event{Kind: SignalSaturated, Message: m, Signal: s})
+			},
+		}))
+	}
+	return g
+}
+
+// Step does what is due, and returns when it should next be called if nothing happens before.
+func (g *Gateway) Step(now time.Duration) (due time.Duration) {
+	g.now = now
+	decide := now >= g.policyDue
+	if decide {
+		g.policyDue = lighting.Never
+		g.superviseMessages()
+		g.watchBoard()
+		g.updateLamps()
+	}
+	due = g.startTransfers() // before any frame is built: the lamps come first
+	if decide {
+		g.watchLines()
+		g.sendFrames()
+	}
+	return min(due, g.policyDue)
+}
+
+// wakeAt has the policy run again by the given time.
+func (g *Gateway) wakeAt(due time.Duration) { g.policyDue = min(g.policyDue, due) }
+
+// changed has the policy run in the next Step.
+func (g *Gateway) changed() { g.policyDue = 0 }
+
+func (g *Gateway) sendFrames() {
+	g.wakeAt(g.status.Update(g.now, g.summary))
+	for _, p := range g.publishers {
+		g.wakeAt(p.Update(g.now))
+	}
+}
+
+// Stop sets the lamps as safety.on_exit says. Go on calling Step until Settled.
+func (g *Gateway) Stop() {
+	g.stopping = true
+	g.changed()
+}
+
+// Settled reports whether the chips and the bus have been told everything.
+func (g *Gateway) Settled() bool {
+	for i := range g.buses {
+		if g.buses[i].busy || !g.buses[i].driver.Settled() {
+			return false
+		}
+	}
+	for _, p := range g.publishers {
+		if !p.Idle() {
+			return false
+		}
+	}
+	return g.policyDue > 0 && g.status.Idle()
+}

@@ -1,0 +1,72 @@
+package gateway
+
+import (
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/formula"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// inputs holds everything that expressions read, by slot.
+type inputs struct {
+	values   []float64
+	validity []lighting.Validity
+	seen     []bool // it has had a value, however old
+
+	internal []int  // the slots that are not signals
+	ruled    []bool // a lamp's rule reads it
+}
+
+func newInputs(cfg *config.Config) inputs {
+	n := len(cfg.Inputs)
+	in := inputs{values: make([]float64, n), validity: make([]lighting.Validity, n), seen: make([]bool, n), ruled: make([]bool, n)}
+	for slot, input := range cfg.Inputs {
+		if input.Kind == config.SignalValue {
+			in.validity[slot] = lighting.Pending
+		} else {
+			in.internal, in.seen[slot] = append(in.internal, slot), true
+		}
+	}
+	return in
+}
+
+func (in *inputs) evaluate(f *formula.Formula) (float64, lighting.Validity) {
+	validity := lighting.Valid
+	for _, slot := range f.Slots() {
+		validity = max(validity, in.validity[slot])
+	}
+	if validity != lighting.Valid {
+		return 0, validity
+	}
+	return f.Eval(in.values), validity
+}
+
+// lastKnown evaluates on the last good values, even if their messages have since been lost.
+func (in *inputs) lastKnown(f *formula.Formula) (float64, bool) {
+	if f == nil {
+		return 0, false
+	}
+	for _, slot := range f.Slots() {
+		if !in.seen[slot] {
+			return 0, false
+		}
+	}
+	return f.Eval(in.values), true
+}
+
+// ruleExpression binds a formula of a lamp's rule.
+func (in *inputs) ruleExpression(f *formula.Formula) lighting.Expression {
+	if f == nil {
+		return nil
+	}
+	for _, slot := range f.Slots() {
+		in.ruled[slot] = true
+	}
+	return func() (float64, lighting.Validity) { return in.evaluate(f) }
+}
+
+func truth(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,73 @@
+// Package heat estimates the chips' dissipation and junction temperature, by the
+// datasheets' formula: the sum over the outputs of (VLED - Vf) x current x duty.
+package heat
+
+import (
+	"math"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
+)
+
+// margin is how far below its warning a die is kept by derating ahead of time, in kelvin.
+const margin = 10
+
+// AssumedThetaJA is the BD18378 datasheet's figure for a four-layer board, in K/W.
+// It serves for estimates only: derating never rests on a guess.
+const AssumedThetaJA = 26
+
+// Watts returns the heat that an output makes in its chip at 100 %.
+func Watts(cfg *config.Config, lamp *config.Lamp, o config.Output) float64 {
+	chip := &cfg.Chips[o.Chip]
+	return (chip.LEDVolts() - lamp.ForwardVolts(chip)) * o.Amps
+}
+
+// MeanLevel returns a level as a die feels it: a flashing lamp is lit half the time.
+func MeanLevel(level float64, flashPeriod time.Duration) float64 {
+	if flashPeriod > 0 {
+		return level / 2
+	}
+	return level
+}
+
+// Known reports whether the configuration gives the board's data for a chip.
+func Known(chip *config.Chip) bool { return chip.ThetaJA > 0 }
+
+// Target returns the junction temperature that derating ahead of time keeps to.
+func Target(chip *config.Chip) float64 { return chip.Part.WarningCelsius - margin }
+
+// Limit returns the most heat that a chip should make at an ambient temperature, or +Inf if that is not Known.
+func Limit(chip *config.Chip, ambient float64) float64 {
+	if !Known(chip) {
+		return math.Inf(1)
+	}
+	return (Target(chip) - ambient) / chip.ThetaJA
+}
+
+// WorstCase returns each chip's heat with all lamps at their hottest, and what
+// is left of that with all of them derated to their floors.
+func WorstCase(cfg *config.Config) (full, atFloors []float64) {
+	full, atFloors = make([]float64, len(cfg.Chips)), make([]float64, len(cfg.Chips))
+	for i := range cfg.Lamps {
+		lamp := &cfg.Lamps[i]
+		level := MeanLevel(lamp.LimpHome.Level, lamp.LimpHome.FlashPeriod)
+		for _, rule := range lamp.Rules {
+			level = max(level, MeanLevel(dimming.RuleLevel(rule), rule.FlashPeriod))
+		}
+		for _, o := range lamp.Outputs {
+			watts := level * Watts(cfg, lamp, o)
+			full[o.Chip] += watts
+			atFloors[o.Chip] += watts * lamp.DerateFloor
+		}
+	}
+	return full, atFloors
+}
+
+// Rise returns how far a dissipation lifts a chip's junction above the ambient, in kelvin.
+func Rise(chip *config.Chip, watts float64) float64 {
+	if Known(chip) {
+		return watts * chip.ThetaJA
+	}
+	return watts * AssumedThetaJA
+}

@@ -1,0 +1,38 @@
+package inspect
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+)
+
+const (
+	wordBits = 16
+	latchGap = 10 * time.Microsecond
+
+	waitingLatches   = 4 // a transfer that is already under way
+	switchingLatches = 3 // an unlock and two enable registers; or, on a BD18377, two unlocks and one
+)
+
+// Latency returns the longest wire time from a frame to its lamps on a sound chain:
+// when they only switch, and when every current on the busiest chip changes too.
+func Latency(cfg *config.Config, bus config.Bus) (switching, update time.Duration) {
+	latch := time.Duration(wordBits*len(bus.Chips))*time.Second/time.Duration(bus.ClockHz) + latchGap
+	busiest := 0
+	for _, chip := range bus.Chips {
+		busiest = max(busiest, usedOutputs(cfg, chip))
+	}
+	switching = (waitingLatches + switchingLatches) * latch
+	return switching, switching + time.Duration(busiest)*latch
+}
+
+func usedOutputs(cfg *config.Config, chip int) (count int) {
+	for _, lamp := range cfg.Lamps {
+		for _, o := range lamp.Outputs {
+			if o.Chip == chip {
+				count++
+			}
+		}
+	}
+	return count
+}

@@ -1,0 +1,67 @@
+package inspect
+
+import (
+	"fmt"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/heat"
+)
+
+// assumedAmbient is the usual top of the range for a lamp housing.
+const assumedAmbient = 85
+
+// designAmbient returns the temperature for estimates, and whether the configuration gives it.
+func designAmbient(cfg *config.Config) (celsius float64, given bool) {
+	if cfg.Safety.Ambient != nil {
+		if celsius, constant := cfg.Safety.Ambient.Constant(); constant {
+			return celsius, true
+		}
+	}
+	return assumedAmbient, false
+}
+
+// Warnings returns what is allowed in a design but probably not meant.
+func Warnings(cfg *config.Config) (warnings []config.Problem) {
+	full, atFloors := heat.WorstCase(cfg)
+	for i := range cfg.Chips {
+		if text := overheating(cfg, &cfg.Chips[i], full[i], atFloors[i]); text != "" {
+			warnings = append(warnings, cfg.Chips[i].Source.Warning(text))
+		}
+	}
+	for i := range cfg.Lamps {
+		if text := dimness(cfg, &cfg.Lamps[i]); text != "" {
+			warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
+		}
+	}
+	return warnings
+}
+
+func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) string {
+	ambient, _ := designAmbient(cfg)
+	hottest, derated := ambient+heat.Rise(chip, full), ambient+heat.Rise(chip, atFloors)
+	var consequence string
+	switch {
+	case derated >= chip.Part.MaxCelsius:
+		consequence = fmt.Sprintf("and still %.0f C with its lamps at their derate_floor, beyond its %g C maximum", derated, chip.Part.MaxCelsius)
+	case hottest >= chip.Part.WarningCelsius:
+		consequence = fmt.Sprintf("beyond its %g C warning, so they will be dimmed", chip.Part.WarningCelsius)
+	default:
+		return ""
+	}
+	return fmt.Sprintf("chip %s would overheat: with all its lamps lit at an ambient of %g C it reaches %.0f C, %s; lower vled or the currents, or cool the board better",
+		chip.Name, ambient, hottest, consequence)
+}
+
+// dimness finds a lamp that its PWM line keeps more than a step from its current.
+func dimness(cfg *config.Config, lamp *config.Lamp) string {
+	for _, o := range lamp.Outputs {
+		chip := &cfg.Chips[o.Chip]
+		step := chip.Part.FullScale(chip.RExt) / float64(chip.Part.Steps)
+		if amps := dimming.FullAmps(cfg, o); amps < o.Amps-step {
+			return fmt.Sprintf("lamp %s reaches only %s of its %s, because a PWM line pauses in every period for the diagnostics; lower the line's frequency or the chip's rext",
+				lamp.Name, milliamps(amps), milliamps(o.Amps))
+		}
+	}
+	return ""
+}

@@ -1,0 +1,185 @@
+// Package rig runs the gateway on the simulated board, in virtual time.
+package rig
+
+import (
+	"fmt"
+	"time"
+
+	"periph.io/x/conn/v3/physic"
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// Outputs receives what the gateway says. Either may be nil.
+type Outputs struct {
+	Send func(at time.Duration, frame *can.Frame)
+	Emit func(gateway.Event)
+}
+
+// Rig is a gateway wired to a simulated board.
+type Rig struct {
+	Board *sim.Board
+
+	cfg     *config.Config
+	wires   gateway.Board
+	outputs Outputs
+
+	gateway   *gateway.Gateway
+	startedAt time.Duration
+	now, due  time.Duration
+
+	finishAt   []time.Duration // of each bus's transfer, or Never
+	errorLow   []bool
+	errorWired bool
+}
+
+// Wire connects to a simulated board as the configuration would to a real one.
+func Wire(cfg *config.Config, board *sim.Board) (gateway.Board, error) {
+	var wires gateway.Board
+	for i, bus := range cfg.Buses {
+		conn, err := board.Port(i).Connect(physic.Frequency(bus.ClockHz)*physic.Hertz, spi.Mode0, 8)
+		if err != nil {
+			return wires, fmt.Errorf("simulating %s: %w", bus.Device, err)
+		}
+		wires.SPI = append(wires.SPI, conn)
+	}
+	for i := range cfg.Lines {
+		wires.PWM = append(wires.PWM, board.PWM(i))
+	}
+	return wires, nil
+}
+
+// New powers up a board and starts a gateway on it, at time 0.
+func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
+	board, err := sim.New(spec)
+	if err != nil {
+		return nil, err
+	}
+	r := &Rig{
+		Board: board, cfg: cfg, outputs: outputs,
+		finishAt: make([]time.Duration, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
+	}
+	for _, bus := range cfg.Buses {
+		r.errorWired = r.errorWired || bus.ErrorPin != ""
+	}
+	if r.wires, err = Wire(cfg, board); err != nil {
+		return nil, err
+	}
+	r.Restart(0)
+	return r, nil
+}
+
+// Restart kills the gateway where it stands, and starts a new one after a pause.
+func (r *Rig) Restart(pause time.Duration) {
+	r.advance(r.now + pause)
+	for bus := range r.finishAt {
+		r.finishAt[bus] = lighting.Never
+	}
+	r.startedAt, r.due = r.now, r.now
+	r.gateway = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit})
+}
+
+func (r *Rig) transfer(bus int) {
+	r.gateway.Transfer(bus)
+	r.finishAt[bus] = max(r.Board.BusyUntil(bus), r.now)
+}
+
+func (r *Rig) send(frame *can.Frame) {
+	if r.outputs.Send != nil {
+		r.outputs.Send(r.now, frame)
+	}
+}
+
+func (r *Rig) emit(e gateway.Event) {
+	if r.outputs.Emit != nil {
+		e.At += r.startedAt
+		r.outputs.Emit(e)
+	}
+}
+
+// Now returns the virtual time.
+func (r *Rig) Now() time.Duration { return r.now }
+
+// Listens returns which of the configuration's messages a frame is, if any.
+func (r *Rig) Listens(frame *can.Frame) (message int, ok bool) { return r.gateway.Listens(frame) }
+
+// Receive gives the gateway a frame, now.
+func (r *Rig) Receive(frame *can.Frame) {
+	r.gateway.Receive(r.now-r.startedAt, frame)
+	r.due = r.now
+}
+
+// Gateway returns the gateway, which takes a step now for whatever is done to it.
+func (r *Rig) Gateway() *gateway.Gateway {
+	r.due = r.now
+	return r.gateway
+}
+
+// RunUntil does all that is due before a time, and then sets the clock to it.
+func (r *Rig) RunUntil(end time.Duration) {
+	for next := r.next(); next < end; next = r.next() {
+		r.step(next)
+	}
+	r.advance(end)
+}
+
+// Settle runs until the gateway has nothing left to tell the chips or the bus, or the limit has passed.
+func (r *Rig) Settle(limit time.Duration) bool {
+	end := r.now + limit
+	for next := r.now; next < end; next = r.next() {
+		if r.step(next); r.gateway.Settled() {
+			return true
+		}
+	}
+	return false
+}
+
+// Skip moves the clock on without running the gateway, as if it had been suspended.
+func (r *Rig) Skip(to time.Duration) { r.advance(to) }
+
+func (r *Rig) advance(to time.Duration) {
+	r.now = max(r.now, to)
+	r.Board.Advance(r.now)
+}
+
+func (r *Rig) next() time.Duration {
+	next := r.due
+	for _, at := range r.finishAt {
+		next = min(next, at)
+	}
+	if r.errorWired {
+		if at, ok := r.Board.NextChange(); ok && at > r.now {
+			next = min(next, at)
+		}
+	}
+	return next
+}
+
+func (r *Rig) step(at time.Duration) {
+	r.advance(at)
+	for bus, finishAt := range r.finishAt {
+		if finishAt <= r.now {
+			r.finishAt[bus] = lighting.Never
+			r.gateway.Finish(r.now-r.startedAt, bus)
+		}
+		if r.errorWired && r.finishAt[bus] == lighting.Never {
+			r.watchErrorPin(bus)
+		}
+	}
+	if r.due = r.gateway.Step(r.now - r.startedAt); r.due != lighting.Never {
+		r.due += r.startedAt
+	}
+}
+
+func (r *Rig) watchErrorPin(bus int) {
+	low := r.cfg.Buses[bus].ErrorPin != "" && r.Board.ErrorLow(bus)
+	if low && !r.errorLow[bus] {
+		r.gateway.Alert(bus)
+	}
+	r.errorLow[bus] = low
+}
