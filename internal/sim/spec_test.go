@@ -1,0 +1,109 @@
+package sim_test
+
+import (
+	"go/build"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+func wantError(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("the error is %v, want %q in it", err, want)
+	}
+}
+
+func TestSharesNoCodeWithTheDrivers(t *testing.T) {
+	pkg, err := build.ImportDir(".", 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, path := range pkg.Imports {
+		if strings.HasPrefix(path, "github.com/lightgw/") {
+			t.Errorf("the simulator imports %s", path)
+		}
+	}
+}
+
+func TestNewRefusesImpossibleBoards(t *testing.T) {
+	for want, spoil := range map[string]func(*sim.Spec, *sim.ChipSpec){
+		`c1: type "bd1" is not simulated: use bd18377 or bd18378`: func(_ *sim.Spec, c *sim.ChipSpec) { c.Type = "bd1" },
+
+		"resistor is 0 ohms":       func(_ *sim.Spec, c *sim.ChipSpec) { c.RExt = 0 },
+		"2 PWM lines are too many": func(_ *sim.Spec, c *sim.ChipSpec) { c.Lines = []int{0, 1} },
+		"PWM0 is on line 2":        func(_ *sim.Spec, c *sim.ChipSpec) { c.Lines = []int{2} },
+		"13 LEDs are too many":     func(_ *sim.Spec, c *sim.ChipSpec) { c.Vf = make([]float64, 13) },
+		"is NaN: give 0 or more":   func(_ *sim.Spec, c *sim.ChipSpec) { c.Vf[3] = math.NaN() },
+		"time constant is 3ns":     func(_ *sim.Spec, c *sim.ChipSpec) { c.HeatLag = 3 },
+		`two chips are named "c0"`: func(_ *sim.Spec, c *sim.ChipSpec) { c.Name = "c0" },
+		"has no chips":             func(s *sim.Spec, _ *sim.ChipSpec) { s.Buses[0].Chips = nil },
+		"temperature is +Inf":      func(s *sim.Spec, _ *sim.ChipSpec) { s.Ambient = math.Inf(1) },
+	} {
+		spec := specOf(bd18378, bd18377)
+		spoil(&spec, &spec.Buses[0].Chips[1])
+		_, err := sim.New(spec)
+		wantError(t, err, want)
+	}
+}
+
+func twoBuses() sim.Spec {
+	spec := specOf(bd18378, bd18377, bd18378)
+	chips := spec.Buses[0].Chips
+	spec.Buses = []sim.BusSpec{{Name: "/dev/spidev0.0", Chips: chips[:2]}, {Name: "/dev/spidev1.0", Chips: chips[2:]}}
+	return spec
+}
+
+func TestParseFault(t *testing.T) {
+	for _, tt := range []struct {
+		kind, target string
+		want         sim.Fault
+	}{
+		{"open", "c2.11", sim.Fault{Kind: sim.Open, Chip: 2, Output: 11}},
+		{" Ground-Short", "c1.0", sim.Fault{Kind: sim.GroundShort, Chip: 1}},
+		{"overheat", "c1", sim.Fault{Kind: sim.Overheat, Chip: 1, Value: 140}},
+		{"pwm_missing", "b", sim.Fault{Kind: sim.PWMMissing, Line: 1}},
+		{"pwm_stuck_on", "c2.pwm5", sim.Fault{Kind: sim.PWMStuckOn, Line: sim.ChipInput, Chip: 2, Output: 5}},
+		{"noise", "/dev/spidev1.0", sim.Fault{Kind: sim.Noise, Bus: 1, Value: 0.001}},
+	} {
+		got, err := twoBuses().ParseFault(tt.kind, tt.target)
+		if err != nil || got != tt.want || got.Check() != nil || twoBuses().Target(got) != tt.target {
+			t.Errorf("%s %s gives %+v, %v; want %+v", tt.kind, tt.target, got, err, tt.want)
+		}
+	}
+	if got, err := twoBuses().ParseFault("bus_error", "c2"); err != nil || got.Bus != 1 {
+		t.Errorf("a chip's name gives bus %d, %v; want 1", got.Bus, err)
+	}
+}
+
+func TestParseFaultNamesTheMend(t *testing.T) {
+	for _, tt := range [][3]string{
+		{"opne", "c0.1", `unknown fault "opne": use open, short,`},
+		{"open", "c0", "add its number, as in c0.0"},
+		{"open", "c0.12", "use one of c0.0 to c0.11"},
+		{"open", "left.1", `no chip is named "left": use c0, c1 or c2, then a dot`},
+		{"reset", "c0.3", "write c0, not c0.3"},
+		{"reset", "", "use c0, c1 or c2"},
+		{"pwm_missing", "tail", "use a, b or a chip's input"},
+		{"pwm_missing", "c1.pwm1", "use c1.pwm0"},
+		{"noise", "spi0", "use /dev/spidev0.0, /dev/spidev1.0 or the name of a chip"},
+	} {
+		_, err := twoBuses().ParseFault(tt[0], tt[1])
+		wantError(t, err, tt[2])
+	}
+}
+
+func TestCheckRefusesSenselessNumbers(t *testing.T) {
+	for want, fault := range map[string]sim.Fault{
+		"takes no value": {Kind: sim.Open, Value: 1},
+		"takes no rate":  {Kind: sim.Noise, Rate: 1},
+		"°C per second":  {Kind: sim.Overheat, Rate: -1},
+		"temperature":    {Kind: sim.Overheat, Value: math.NaN()},
+		"in volts":       {Kind: sim.WeakSupply, Value: -1},
+		"from 0 to 1":    {Kind: sim.Noise, Value: 5},
+	} {
+		wantError(t, fault.Check(), want)
+	}
+}
