@@ -2,8 +2,7 @@ package sim
 
 import "time"
 
-// What no source settles. Where there is a choice, the model takes the one that
-// is harder on a driver. docs/simulator.md lists the same points.
+// What no source settles. docs/simulator.md lists the same points.
 
 // Both chips.
 const (
@@ -21,6 +20,17 @@ const (
 
 	// latchTime is what a controller needs to raise chip select and go on.
 	latchTime = 10 * time.Microsecond
+)
+
+// Thresholds: typical, or else the middle of the datasheet's range.
+const (
+	bd18378OpenVolts  = 0.215 // at the pin
+	bd18378ShortVolts = 0.69  // across the LED
+	weakSupplyVolts   = 4.15
+	irefShortAmps     = 168e-6
+	irefOpenAmps      = 9e-6
+	bd18377OpenVolts  = 0.25 // at the pin
+	bd18377ShortVolts = 4.1  // at the pin
 )
 
 // BD18378.

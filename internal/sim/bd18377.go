@@ -51,12 +51,6 @@ const (
 	flagPOR
 )
 
-// The middles of the datasheet's ranges, at the pin.
-const (
-	bd18377OpenVolts  = 0.25
-	bd18377ShortVolts = 4.1
-)
-
 var (
 	whileLit = window{span: 5 * time.Microsecond}
 

@@ -4,15 +4,6 @@ import (
 	"time"
 )
 
-// The BD18378's thresholds: typical, or else the middle of the datasheet's range.
-const (
-	bd18378OpenVolts  = 0.215 // at the pin
-	bd18378ShortVolts = 0.69  // across the LED
-	weakSupplyVolts   = 4.15
-	irefShortAmps     = 168e-6
-	irefOpenAmps      = 9e-6
-)
-
 var (
 	whileOn      = window{span: 8 * time.Microsecond}
 	whileOff     = window{span: offTestTime, afterRise: true}
