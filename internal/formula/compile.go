@@ -70,15 +70,14 @@ func (c *compiler) term(node ast.Node) term {
 }
 
 func (c *compiler) word(node *ast.IdentifierNode) term {
-	offset := node.Location().From
-	w, found := c.words[offset]
+	w, found := c.words[node.Location().From]
 	switch {
 	case !found: // a keyword ran into it
 		return c.fail(node, "a space is missing in this word; add one")
 	case w.name == nil:
 		return constant(w.number)
 	}
-	v, err := c.Resolve(w.name, offset)
+	v, err := c.Resolve(w.name)
 	switch {
 	case errors.Is(err, ErrReported):
 		return c.giveUp()

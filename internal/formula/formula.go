@@ -61,8 +61,8 @@ type Variable struct {
 
 // Context is what an expression may read, and what it is for.
 type Context struct {
-	// Resolve looks up a name, split at its dots. offset is as in Error.
-	Resolve func(name []string, offset int) (Variable, error)
+	// Resolve looks up a name, split at its dots.
+	Resolve func(name []string) (Variable, error)
 
 	Condition bool        // the result is made 1 or 0
 	Result    *dbc.Signal // the result may be one of this signal's value names

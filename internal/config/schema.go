@@ -1,0 +1,37 @@
+package config
+
+import (
+	"strings"
+
+	"github.com/lightgw/lightgw/internal/yamlfile"
+)
+
+// later is all that belongs to the format but not yet to the program.
+var later = map[string][]string{
+	"the file":   {"diagnostics"},
+	"a bus":      {"i2c"},
+	"a chip":     {"address", "riset"},
+	"chip types": {"bd2808", "bd7844"},
+	"a lamp":     {"rgb", "fade", "curve", "dtc"},
+	"a rule":     {"color", "sweep"},
+}
+
+var (
+	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish")
+	canSchema         = schema("can", "interface dbc messages")
+	messageSchema     = schema("a message", "timeout e2e")
+	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
+	lineSchema        = schema("a PWM line", "chip channel frequency")
+	busSchema         = schema("a bus", "spi speed error_pin chips")
+	chipSchema        = schema("a chip", "name type rext pwm vled theta_ja shutdown_override")
+	lampSchema        = schema("a lamp", "outputs current pwm vf rules limp_home derate_floor on_failure")
+	ruleSchema        = schema("a rule", "when level flash")
+	fallbackSchema    = schema("limp_home", "level flash")
+	safetySchema      = schema("safety", "supervise_when on_exit ambient")
+	statusSchema      = schema("status", "id extended cycle")
+	publicationSchema = schema("a published message", "cycle e2e signals")
+)
+
+func schema(of, keys string) yamlfile.Schema {
+	return yamlfile.Schema{Of: of, Keys: strings.Fields(keys), Later: later[of]}
+}

@@ -1,0 +1,43 @@
+package config
+
+import (
+	"slices"
+
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+const roomCelsius = 25
+
+// SimSpec describes the configured board to the simulator. Outputs without a lamp have no LED.
+func (c *Config) SimSpec() sim.Spec {
+	spec := sim.Spec{Ambient: roomCelsius}
+	if c.Safety.Ambient != nil {
+		if celsius, constant := c.Safety.Ambient.Constant(); constant {
+			spec.Ambient = celsius
+		}
+	}
+	for _, line := range c.Lines {
+		spec.Lines = append(spec.Lines, line.Name)
+	}
+	for _, bus := range c.Buses {
+		spec.Buses = append(spec.Buses, sim.BusSpec{Name: bus.Device, Chips: c.chipSpecs(bus.Chips)})
+	}
+	for i := range c.Lamps {
+		for _, o := range c.Lamps[i].Outputs {
+			chip := &c.Chips[o.Chip]
+			spec.Buses[chip.Bus].Chips[chip.Position].Vf[o.Channel] = c.Lamps[i].ForwardVolts(chip)
+		}
+	}
+	return spec
+}
+
+func (c *Config) chipSpecs(chain []int) (specs []sim.ChipSpec) {
+	for _, i := range chain {
+		chip := &c.Chips[i]
+		specs = append(specs, sim.ChipSpec{
+			Name: chip.Name, Type: chip.Part.Name, RExt: chip.RExt, Lines: slices.Clone(chip.Lines),
+			VLED: chip.LEDVolts(), ThetaJA: chip.ThetaJA, Vf: make([]float64, chip.Part.Outputs),
+		})
+	}
+	return specs
+}

@@ -1,0 +1,66 @@
+package scenario
+
+import (
+	"fmt"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/lightgw/lightgw/internal/quantity"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/yamlfile"
+)
+
+func (l *loader) injection(v yamlfile.Value) Injection {
+	fields := v.Fields(injectionSchema)
+	i := Injection{At: l.start(fields)}
+	kind, known := choose(fields.Need("fault", "open"), sim.FaultKinds())
+	if known && kind.OneShot() {
+		fields.Refuse("does not apply to "+kind.String()+", which is over at once", "until")
+	} else {
+		i.Until = readUntil(fields.Get("until"), i.At)
+	}
+	target := fields.Need("target", "left.3")
+	if known {
+		i.Fault, _ = yamlfile.Parse(target, func(text string) (sim.Fault, error) {
+			return l.board.ParseFault(kind.String(), norm.NFC.String(text))
+		})
+		readSeverity(fields, kind, &i.Fault)
+	}
+	return i
+}
+
+// choose returns the option that v names.
+func choose[T fmt.Stringer](v yamlfile.Value, options []T) (T, bool) {
+	names := make([]string, len(options))
+	for i, option := range options {
+		names[i] = option.String()
+	}
+	i, ok := v.Choice(names...)
+	return options[i], ok
+}
+
+// severities gives the unit and the range of the faults that take a value.
+var severities = map[sim.FaultKind]struct {
+	kind      quantity.Kind
+	low, high float64
+}{
+	sim.WeakSupply: {quantity.Voltage, 0, 40},
+	sim.Overheat:   {quantity.Temperature, -60, 300},
+	sim.Noise:      {quantity.Number, 0, 1},
+}
+
+const slowestWarming, fastestWarming = 0.001, 1000 // °C/s
+
+func readSeverity(fields yamlfile.Fields, kind sim.FaultKind, f *sim.Fault) {
+	foreign := "does not apply to " + kind.String()
+	if severity, takesValue := severities[kind]; !takesValue {
+		fields.Refuse(foreign, "value")
+	} else if value, given := fields.Get("value").Quantity(severity.kind, severity.low, severity.high); given {
+		f.Value = value
+	}
+	if kind == sim.Overheat {
+		f.Rate, _ = fields.Get("rate").Quantity(quantity.Warming, slowestWarming, fastestWarming)
+	} else {
+		fields.Refuse(foreign, "rate")
+	}
+}

@@ -1,0 +1,130 @@
+package scenario
+
+import (
+	"slices"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/suggest"
+	"github.com/lightgw/lightgw/internal/yamlfile"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// nameList finds the places of names in a list.
+type nameList struct {
+	all   []string
+	index map[string]int
+}
+
+func (n *nameList) add(name string) {
+	if n.index == nil {
+		n.index = map[string]int{}
+	}
+	n.index[norm.NFC.String(name)], n.all = len(n.all), append(n.all, name)
+}
+
+func (n *nameList) find(name string) (int, bool) {
+	i, found := n.index[norm.NFC.String(name)]
+	return i, found
+}
+
+// targetsOf returns every target for which the gateway could report a kind of fault.
+func (l *loader) targetsOf(kind safety.FaultKind) nameList {
+	targets, known := l.targets[kind]
+	if !known {
+		_, faults := l.places(kind)
+		for _, f := range faults {
+			targets.add(f.Target(l.cfg))
+		}
+		l.targets[kind] = targets
+	}
+	return targets
+}
+
+// places describes where a kind of fault is reported, and lists those places.
+func (l *loader) places(kind safety.FaultKind) (description string, faults []fault.Fault) {
+	switch kind {
+	case safety.Open, safety.Short, safety.GroundShort:
+		return "an output that has a lamp", l.outputFaults(kind)
+	case safety.PWMMissing:
+		return "a chip's PWM input", l.inputFaults()
+	case safety.PWMError:
+		return "a PWM line", eachIndex(len(l.cfg.Lines), func(i int) fault.Fault { return fault.OfLine(kind, i) })
+	case safety.ChainBroken, safety.ChainMismatch, safety.BusError:
+		return "a bus", eachIndex(len(l.cfg.Buses), func(i int) fault.Fault { return fault.OfBus(kind, i) })
+	case safety.Timeout, safety.Checksum, safety.Counter, safety.Length:
+		faults = eachIndex(len(l.cfg.Messages), func(i int) fault.Fault { return fault.OfMessage(kind, i) })
+		return "a received message that is checked for it", slices.DeleteFunc(faults, func(f fault.Fault) bool { return !l.checks(f.Message, kind) })
+	case safety.CANDown, safety.BusOff:
+		return "the CAN interface", []fault.Fault{fault.OfInterface(kind)}
+	default:
+		return "a chip", eachIndex(len(l.cfg.Chips), func(i int) fault.Fault { return fault.OfChip(kind, l.cfg.Chips[i].Bus, i) })
+	}
+}
+
+func eachIndex(count int, at func(int) fault.Fault) (faults []fault.Fault) {
+	for i := range count {
+		faults = append(faults, at(i))
+	}
+	return faults
+}
+
+func (l *loader) outputFaults(kind safety.FaultKind) (faults []fault.Fault) {
+	for i, lamp := range l.cfg.Lamps {
+		for _, o := range lamp.Outputs {
+			faults = append(faults, fault.OfChip(kind, l.cfg.Chips[o.Chip].Bus, o.Chip).At(o.Channel, i))
+		}
+	}
+	return faults
+}
+
+func (l *loader) inputFaults() (faults []fault.Fault) {
+	for i, chip := range l.cfg.Chips {
+		for input := range chip.Lines {
+			faults = append(faults, fault.OfChip(safety.PWMMissing, chip.Bus, i).At(input, fault.None))
+		}
+	}
+	return faults
+}
+
+// checks reports whether the gateway can find a kind of fault in one of its received messages.
+func (l *loader) checks(message int, kind safety.FaultKind) bool {
+	m := &l.cfg.Messages[message]
+	switch kind {
+	case safety.Timeout:
+		return m.Timeout > 0
+	case safety.Checksum:
+		return m.E2E != nil
+	case safety.Counter:
+		return m.E2E != nil && m.E2E.Counter.Bits > 0
+	default:
+		return m.E2E != nil || slices.ContainsFunc(l.cfg.Inputs, func(input config.Input) bool {
+			return input.Kind == config.SignalValue && input.Index == message
+		})
+	}
+}
+
+// needs says what a configuration must do for a kind of fault to be found.
+func needs(kind safety.FaultKind) string {
+	switch kind {
+	case safety.Timeout:
+		return "give the message a timeout"
+	case safety.Checksum:
+		return "give the message e2e"
+	case safety.Counter:
+		return "give the message e2e with a counter"
+	case safety.Length:
+		return "read a signal of the message"
+	default:
+		return "wire a PWM line to a chip"
+	}
+}
+
+func (l *loader) refuseTarget(v yamlfile.Value, name string, kind safety.FaultKind) {
+	description, _ := l.places(kind)
+	targets := l.targetsOf(kind).all
+	v.Errorf("%v is reported for %s, and %s is none; %s", kind, description, suggest.Quote(name),
+		suggest.Mend(name, targets, "name one such as "+targets[0]))
+}

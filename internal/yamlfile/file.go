@@ -1,0 +1,97 @@
+// Package yamlfile reads hand-written YAML strictly, and collects every problem
+// with its place and its mend.
+//
+// The tokens are goccy/go-yaml's, but the tree is built here. That library's
+// parser recurses without a limit, takes quadratic time on a long mapping, and
+// stops at the first mistake in a value.
+package yamlfile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// The limits of one file.
+const (
+	MaxSize     = 2 << 20 // bytes
+	MaxMarks    = 250_000 // lines and punctuation marks; each may cost the tokenizer a token or two
+	MaxExpanded = 8 << 20 // bytes, with every alias written out
+	MaxDepth    = 16
+	MaxErrors   = 100 // reported; reading stops soon after
+	MaxWarnings = 100
+)
+
+// File is a parsed file and the problems found in it so far.
+type File struct {
+	path  string
+	lines []string
+	root  *node // nil if the file could not be parsed
+
+	problems         []Problem
+	known            map[Problem]bool // a value that aliases repeat is reported once
+	errors, warnings int
+}
+
+// Load reads and parses a file.
+func Load(files Files, path string) *File {
+	f := &File{path: path, known: map[Problem]bool{}}
+	text, err := files.Read(path, MaxSize)
+	if err != nil {
+		f.Report(Position{File: path}.Problem(strings.TrimPrefix(err.Error(), path+": ")))
+		return f
+	}
+	if tokens, ok := f.tokenize(string(text)); ok {
+		f.root = parse(f, tokens)
+	}
+	return f
+}
+
+// Root returns the whole file's value, which is not Given if it could not be parsed.
+func (f *File) Root() Value { return Value{file: f, node: f.root} }
+
+// Report adds a problem, of this file or of one that it names.
+func (f *File) Report(p Problem) {
+	count, limit := &f.errors, MaxErrors
+	if p.Warning {
+		count, limit = &f.warnings, MaxWarnings
+	}
+	if f.known[p] || *count > limit {
+		return
+	}
+	if *count++; *count <= limit {
+		f.known[p], f.problems = true, append(f.problems, p)
+	}
+}
+
+func (f *File) errorAt(line, column int, format string, args ...any) {
+	f.Report(Position{f.path, line, column}.Problem(fmt.Sprintf(format, args...)))
+}
+
+// Failed reports whether any problem is an error.
+func (f *File) Failed() bool { return f.errors > 0 }
+
+// Full reports whether further errors are dropped, so that none is worth looking for.
+func (f *File) Full() bool { return f.errors > MaxErrors }
+
+// Problems returns this file's problems from top to bottom, and then those of other files.
+func (f *File) Problems() []Problem {
+	name := func(p Problem) string {
+		if p.File == f.path {
+			return ""
+		}
+		return p.File
+	}
+	problems := slices.SortedStableFunc(slices.Values(f.problems), func(a, b Problem) int {
+		return cmp.Or(cmp.Compare(name(a), name(b)), a.Line-b.Line, a.Column-b.Column)
+	})
+	whole := Position{File: f.path}
+	if f.warnings > MaxWarnings {
+		problems = append(problems, whole.Warning(fmt.Sprintf("only %d of the warnings are shown", MaxWarnings)))
+	}
+	if f.Full() {
+		problems = append(problems, whole.Problem(fmt.Sprintf("stopped after %d errors; mend these and try again", MaxErrors)))
+	}
+	return problems
+}

@@ -1,0 +1,47 @@
+package yamlfile
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"path/filepath"
+
+	"github.com/lightgw/lightgw/internal/textfile"
+)
+
+// Files is where a file and those that it names are read from.
+type Files struct {
+	FS fs.FS // nil: the operating system's
+}
+
+// Read is textfile.Read.
+func (f Files) Read(name string, maxBytes int64) ([]byte, error) {
+	if f.FS == nil {
+		return textfile.Read(name, maxBytes)
+	}
+	file, err := f.FS.Open(name)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; check the path", name, fs.ErrNotExist)
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", name, err)
+	case int64(len(data)) > maxBytes:
+		return nil, fmt.Errorf("%s: is larger than the limit of %d MiB; check that it is the right file", name, maxBytes>>20)
+	}
+	return textfile.Decode(data), nil
+}
+
+// Beside returns the path of a file that another one names.
+func (f Files) Beside(other, name string) string {
+	switch {
+	case f.FS != nil:
+		return path.Join(path.Dir(other), name)
+	case filepath.IsAbs(name):
+		return name
+	}
+	return filepath.Join(filepath.Dir(other), name)
+}
