@@ -58,7 +58,7 @@ func (p *ascParser) parse(w words, record *Record) (entry, error) {
 	switch {
 	case len(channel) == 0 || isDecimal(channel) && w.done():
 		return 0, errors.New("nothing follows the time stamp")
-	case is(channel, "Start"): // of measurement, in some language
+	case is(channel, "Start") && w.take("of", "der"): // measurement, Messung
 		return headerEntry, nil
 	case !isDecimal(channel):
 		return eventEntry, nil
@@ -70,10 +70,12 @@ func (p *ascParser) parse(w words, record *Record) (entry, error) {
 	return p.parseClassic(w, &record.Frame)
 }
 
+var ascPlainHeader = regexp.MustCompile(`(?i)^(//|date\b|(no\s+)?internal\s+event|(begin|end)\s+trigger)`)
+
 func (p *ascParser) parseHeader(w words) error {
 	line := w.rest
 	switch {
-	case bytes.HasPrefix(line, []byte("//")), w.take("date", "internal", "no", "begin", "end"):
+	case ascPlainHeader.Match(line):
 		return nil
 	case !w.take("base"):
 		return expected("a time stamp or a header of ASC", trim(line))

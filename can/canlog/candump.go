@@ -230,7 +230,7 @@ func compactData(text []byte, frame *can.Frame) []byte {
 	for at+1 < len(text) && n < len(frame.Data) {
 		high, low := digitValues[text[at]], digitValues[text[at+1]]
 		if high|low == notDigit {
-			if text[at] != '.' {
+			if text[at] != '.' || low == notDigit {
 				break
 			}
 			at++

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/lightgw/lightgw/can"
 )
@@ -41,12 +42,19 @@ var csvRow = regexp.MustCompile(`(?i)^\s*"?-?[\d.]+"?\s*[,;\t]\s*"?(0x)?[[:xdigi
 
 func isCSV(w words) bool { return csvRow.Match(w.rest) || csvHeader(w.rest) != nil }
 
+const longestCSVHeader = 2048
+
+var withoutSpacing = strings.NewReplacer(" ", "", "_", "", "\u00A0", "")
+
 // csvHeader returns the layout that a header names, or nil for any other line.
 func csvHeader(line []byte) *csvLayout {
+	if len(line) > longestCSVHeader {
+		return nil
+	}
 	separator := csvSeparator(line)
 	var names []string
 	for _, cell := range splitCells(nil, line, separator) {
-		names = append(names, strings.NewReplacer(" ", "", "_", "", "\u00A0", "").Replace(strings.ToLower(string(cell))))
+		names = append(names, withoutSpacing.Replace(strings.ToLower(string(cell))))
 	}
 	column := func(name string) int { return slices.Index(names, name) }
 	layout := &csvLayout{separator, column("timestamp"), column("id"), column("extended"), column("bus"), column("len"), nil}
@@ -119,7 +127,11 @@ func (p *csvParser) parseRow(w words, record *Record) error {
 	if err := p.parseData(frame, w.open); err != nil {
 		return err
 	}
-	record.Channel = p.channel(p.cell(p.layout.bus))
+	bus := p.cell(p.layout.bus)
+	if bytes.ContainsFunc(bus, unicode.IsControl) {
+		return expected("a bus", bus)
+	}
+	record.Channel = p.channel(bus)
 	return p.parseTime(record)
 }
 

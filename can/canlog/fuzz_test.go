@@ -24,7 +24,7 @@ func fuzzText(f *testing.F, pattern string) {
 // A space at the end of each line keeps the quick path from taking it.
 func FuzzQuickCandump(f *testing.F) {
 	f.Add([]byte("(1.000001) can0 7fF#00aAfF19\n(1700000000.999999)  can0 1FFFFFFF#0123456789ABCDEF R\n(2.000000) can0 000#"))
-	f.Add([]byte("(1.000001) can0 800#00\n(1.000001) can0 20000004#00\n(1.00000a) can0 123#00\n(1.000001) can0 123#0\n(1.000001) can0 12G#0g"))
+	f.Add([]byte("(1.000001) can0 800#00\n(1.000001) can0 20000004#00\n(1.00000a) can0 123#00\n(1.000001) can0 123#0\n(1.000001) can0 12G#0g\n(1.000001) can0 123#11."))
 	for _, log := range samples(f, "candump_*") {
 		f.Add(log)
 	}

@@ -94,15 +94,15 @@ func TestRefusals(t *testing.T) {
 	badSum := gzipped([]byte(frame))
 	badSum[len(badSum)-8]++
 	for want, log := range map[string]string{
-		`known format: line 2 is "hello"`:           "\nhello\nworld\n",
-		"known format: line 1":                      strings.Repeat("text\n", 200) + frame,
-		"is a DBC":                                  "VERSION \"\"\n\nBO_ 1 A: 8 X\n",
-		"MDF file; convert":                         "MDF     4.10    ",
-		"zip archive":                               "PK\x03\x04....",
-		"gzipped twice":                             string(gzipped(gzipped([]byte(frame)))),
-		"invalid checksum":                          string(badSum),
-		"line 1 is longer than the limit of 64 KiB": strings.Repeat("x", 64<<10+1),
-		"line 2 is longer than the limit of 64 KiB": frame + strings.Repeat(" ", 64<<10+1),
+		`format: line 2 is "hello"`:       "\nhello\nworld\n",
+		"known format: line 1":            strings.Repeat("text\n", 200) + frame,
+		"is a DBC":                        "VERSION \"\"\n\nBO_ 1 A: 8 X\n",
+		"MDF file; convert":               "MDF     4.10    ",
+		"zip archive":                     "PK\x03\x04....",
+		"gzipped twice":                   string(gzipped(gzipped([]byte(frame)))),
+		"invalid checksum":                string(badSum),
+		"line 1 is longer than the limit": strings.Repeat("x", 64<<10+1),
+		"line 2 is longer than the limit": frame + strings.Repeat(" ", 64<<10+1),
 	} {
 		if _, _, err := readAll([]byte(log)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

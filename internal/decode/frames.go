@@ -48,7 +48,8 @@ func (p *framePrinter) Write(record *canlog.Record) error {
 	}
 	line = strconv.AppendUint(append(line, `,"length":`...), uint64(frame.Len), 10)
 	line = hex.AppendEncode(append(line, `,"data":"`...), frame.Payload())
-	p.line = append(line, "\"}\n"...)
-	_, err := p.output.Write(p.line)
+	line = append(line, "\"}\n"...)
+	p.line = line
+	_, err := p.output.Write(line)
 	return err
 }

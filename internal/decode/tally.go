@@ -69,7 +69,7 @@ func (t *tally) summarise() {
 	case t.unknown > 0 && t.known+t.remote == 0:
 		say("the DBC knows none of the log's ids (" + t.listUnknown() + "); check that it describes this bus")
 	case t.unknown > 0:
-		say("left out " + count(t.unknown, "frame") + " with ids that the DBC does not know: " + t.listUnknown())
+		say("left out " + count(t.unknown, "frame") + " that the DBC does not know, with id " + t.listUnknown())
 	}
 }
 

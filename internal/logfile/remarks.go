@@ -23,16 +23,20 @@ const (
 
 var topics = [topicCount]struct {
 	shown     int    // how many get a warning of their own
-	one, many string // the rest, in the summary
+	one, many string // the summary of the rest
 }{
-	damage:       {10, "more unreadable line was skipped", "more unreadable lines were skipped"},
-	cutOff:       {2, "more part is cut off", "more parts are cut off"},
-	assumption:   {5, "more oddity was taken likewise", "more oddities were taken likewise"},
-	missingTime:  {1, "more frame has no time stamp", "more frames have no time stamp"},
-	backwardTime: {3, "more time stamp goes backwards", "more time stamps go backwards"},
-	longGap:      {3, "more gap is longer than an hour", "more gaps are longer than an hour"},
-	errorFrames:  {0, "error frame was skipped", "error frames were skipped"},
-	events:       {0, "entry that is no CAN frame (a status, a remark or another bus) was skipped", "entries that are no CAN frames (status, remarks or other buses) were skipped"},
+	damage:       {10, "skipped 1 more unreadable line", "skipped %d more unreadable lines"},
+	cutOff:       {2, "1 more part is cut off", "%d more parts are cut off"},
+	assumption:   {5, "1 more oddity needed an assumption", "%d more oddities needed an assumption"},
+	missingTime:  {1, "1 more frame has no time stamp", "%d more frames have no time stamp"},
+	backwardTime: {3, "1 more time stamp goes backwards", "%d more time stamps go backwards"},
+	longGap:      {3, "1 more gap is longer than an hour", "%d more gaps are longer than an hour"},
+	errorFrames:  {0, "skipped 1 error frame", "skipped %d error frames"},
+	events: {
+		0,
+		"skipped 1 entry that is no CAN frame (a status, a remark or another bus)",
+		"skipped %d entries that are no CAN frames (status, remarks or other buses)",
+	},
 }
 
 // remarks counts what there is to say about a log.
@@ -79,9 +83,9 @@ func (l *Log) summarise() {
 	for about, tally := range l.remarks.tallies {
 		switch untold := tally.count - topics[about].shown; {
 		case untold == 1:
-			l.Warn(fmt.Sprintf("%s: 1 %s", l.Place(tally.firstUntold), topics[about].one))
+			l.Warn(l.Place(tally.firstUntold) + ": " + topics[about].one)
 		case untold > 1:
-			l.Warn(fmt.Sprintf("%s: %d %s, the first of them here", l.Place(tally.firstUntold), untold, topics[about].many))
+			l.Warn(l.Place(tally.firstUntold) + ": " + fmt.Sprintf(topics[about].many, untold) + ", from here on")
 		}
 	}
 }
