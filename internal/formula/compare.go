@@ -151,7 +151,7 @@ func Named(s *dbc.Signal, name string) (values []float64, err error) {
 			continue
 		}
 		value := s.Physical(v.Raw)
-		if value == s.Physical(v.Raw^1) {
+		if !s.Float && value == s.Physical(v.Raw^1) {
 			return nil, fmt.Errorf("%s cannot be told from the next value of %s in a 64-bit float; compare with < or > and a number", suggest.Quote(name), s.Name)
 		}
 		values = append(values, value)

@@ -26,6 +26,7 @@ var (
 	keywords = []string{"and", "or", "not", "in", "true", "false"}
 
 	numberPattern = regexp.MustCompile(`^(?:0[xX][0-9a-fA-F]+|0[bB][01]+|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d+)?)`)
+	decimalComma  = regexp.MustCompile(`^,\d`)
 	percentSign   = regexp.MustCompile(`^\s*%\s*(?:$|[-+*/:,)\]<>=!&|?]|(?:and|or)\b)`)
 
 	// The names of lamps and chips may hold hyphens, which elsewhere subtract.
@@ -163,6 +164,8 @@ func (m *masker) number(text string) (mistake string) {
 	switch {
 	case err != nil || math.IsInf(value, 0):
 		return "this number is too large; use a smaller one"
+	case len(m.open) == 0 && decimalComma.MatchString(m.rest[len(text):]):
+		return "this number has a decimal comma; write a point"
 	case percentSign.MatchString(m.rest[len(text):]):
 		return fmt.Sprintf("numbers in an expression have no unit, and levels count in percent; write %s without the %%", text)
 	}

@@ -2,11 +2,14 @@ package scenario
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/lightgw/lightgw/internal/quantity"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/suggest"
 	"github.com/lightgw/lightgw/internal/yamlfile"
 )
 
@@ -21,12 +24,26 @@ func (l *loader) injection(v yamlfile.Value) Injection {
 	}
 	target := fields.Need("target", "left.3")
 	if known {
-		i.Fault, _ = yamlfile.Parse(target, func(text string) (sim.Fault, error) {
-			return l.board.ParseFault(kind.String(), norm.NFC.String(text))
-		})
+		i.Fault, _ = yamlfile.Parse(target, func(text string) (sim.Fault, error) { return l.place(kind, norm.NFC.String(text)) })
 		readSeverity(fields, kind, &i.Fault)
 	}
 	return i
+}
+
+func (l *loader) place(kind sim.FaultKind, target string) (sim.Fault, error) {
+	f, err := l.board.ParseFault(kind.String(), target)
+	if err == nil {
+		return f, nil
+	}
+	names := slices.Clone(l.board.Lines)
+	for _, chip := range l.cfg.Chips {
+		names = append(names, chip.Name)
+	}
+	name, _, _ := strings.Cut(target, ".")
+	if meant, found := suggest.Closest(name, names); found && meant != name {
+		return f, fmt.Errorf("no chip or line is named %s; did you mean %s?", suggest.Quote(name), suggest.Quote(meant))
+	}
+	return f, err
 }
 
 // choose returns the option that v names.

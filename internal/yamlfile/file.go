@@ -21,6 +21,8 @@ const (
 	MaxDepth    = 16
 	MaxErrors   = 100 // reported; reading stops soon after
 	MaxWarnings = 100
+
+	maxRepeats = 2000 // of errors, by aliases; each may have cost a search for a suggestion
 )
 
 // File is a parsed file and the problems found in it so far.
@@ -32,6 +34,7 @@ type File struct {
 	problems         []Problem
 	known            map[Problem]bool // a value that aliases repeat is reported once
 	errors, warnings int
+	repeats          int
 }
 
 // Load reads and parses a file.
@@ -57,7 +60,10 @@ func (f *File) Report(p Problem) {
 	if p.Warning {
 		count, limit = &f.warnings, MaxWarnings
 	}
-	if f.known[p] || *count > limit {
+	if f.known[p] {
+		if !p.Warning {
+			f.repeats++
+		}
 		return
 	}
 	if *count++; *count <= limit {
@@ -72,8 +78,8 @@ func (f *File) errorAt(line, column int, format string, args ...any) {
 // Failed reports whether any problem is an error.
 func (f *File) Failed() bool { return f.errors > 0 }
 
-// Full reports whether further errors are dropped, so that none is worth looking for.
-func (f *File) Full() bool { return f.errors > MaxErrors }
+// Full reports whether there are so many errors that no more are worth looking for.
+func (f *File) Full() bool { return f.errors > MaxErrors || f.repeats > maxRepeats }
 
 // Problems returns this file's problems from top to bottom, and then those of other files.
 func (f *File) Problems() []Problem {
@@ -91,7 +97,7 @@ func (f *File) Problems() []Problem {
 		problems = append(problems, whole.Warning(fmt.Sprintf("only %d of the warnings are shown", MaxWarnings)))
 	}
 	if f.Full() {
-		problems = append(problems, whole.Problem(fmt.Sprintf("stopped after %d errors; mend these and try again", MaxErrors)))
+		problems = append(problems, whole.Problem("there are too many errors to read on; mend these and try again"))
 	}
 	return problems
 }
