@@ -16,7 +16,7 @@ func (n *noise) setRate(rate float64) {
 	clean := 1.0
 	for i := range n.within {
 		clean = float64(clean * (1 - min(max(rate, 0), 1)))
-		n.within[i] = uint64((1 - clean) * (1 << chanceBits))
+		n.within[i] = uint64(float64((1 - clean) * (1 << chanceBits)))
 	}
 }
 
