@@ -13,7 +13,7 @@ func TestMend(t *testing.T) {
 		known []string
 		want  string
 	}{
-		{"curent", few, `did you mean "current"?`},
+		{"currnt", few, `did you mean "current"?`},
 		{"pmw", few, `did you mean "pwm"?`},
 		{"LIMP-HOME", few, `did you mean "limp_home"?`},
 		{"Grüße", few, `did you mean "Größe"?`},

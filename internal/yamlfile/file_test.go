@@ -109,9 +109,29 @@ func TestReadsWhatTheLibraryWrites(t *testing.T) {
 // BenchmarkWorstCases fills a file to its limits with what is hardest on the tokenizer.
 func BenchmarkWorstCases(b *testing.B) {
 	for _, c := range []struct{ start, unit string }{
-		{"[", "a,"}, {"{", "a:"}, {"{a: ", "b:"}, {"", "a: 1\n"}, {"", "a:\n"}, {"", "- a\n"}, {"", "-"}, {"", "."}, {"a: ", "<"}, {"a: ", "x "},
-		{"a: ", "'' "}, {`a: "`, `\n`}, {`a: "`, "x "}, {`a: "x`, " "}, {"a: 'x", " "}, {"a: |\n", " x\n"}, {"a: x\n", " x\n"},
-		{"", "# c\n"}, {"", "---\n"}, {"", "&a "}, {"a: ", "1"}, {"[", "a: "}, {"a: ", "\\"},
+		{"[", "a,"},
+		{"{", "a:"},
+		{"{a: ", "b:"},
+		{"", "a: 1\n"},
+		{"", "a:\n"},
+		{"", "- a\n"},
+		{"", "-"},
+		{"", "."},
+		{"a: ", "<"},
+		{"a: ", "x "},
+		{"a: ", "'' "},
+		{`a: "`, `\n`},
+		{`a: "`, "x "},
+		{`a: "x`, " "},
+		{"a: 'x", " "},
+		{"a: |\n", " x\n"},
+		{"a: x\n", " x\n"},
+		{"", "# c\n"},
+		{"", "---\n"},
+		{"", "&a "},
+		{"a: ", "1"},
+		{"[", "a: "},
+		{"a: ", "\\"},
 	} {
 		count := (yamlfile.MaxSize - 10) / len(c.unit)
 		if strings.ContainsAny(c.unit, "\n:,-&'") {

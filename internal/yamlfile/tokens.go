@@ -92,6 +92,10 @@ func (f *File) checkLine(number int, line string) (readable bool) {
 			return false
 		}
 	}
+	if strings.HasPrefix(line, "```") {
+		f.errorAt(number, 1, "``` is Markdown, not YAML; remove this line, and its partner")
+		return false
+	}
 	content := strings.TrimLeftFunc(line, unicode.IsSpace)
 	if tab := strings.IndexByte(line[:len(line)-len(content)], '\t'); tab >= 0 && content != "" && content[0] != '#' {
 		f.errorAt(number, tab+1, "YAML does not allow tabs for indenting; use spaces, here and below")
