@@ -36,7 +36,8 @@ type ChipMonitor struct {
 	outputs, pwm                                 [32]tally
 	weakSupply, reference, heatWarning, shutdown tally
 	troubledOutputs, troubledPWM                 lighting.Set // tallies that are not at rest
-	starving                                     bool         // the weak supply was inferred, not flagged
+	shorted                                      lighting.Set
+	starving                                     bool // the weak supply was inferred, not flagged
 
 	resetUntil, heatResetUntil, repairUntil time.Duration
 
@@ -71,7 +72,7 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 
 // observeSupply uses the chip's flag if it has one, and else the pattern of starved outputs.
 func (m *ChipMonitor) observeSupply(r *lighting.Report) {
-	fed := r.Lit&^r.Starved != 0
+	fed := r.Lit&^r.Starved&^m.shorted != 0 // a shorted LED conducts on any supply
 	switch {
 	case r.WeakSupply == lighting.Failed:
 		m.starving = false
@@ -104,12 +105,13 @@ func (m *ChipMonitor) observeOutputs(r *lighting.Report) {
 			continue
 		}
 		t := &m.outputs[output]
-		if m.starving && r.Starved.Has(output) {
+		if m.starving && (r.Starved | m.shorted).Has(output) {
 			t.count = 0
 			continue
 		}
 		t.observe(outputOutcome(r, output))
 		m.faults.Outputs[output] = t.believed
+		m.shorted = with(m.shorted, output, t.believed == Short)
 		m.troubledOutputs = with(m.troubledOutputs, output, !t.atRest())
 	}
 }

@@ -5,7 +5,6 @@
 package dimming
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -18,6 +17,7 @@ type Dimmer struct {
 	cfg     *config.Config
 	lines   []line
 	lamps   [][]output
+	met     []bool         // for each chip: it has said what it is showing
 	missing []lighting.Set // for each chip, the inputs that do not toggle
 }
 
@@ -33,7 +33,7 @@ const noLine = -1
 
 // New returns a dimmer with every lamp dark. It reads the lines but does not change them.
 func New(cfg *config.Config, pwms []PWM) *Dimmer {
-	d := &Dimmer{cfg: cfg, missing: make([]lighting.Set, len(cfg.Chips))}
+	d := &Dimmer{cfg: cfg, met: make([]bool, len(cfg.Chips)), missing: make([]lighting.Set, len(cfg.Chips))}
 	for i, l := range cfg.Lines {
 		d.lines = append(d.lines, newLine(pwms[i], l.Period))
 	}
@@ -51,39 +51,6 @@ func New(cfg *config.Config, pwms []PWM) *Dimmer {
 	}
 	d.route()
 	return d
-}
-
-// brightestLevel returns the highest level that a lamp's rules or its limp-home can ask for.
-func brightestLevel(lamp config.Lamp) float64 {
-	level := lamp.LimpHome.Level
-	for _, rule := range lamp.Rules {
-		level = max(level, RuleLevel(rule))
-	}
-	return level
-}
-
-// RuleLevel returns the highest level that a rule can ask for.
-func RuleLevel(rule config.Rule) float64 {
-	if percent, constant := rule.Level.Constant(); constant {
-		return percent / 100
-	}
-	return 1
-}
-
-// Owners returns the lamp that each line dims by duty cycle; a negative number is none.
-func Owners(cfg *config.Config) []int {
-	lines := make([]int, len(cfg.Lines))
-	for i := range lines {
-		lines[i] = unused
-	}
-	for lamp := range cfg.Lamps {
-		for _, o := range cfg.Lamps[lamp].Outputs {
-			if inputs := cfg.Chips[o.Chip].Lines; len(inputs) > 0 {
-				lines[inputs[o.Input]] = withLamp(lines[inputs[o.Input]], lamp)
-			}
-		}
-	}
-	return lines
 }
 
 // SetMissing names a chip's dead PWM inputs. Their outputs move to a live one if it has any.
@@ -134,6 +101,7 @@ func (d *Dimmer) liveInput(o config.Output) int {
 // of its outputs that was on.
 func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level float64)) {
 	lines := d.cfg.Chips[chip].Lines
+	d.met[chip] = true
 	for _, l := range lines {
 		d.lines[l].unmet--
 	}
@@ -163,7 +131,9 @@ func (d *Dimmer) SetLevel(lamp, i int, level float64) {
 func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive lighting.Drive)) {
 	for i := range d.lines {
 		d.lines[i].setDuty(d.neededDuty(i))
-		d.lines[i].apply(now)
+		if d.mayChange(i) {
+			d.lines[i].apply(now)
+		}
 	}
 	for _, outputs := range d.lamps {
 		for i := range outputs {
@@ -175,6 +145,15 @@ func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive ligh
 			set(o.Chip, o.Channel, lighting.Drive{Lit: o.lit, Amps: amps, Input: o.input})
 		}
 	}
+}
+
+// mayChange leaves a line as an earlier gateway set it, until it is known what
+// its lamps are showing or one of them is about to be lit.
+func (d *Dimmer) mayChange(line int) bool {
+	aboutToLight := func(o output) bool { return o.lit && o.line == line && d.met[o.Chip] }
+	return d.lines[line].unmet == 0 || slices.ContainsFunc(d.lamps, func(lamp []output) bool {
+		return slices.ContainsFunc(lamp, aboutToLight)
+	})
 }
 
 // neededDuty keeps a lamp's own line where it was while the lamp is dark.
@@ -191,23 +170,6 @@ func (d *Dimmer) neededDuty(line int) float64 {
 		}
 	}
 	return duty
-}
-
-// FullAmps returns the mean current of an output at 100 %, with its line at the longest duty.
-func FullAmps(cfg *config.Config, o config.Output) float64 {
-	duty := 1.0
-	if lines := cfg.Chips[o.Chip].Lines; len(lines) > 0 {
-		duty = maxDuty(cfg.Lines[lines[o.Input]].Period)
-	}
-	return duty * peakAmps(cfg, o, duty)
-}
-
-// peakAmps returns the chip's current step that is nearest to giving an output 100 % at a duty cycle.
-func peakAmps(cfg *config.Config, o config.Output, duty float64) float64 {
-	chip := &cfg.Chips[o.Chip]
-	steps := float64(chip.Part.Steps)
-	step := chip.Part.FullScale(chip.RExt) / steps
-	return step * min(max(math.Round(o.Amps/duty/step), 1), steps)
 }
 
 // LineError returns why a line cannot be set, or nil.

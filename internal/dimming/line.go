@@ -80,9 +80,8 @@ func (l *line) duty() float64 {
 	return float64(l.want) / float64(l.period)
 }
 
-// apply leaves the line alone until it is known what its lamps are showing.
 func (l *line) apply(now time.Duration) {
-	if l.unmet > 0 || l.err == nil && l.active == l.want || l.err != nil && now < l.retryAt {
+	if l.err == nil && l.active == l.want || l.err != nil && now < l.retryAt {
 		return
 	}
 	if l.err = l.pwm.Set(l.period, l.want); l.err != nil {

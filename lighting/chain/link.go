@@ -40,7 +40,7 @@ func (c *Chain) Link() (lighting.Link, error) { return c.link.state, c.link.prob
 func (c *Chain) BadEchoes() uint64 { return c.link.badEchoes }
 
 func (c *Chain) checkEchoes(now time.Duration) {
-	broken := false
+	broken, badBefore := false, c.link.badEchoes
 	for _, packet := range c.packets {
 		for i := 0; c.echoDue && i < len(c.chips); i++ {
 			if c.chips[i].Echo(now, binary.BigEndian.Uint16(slot(packet.R, i))) {
@@ -52,6 +52,9 @@ func (c *Chain) checkEchoes(now time.Duration) {
 			broken = broken || c.link.misses[i] >= maxMisses
 		}
 		c.echoDue = true
+	}
+	for i := 0; c.link.badEchoes > badBefore && i < len(c.chips); i++ {
+		c.chips[i].Noisy(now)
 	}
 	if broken {
 		c.identify(now)

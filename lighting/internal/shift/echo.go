@@ -11,8 +11,10 @@ func (d *Driver) Echo(now time.Duration, echo uint16) bool {
 		return true
 	}
 
-	d.noisyUntil = now + noiseMemory
 	d.lost(s)
+	if d.phase == starting {
+		d.job.spoiled = true // even a filler may have become a word that breaks the sequence
+	}
 	if !isRead(s.word) || !isRead(echo) {
 		// The chip may have acted on the damaged word, or have been reset.
 		d.registers.stray(echo)
@@ -21,6 +23,9 @@ func (d *Driver) Echo(now time.Duration, echo uint16) bool {
 	}
 	return false
 }
+
+// Noisy says that an echo on the chain was bad. For a while, a wrong register is no news.
+func (d *Driver) Noisy(now time.Duration) { d.noisyUntil = now + noiseMemory }
 
 // Assume takes every word in flight as delivered, on a chain that cannot be read.
 func (d *Driver) Assume(now time.Duration) {
