@@ -1,0 +1,162 @@
+package campaign
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strings"
+	"testing/fstest"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+)
+
+// Every lamp has a two-bit signal of its own, in one of two messages.
+const (
+	dark = iota
+	full
+	dimmed
+	flashing
+)
+
+const (
+	messages    = 2
+	maxLamps    = 24
+	cycle       = 50 * time.Millisecond
+	timeout     = 3 * cycle
+	flashPeriod = 400 * time.Millisecond
+)
+
+// board is a random configuration.
+type board struct {
+	*config.Config
+	yaml      string
+	dimLevels []float64 // of each lamp
+}
+
+func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+type draftChip struct {
+	name  string
+	lines []string
+	kOhms int
+	free  []int
+}
+
+func randomBoard(r *rand.Rand) (*board, error) {
+	var text strings.Builder
+	text.WriteString("version: 1\ncan:\n  dbc: lamps.dbc\n  messages:\n")
+	fmt.Fprintf(&text, "    M0: {timeout: %v, e2e: {profile: autosar-11, data_id: 0x100}}\n    M1: {timeout: %[1]v}\n", timeout)
+
+	lines := []string{"p0", "p1", "p2"}[:r.IntN(4)]
+	if len(lines) > 0 {
+		text.WriteString("pwm:\n")
+	}
+	for i, line := range lines {
+		fmt.Fprintf(&text, "  %s: {chip: 0, channel: %d, frequency: %s}\n", line, i, pick(r, "200Hz", "200Hz", "200Hz", "400Hz"))
+	}
+	b := &board{}
+	b.writeLamps(r, &text, writeBuses(r, &text, lines))
+	b.yaml = text.String()
+
+	var problems []config.Problem
+	files := fstest.MapFS{"board.yaml": {Data: []byte(b.yaml)}, "lamps.dbc": {Data: lampsDBC}}
+	if b.Config, problems = config.LoadFS(files, "board.yaml"); b.Config == nil {
+		return nil, fmt.Errorf("%v in\n%s", problems, b.yaml)
+	}
+	return b, nil
+}
+
+func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*draftChip) {
+	text.WriteString("buses:\n")
+	for bus := range pick(r, 1, 1, 1, 2) {
+		fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n", bus)
+		if r.IntN(2) == 0 {
+			fmt.Fprintf(text, "    error_pin: GPIO%d\n", bus)
+		}
+		text.WriteString("    chips:\n")
+		for range pick(r, 1, 2, 3, 4, 4) {
+			part, inputs := "bd18378", pick(r, 0, 1, 2, 3, 3)
+			if r.IntN(3) == 0 {
+				part, inputs = "bd18377", min(inputs, 1)
+			}
+			chip := &draftChip{name: fmt.Sprint("c", len(chips)), kOhms: pick(r, 15, 20, 30, 40), free: r.Perm(12)[:1+r.IntN(12)]}
+			fmt.Fprintf(text, "      - {name: %s, type: %s, rext: %dk", chip.name, part, chip.kOhms)
+			for _, line := range r.Perm(len(lines))[:min(inputs, len(lines))] {
+				chip.lines = append(chip.lines, lines[line])
+			}
+			if len(chip.lines) > 0 {
+				fmt.Fprintf(text, ", pwm: [%s]", strings.Join(chip.lines, ", "))
+			}
+			text.WriteString("}\n")
+			chips = append(chips, chip)
+		}
+	}
+	return chips
+}
+
+func (b *board) writeLamps(r *rand.Rand, text *strings.Builder, chips []*draftChip) {
+	text.WriteString("lamps:\n")
+	for turn := range 3 * len(chips) {
+		chip, other := chips[turn%len(chips)], pick(r, chips...)
+		if len(chip.free) == 0 {
+			continue
+		}
+		lamp, dim := len(b.dimLevels), pick(r, 5, 20, 50)
+		b.dimLevels = append(b.dimLevels, float64(dim)/100)
+		fmt.Fprintf(text, "  l%d:\n", lamp)
+
+		outputs := chip.take(1 + r.IntN(6))
+		switch {
+		case other != chip && r.IntN(3) == 0:
+			outputs = append(outputs, other.take(2)...)
+		case len(chip.lines) > 0:
+			fmt.Fprintf(text, "    pwm: %s\n", pick(r, chip.lines...))
+		}
+		fmt.Fprintf(text, "    outputs: [%s]\n", strings.Join(outputs, ", "))
+		text.WriteString(pick(r, "", "    current: 12mA\n"))
+		text.WriteString(pick(r, "", "", "    on_failure: all_off\n"))
+		text.WriteString(pick(r, "", "    limp_home: 30%\n", "    limp_home: 100%\n"))
+		text.WriteString(pick(r, "", "    derate_floor: 60%\n"))
+		fmt.Fprintf(text, "    rules: [{when: S%[1]d == 1, level: 100%%}, {when: S%[1]d == 2, level: %[2]d%%}, {when: S%[1]d == 3, level: 100%%, flash: %[3]gHz}]\n",
+			lamp, dim, 1/flashPeriod.Seconds())
+	}
+}
+
+func (c *draftChip) take(count int) (outputs []string) {
+	for ; count > 0 && len(c.free) > 0; count, c.free = count-1, c.free[1:] {
+		outputs = append(outputs, fmt.Sprintf("%s.%d", c.name, c.free[0]))
+	}
+	return outputs
+}
+
+func messageOf(lamp int) int { return lamp % messages }
+
+// bitOf leaves the first two bytes to the checksum and the counter.
+func bitOf(lamp int) int { return 16 + 2*(lamp/messages) }
+
+var lampsDBC = func() (text []byte) {
+	for message := range messages {
+		text = fmt.Appendf(text, "BO_ %d M%d: 8 BCM\n", 0x100+message, message)
+		for lamp := message; lamp < maxLamps; lamp += messages {
+			text = fmt.Appendf(text, " SG_ S%d : %d|2@1+ (1,0) [0|3] \"\" LGW\n", lamp, bitOf(lamp))
+		}
+	}
+	return text
+}()
+
+func (b *board) isBD18377(chip int) bool { return b.Chips[chip].Part.Name == "bd18377" }
+
+// testsDark reports whether a chip can test an output that is switched off.
+func (b *board) testsDark(chip int) bool { return !b.isBD18377(chip) && len(b.Chips[chip].Lines) > 0 }
+
+// lampOn returns the lamp of an output, or -1.
+func (b *board) lampOn(chip, channel int) int {
+	for lamp := range b.Lamps {
+		for _, o := range b.Lamps[lamp].Outputs {
+			if o.Chip == chip && o.Channel == channel {
+				return lamp
+			}
+		}
+	}
+	return -1
+}

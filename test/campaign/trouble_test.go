@@ -1,0 +1,178 @@
+package campaign
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+const ms = time.Millisecond
+
+// The times that the gateway is held to. docs/safety.md states them.
+const (
+	commandLag      = 15 * ms // from a frame to its light
+	reportTime      = 100 * ms
+	recoveryTime    = 100 * ms
+	repairTime      = 500 * ms
+	referenceResets = 8 * time.Second
+	coolingTime     = 80 * time.Second
+)
+
+// Troubles that are not the board's.
+const (
+	restart     sim.FaultKind = "restart" // the gateway is killed, and started again
+	silence     sim.FaultKind = "timeout"
+	badChecksum sim.FaultKind = "checksum"
+	badCounter  sim.FaultKind = "counter"
+	shortFrames sim.FaultKind = "length"
+)
+
+const lastTrouble = 2400 * ms
+
+// trouble is something that goes wrong for a while.
+type trouble struct {
+	sim.Fault
+	message     int
+	from, until time.Duration
+
+	unblockedAt time.Duration // when it is over, and nothing else keeps the gateway from seeing that
+	overAt      time.Duration // when its effects must be gone
+}
+
+func (t *trouble) String() string {
+	return fmt.Sprintf("{%v %.4f-%.4f s: bus %d, c%d.%d, p%d, M%d, %g}",
+		t.Kind, t.from.Seconds(), t.until.Seconds(), t.Bus, t.Chip, t.Output, t.Line, t.message, t.Value)
+}
+
+func (t *trouble) is(kinds ...sim.FaultKind) bool { return slices.Contains(kinds, t.Kind) }
+
+func (t *trouble) ofMessage() bool { return t.is(silence, badChecksum, badCounter, shortFrames) }
+func (t *trouble) ofLED() bool     { return t.is(sim.Open, sim.Short, sim.GroundShort) }
+func (t *trouble) ofLine() bool    { return t.is(sim.PWMMissing, sim.PWMStuckOn) }
+
+func (t *trouble) present(at time.Duration) bool { return t.from <= at && at < t.until }
+func (t *trouble) lingers(at time.Duration) bool { return t.from <= at && at <= t.overAt }
+
+// end allows for a die to cool once its heater is off.
+func (t *trouble) end() time.Duration {
+	if t.Kind == sim.Overheat {
+		return t.until + 2*time.Second
+	}
+	return t.until
+}
+
+// kills reports whether the trouble holds its chip in reset.
+func (b *board) kills(t *trouble) bool {
+	return t.Kind == sim.PowerLoss || t.Kind == sim.Overheat && t.Value > 150 && b.isBD18377(t.Chip)
+}
+
+// cuts reports whether nothing can be read from a bus during the trouble.
+func (b *board) cuts(t *trouble, bus int) bool {
+	return t.Bus == bus && (t.is(sim.ChainBroken, sim.BusError) || b.kills(t))
+}
+
+// blocks reports whether the trouble can keep the gateway from learning about a chip.
+func (b *board) blocks(t *trouble, chip int) bool {
+	bus := b.Chips[chip].Bus
+	return t.Kind == restart || b.cuts(t, bus) || t.Kind == sim.Noise && t.Bus == bus ||
+		t.Chip == chip && t.is(sim.Reset, sim.RExt, sim.Register, sim.WeakSupply, sim.Overheat) ||
+		t.ofLine() && slices.Contains(b.Chips[chip].Lines, t.Line)
+}
+
+// randomTroubles begins with the cold start, which is a restart that takes no time.
+func (b *board) randomTroubles(r *rand.Rand) []*trouble {
+	troubles := []*trouble{{Fault: sim.Fault{Kind: restart}}}
+	for range 1 + r.IntN(3) {
+		t := b.randomTrouble(r)
+		if t != nil && !slices.ContainsFunc(troubles[1:], t.clashes) {
+			troubles = append(troubles, t)
+		}
+	}
+	for _, t := range troubles {
+		b.setDeadline(t, troubles)
+	}
+	return troubles
+}
+
+func (t *trouble) clashes(other *trouble) bool {
+	switch {
+	case t.ofLED() && other.ofLED():
+		return t.Chip == other.Chip && t.Output == other.Output
+	case t.ofMessage() && other.ofMessage():
+		return t.message == other.message
+	case t.ofLine() && other.ofLine():
+		return t.Line == other.Line
+	case t.is(restart, sim.Noise, sim.BusError):
+		return t.Kind == other.Kind
+	}
+	return t.Kind == other.Kind && t.Chip == other.Chip
+}
+
+func (b *board) randomTrouble(r *rand.Rand) *trouble {
+	kind := pick(r, sim.Open, sim.Open, sim.Short, sim.GroundShort, sim.WeakSupply, sim.RExt, sim.Reset, sim.PowerLoss,
+		sim.ChainBroken, sim.Register, sim.PWMMissing, sim.PWMStuckOn, sim.Noise, sim.Noise, sim.BusError, restart, restart,
+		pick(r, silence, badChecksum, badCounter, shortFrames), pick(r, silence, sim.Overheat))
+	t := &trouble{Fault: sim.Fault{Kind: kind, Value: kind.DefaultValue(), Chip: r.IntN(len(b.Chips)), Output: r.IntN(12)}}
+	if r.IntN(10) > 0 || kind == restart {
+		t.from = ms + time.Duration(r.Int64N(int64(1500*ms)))
+	}
+	t.until = t.from + time.Duration(1+r.Int64N(int64(pick(r, 40*ms, 880*ms, 880*ms))))
+
+	switch {
+	case t.ofLED() && r.IntN(8) > 0:
+		o := pick(r, pick(r, b.Lamps...).Outputs...)
+		t.Chip, t.Output = o.Chip, o.Channel
+	case t.ofLine() && len(b.Lines) == 0, kind == sim.RExt && b.isBD18377(t.Chip):
+		return nil
+	case t.ofLine():
+		t.Line = r.IntN(len(b.Lines))
+	case t.is(silence, shortFrames):
+		t.message = r.IntN(min(messages, len(b.Lamps)))
+	case kind == restart:
+		t.until += tick - t.until%tick // so that timeouts fall on ticks
+	case kind == sim.Noise:
+		t.Value = pick(r, 1e-5, 1e-4, 5e-4)
+	case kind == sim.Overheat:
+		t.Value = pick(r, 140.0, 140, 190)
+	case t.is(sim.Reset, sim.Register):
+		t.until = t.from
+	}
+	t.Bus = b.Chips[t.Chip].Bus
+	return t
+}
+
+func (b *board) setDeadline(t *trouble, all []*trouble) {
+	allowed := recoveryTime
+	switch {
+	case t.Kind == sim.Register:
+		allowed = repairTime
+	case t.Kind == sim.RExt:
+		allowed = referenceResets
+	case t.Kind == sim.Overheat:
+		allowed = coolingTime
+	case t.ofMessage(), t.Kind == restart && t.until > 0:
+		allowed = timeout + recoveryTime
+	}
+	t.unblockedAt = t.end()
+	for range all {
+		for _, other := range all {
+			if b.delays(other, t) && other.from <= t.unblockedAt+allowed {
+				t.unblockedAt = max(t.unblockedAt, other.end())
+			}
+		}
+	}
+	t.overAt = t.unblockedAt + allowed
+}
+
+// delays reports whether one trouble can hold up the recovery from another.
+func (b *board) delays(blocker, t *trouble) bool {
+	for chip := range b.Chips {
+		if b.blocks(blocker, chip) && (b.blocks(t, chip) || t.ofLED() && t.Chip == chip) {
+			return true
+		}
+	}
+	return false
+}
