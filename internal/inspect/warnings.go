@@ -56,9 +56,7 @@ func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) 
 // dimness finds a lamp that its PWM line keeps more than a step from its current.
 func dimness(cfg *config.Config, lamp *config.Lamp) string {
 	for _, o := range lamp.Outputs {
-		chip := &cfg.Chips[o.Chip]
-		step := chip.Part.FullScale(chip.RExt) / float64(chip.Part.Steps)
-		if amps := dimming.FullAmps(cfg, o); amps < o.Amps-step {
+		if amps := dimming.FullAmps(cfg, o); amps < o.Amps*(1-dimming.Precision(cfg, lamp)) {
 			return fmt.Sprintf("lamp %s reaches only %s of its %s, because a PWM line pauses in every period for the diagnostics; lower the line's frequency or the chip's rext",
 				lamp.Name, milliamps(amps), milliamps(o.Amps))
 		}

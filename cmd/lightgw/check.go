@@ -1,0 +1,32 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lightgw/lightgw/internal/inspect"
+)
+
+func checkCommand() *cobra.Command {
+	var file configFlag
+	cmd := &cobra.Command{
+		Use:     "check -c CONFIG",
+		Short:   "Validate a configuration, and print its wiring, currents, heat and latency",
+		Example: "  lightgw check -c configs/rear.yaml",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			cfg, err := file.load(cmd)
+			if err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n\n", file.path)
+			if err := inspect.Write(cmd.OutOrStdout(), cfg); err != nil {
+				return failure(err)
+			}
+			return report(cmd.ErrOrStderr(), inspect.Warnings(cfg))
+		},
+	}
+	file.addTo(cmd)
+	return cmd
+}

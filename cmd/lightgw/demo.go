@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lightgw/lightgw/configs"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/logfile"
+	"github.com/lightgw/lightgw/internal/replay"
+	"github.com/lightgw/lightgw/internal/scenario"
+)
+
+const (
+	demoConfig   = "rear.yaml"
+	demoDrive    = "rear-drive.log"
+	demoScenario = "scenarios/demo.yaml"
+
+	demoIntroduction = `A 20-second drive at dusk, played to a rear-lamp module of three simulated chips.
+On the way a chip resets, two LEDs fail and the body controller falls silent.
+Levels are measured at the chips' outputs.
+
+`
+)
+
+func demoCommand() *cobra.Command {
+	var results resultFlags
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Replay a built-in drive, with faults, on simulated chips",
+		Long: fmt.Sprintf("Replay a built-in drive, with faults, on simulated chips. In a clone, this is the same:\n\n"+
+			"  lightgw replay -c configs/%s configs/%s --scenario configs/%s", demoConfig, demoDrive, demoScenario),
+		Example: "  lightgw demo\n  lightgw demo --json",
+		Args:    cobra.NoArgs,
+		RunE:    func(cmd *cobra.Command, _ []string) error { return demo(cmd, &results) },
+	}
+	results.addTo(cmd)
+	return cmd
+}
+
+func demo(cmd *cobra.Command, results *resultFlags) error {
+	cfg, problems := config.LoadFS(configs.Files, demoConfig)
+	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+		return failure(err)
+	}
+	faults, problems := scenario.LoadFS(configs.Files, demoScenario, cfg)
+	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+		return failure(err)
+	}
+	drive, err := configs.Files.Open(demoDrive)
+	if err != nil {
+		return failure(err)
+	}
+	defer drive.Close()
+
+	if !results.json && results.canOut != "-" {
+		fmt.Fprint(cmd.OutOrStdout(), demoIntroduction)
+	}
+	log := logfile.New(demoDrive, drive, logfile.Options{Monotonic: true})
+	return results.play(cmd, cfg, replay.Options{Log: log, Scenario: faults}, nil)
+}
