@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lightgw/lightgw/internal/textfile"
 )
 
 // parser reads one file. Messages and signals are drafted as they come.
@@ -35,6 +37,9 @@ type parser struct {
 }
 
 func parse(file, source string) (*Database, error) {
+	if strings.TrimSpace(source) == "" {
+		return nil, fmt.Errorf("%s: is empty; check that it was saved or copied whole", file)
+	}
 	p := &parser{
 		scanner: newScanner(source), file: file,
 		byID: map[frameID]*messageDraft{}, tables: map[string][]tableEntry{},
@@ -48,6 +53,7 @@ func parse(file, source string) (*Database, error) {
 		return nil, fmt.Errorf("%s: is not a DBC file: no line starts with VERSION, BO_ or the like; "+
 			"if it is another kind of CAN database, export it as DBC", file)
 	}
+	p.checkCodePage()
 	for _, stage := range []func(){p.indexMessages, p.settleLayouts, p.settleDetails} {
 		if err := p.checkLimits(); err != nil {
 			return nil, err
@@ -55,6 +61,14 @@ func parse(file, source string) (*Database, error) {
 		stage()
 	}
 	return p.database()
+}
+
+func (p *parser) checkCodePage() {
+	if offset, found := textfile.Garbled(p.source); found {
+		before := p.source[:offset]
+		at := position{strings.Count(before, "\n") + 1, offset - strings.LastIndexByte(before, '\n')}
+		p.warn(at, "the text looks garbled; if the file is in a code page such as GBK or Shift JIS, save it as UTF-8")
+	}
 }
 
 func (p *parser) checkLimits() error {
@@ -129,7 +143,7 @@ func (p *parser) ignore() { p.adrift = !p.skip() }
 
 var (
 	symbolLine  = regexp.MustCompile(`^[A-Z_\s]+(//.*)?$`)
-	messageLine = regexp.MustCompile(`^\W*\w*\s*\d+\s+\w+\s*:\s*\d+(\s+\w+)?\s*$`)
+	messageLine = regexp.MustCompile(`^\W*\w*\s*\d+\s+\w[\w\s]*:\s*\d+(\s+\w+)?\s*(//.*)?$`)
 )
 
 // symbolList skips NS_, whose lines are bare keywords.
@@ -150,6 +164,9 @@ func (p *parser) unknown(word string) {
 	case p.newLine && messageLine.MatchString(line):
 		p.current = nil // or its signals would join the message before
 		p.warn(p.at, "%.40q looks like a message, but is skipped; start it with BO_ and a space", line)
+	case strings.Contains(line, `"`+cycleTime+`"`):
+		p.doubts[doubt{keyword: cycleTime}] = p.warn(p.at, "unknown statement %.40q may hold a cycle time; "+
+			"start it with BA_ and a space, or with //", line)
 	case !p.adrift || strings.HasSuffix(word, "_"):
 		p.warn(p.at, "unknown statement %.40q is skipped; correct it, or start the line with //", line)
 	}

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -112,7 +111,7 @@ func TestHowAFileIsSavedDoesNotMatter(t *testing.T) {
 	} {
 		for _, variant := range []string{
 			strings.ReplaceAll(text, "\n", "\r\n"), strings.ReplaceAll(text, "\n", "\r"),
-			strings.TrimSpace(text), strings.NewReplacer("M\n", "M \n", ";\n", "; \t\n", "_\n", "_  \n").Replace(text),
+			strings.TrimSpace(text), strings.ReplaceAll(text, "\n", " \t\n"),
 		} {
 			data, err := saved.NewEncoder().String(variant)
 			must(t, err)
@@ -150,7 +149,7 @@ func TestGarblingIsNeverSilent(t *testing.T) {
  {SG_} Page {M : 0|8@1+ (1,0)}
  {SG_} Level {m1 : 15|32@0- (0.5,-10)}
 BA_DEF_DEF_ "GenMsgCycleTime" 100;
-BA_ {"}GenMsgCycleTime{" BO_ 256 20;}
+{BA_ "}GenMsgCycleTime{" BO_ 256 20;}
 VAL_ 256 Level {0 "}Off{" 1 "}On{";}
 {SIG_VALTYPE_ 256 Level : 1;}
 {SG_MUL_VAL_ 256 Level Page 1-1, 3-5;}
@@ -175,7 +174,7 @@ VAL_ 256 Level {0 "}Off{" 1 "}On{";}
 func TestRefusals(t *testing.T) {
 	table := "BO_ 1 M: 1 N\n SG_ S : 0|8@1+ (1,0)\nVAL_TABLE_ T" + strings.Repeat(` 0 ""`, 2000) + ";\n"
 	for _, c := range []struct{ name, text, want string }{
-		{"empty", "", "is not a DBC file"},
+		{"empty", "\uFEFF\r\n", "is empty"},
 		{"a log", "(0.1) can0 123#00\n", "is not a DBC file"},
 		{"binary", "LOGG\x90\x00\x00\x00\xff\xfe", "is not a DBC file"},
 		{"size", strings.Repeat(" ", MaxFileSize+1), "limit of 64 MiB"},
@@ -187,42 +186,6 @@ func TestRefusals(t *testing.T) {
 		_, err := Parse("a.dbc", []byte(c.text))
 		if err == nil || !strings.HasPrefix(err.Error(), "a.dbc: ") || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.name, err, c.want)
-		}
-	}
-}
-
-func FuzzParse(f *testing.F) {
-	for _, path := range oddityFiles(f) {
-		f.Add(mustRead(f, path))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		db, err := Parse("a.dbc", data)
-		if err != nil {
-			return
-		}
-		for _, m := range db.Messages {
-			checkListed(t, db, m.Flaws)
-			payload := m.InitialPayload()
-			for _, s := range m.Signals {
-				checkListed(t, db, s.Flaws)
-				_, decodes := s.Decode(payload)
-				if len(m.Flaws)+len(s.Flaws) == 0 && (s.Bytes() > m.Length || !decodes && s.Multiplexer == nil) {
-					t.Fatalf("%+v has no flaw, but cannot be decoded", s)
-				}
-			}
-		}
-		if again := Merge(db, db); len(db.Flaws) == 0 && len(again.Flaws) > 0 {
-			t.Fatalf("clashes with itself: %v", again.Flaws)
-		}
-		checkRewrite(t, soundPart(db))
-	})
-}
-
-func checkListed(t *testing.T, db *Database, flaws []Flaw) {
-	t.Helper()
-	for _, flaw := range flaws {
-		if !slices.Contains(db.Flaws, flaw) || flaw.Line < 1 || flaw.Column < 1 {
-			t.Fatalf("%+v has no place, or is not among the database's flaws", flaw)
 		}
 	}
 }

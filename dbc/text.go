@@ -19,7 +19,22 @@ func (s *scanner) text(what string) string {
 		s.mistake = &mistake{at, what + " has no closing quote"}
 		return ""
 	}
-	return strings.ReplaceAll(quoted[1:length-1], `\"`, `"`)
+	return trimLineEnds(strings.ReplaceAll(quoted[1:length-1], `\"`, `"`))
+}
+
+// trimLineEnds drops the spaces before line breaks, which editors add and remove unseen.
+func trimLineEnds(text string) string {
+	if !strings.Contains(text, "\n") {
+		return text
+	}
+	var trimmed strings.Builder
+	for line := range strings.Lines(text) {
+		if body, broken := strings.CutSuffix(line, "\n"); broken {
+			line = strings.TrimRight(body, " \t") + "\n"
+		}
+		trimmed.WriteString(line)
+	}
+	return trimmed.String()
 }
 
 // quotedLength measures the quoted text that source starts with. A text that

@@ -38,6 +38,22 @@ func TestDecode(t *testing.T) {
 	}
 }
 
+func TestGarbled(t *testing.T) {
+	for saved, want := range map[string]bool{
+		"\xB4\xF2\xBF\xAA":                 true, // 打开 in GBK
+		"\xD1\xF2\xEE\xEF":                 true, // Стоп in Windows-1251
+		"\x93\x5F\x93\x94\x8F\xF3\x91\xD4": true, // 点灯状態 in Shift JIS
+		"打开 Стоп 点灯状態":                     false,
+		"\x84Gr\xF6\xDFe\x93 \xB15\xB0C":   false,
+		"\xA0\xA0\xA0\xA0\xA0\xB0C ————":   false,
+	} {
+		const lead = "text: "
+		if offset, found := Garbled(string(Decode([]byte(lead + saved)))); found != want || found && offset < len(lead) {
+			t.Errorf("%q: got %v at %d", saved, found, offset)
+		}
+	}
+}
+
 // However the bytes arrive, the reader gives what Decode gives.
 func FuzzNewReader(f *testing.F) {
 	for _, sample := range samples {
