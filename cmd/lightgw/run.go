@@ -61,8 +61,8 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	cfg.Interface = cmp.Or(f.iface, cfg.Interface)
 
 	log := daemon.NewLogger(cmd.ErrOrStderr(), level, f.logFormat == "json")
-	defer func() { _ = log.Sync() }() // a stuck log has nowhere to be reported
-	return failure(f.serve(ctx, cfg, log))
+	defer log.Close()
+	return failure(f.serve(ctx, cfg, log.Logger))
 }
 
 func (f *runFlags) serve(ctx context.Context, cfg *config.Config, log *zap.Logger) error {

@@ -106,7 +106,8 @@ func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level
 		d.lines[l].unmet--
 	}
 	for lamp, outputs := range d.lamps {
-		for _, o := range outputs {
+		for i := range outputs {
+			o := &outputs[i]
 			if o.Chip != chip || !found[o.Channel].Lit {
 				continue
 			}
@@ -114,7 +115,10 @@ func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level
 			if drive.Input < len(lines) {
 				duty = d.lines[lines[drive.Input]].foundDuty
 			}
-			lit(lamp, min(drive.Amps*duty/o.Amps, 1))
+			level := min(drive.Amps*duty/o.Amps, 1)
+			if lit(lamp, level); !o.lit && level > 0 {
+				o.level = level // or it would brighten on its way to dark
+			}
 		}
 	}
 }
