@@ -102,3 +102,9 @@ publish:
       Derating: chips.left.derated || chips.right.derated || chips.centre.derated
       LimpHome: gateway.limp_home
       TailLevel: lamps.tail.level
+
+diagnostics:                     # UDS; add a secret_file to allow overrides and the self-test
+  request_id: 0x740
+  response_id: 0x748
+  functional_id: 0x7DF
+  control_when: VehicleSpeed < 5

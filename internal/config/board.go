@@ -50,6 +50,7 @@ func (l *loader) pwm(section yamlfile.Value) {
 		}
 		l.cfg.Lines = append(l.cfg.Lines, Line{
 			Name: name, Chip: int(chip), Channel: int(channel), Period: quantity.Duration(1 / hertz), Source: entry.Key().Position(),
+			Codes: l.codes(lineCodes, name, entry.Key().Position(), fields),
 		})
 	}
 }
@@ -74,6 +75,7 @@ func (l *loader) buses(file yamlfile.Fields) {
 			Device:   readUnique(fields.Need("spi", "/dev/spidev0.0"), devices, "list all of a chain's chips under one bus"),
 			ErrorPin: readUnique(fields.Get("error_pin"), pins, "keep it on one bus; the others are polled"),
 		}
+		bus.Codes = l.codes(busCodes, bus.Device, item.Position(), fields)
 		bus.Chips = l.chain(fields)
 		bus.ClockHz = l.clock(fields.Get("speed"), bus.Chips)
 		l.cfg.Buses = append(l.cfg.Buses, bus)
@@ -124,6 +126,7 @@ func (l *loader) clock(v yamlfile.Value, chips []int) int {
 
 func (l *loader) chip(fields yamlfile.Fields) Chip {
 	c := Chip{Name: l.chips.define(fields.Need("name", "left"))}
+	c.Codes = l.codes(chipCodes, c.Name, fields.Position(), fields)
 	c.ThetaJA, _ = fields.Get("theta_ja").Quantity(quantity.ThermalResistance, minThetaJA, maxThetaJA)
 	c.ShutdownOverride, _ = fields.Get("shutdown_override").Bool()
 	c.Lines = l.chipLines(fields.Get("pwm"))

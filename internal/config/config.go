@@ -35,6 +35,8 @@ type Config struct {
 	Safety    Safety
 	Status    Status
 	Publish   []Publication
+
+	Diagnostics *Diagnostics // nil: off
 }
 
 // Message is a received and supervised message.
@@ -42,6 +44,7 @@ type Message struct {
 	*dbc.Message
 	Timeout time.Duration // 0: never times out
 	E2E     *e2e.Config   // nil: unprotected
+	Codes   Codes
 }
 
 // InputKind says where an Input's value comes from.
@@ -68,6 +71,7 @@ type Line struct {
 	Name          string
 	Chip, Channel int
 	Period        time.Duration
+	Codes         Codes
 	Source        Position
 }
 
@@ -77,6 +81,7 @@ type Bus struct {
 	ClockHz  int
 	ErrorPin string // "": not wired
 	Chips    []int  // nearest to MOSI first
+	Codes    Codes
 }
 
 // Chip is one LED driver.
@@ -88,6 +93,7 @@ type Chip struct {
 	Lines            []int   // the line on each PWM input; empty: the first input is tied low
 	VLED, ThetaJA    float64 // 0: not given
 	ShutdownOverride bool
+	Codes            Codes
 	Source           Position
 }
 
@@ -110,6 +116,7 @@ type Lamp struct {
 	LimpHome    Fallback
 	DerateFloor float64
 	AllOff      bool // on_failure: all_off
+	Codes       Codes
 	Source      Position
 }
 

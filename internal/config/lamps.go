@@ -42,6 +42,7 @@ func (l *loader) lamp(i int, fields yamlfile.Fields) {
 	lamp.DerateFloor = readShare(fields.Get("derate_floor"))
 	action, _ := fields.Get("on_failure").Choice("keep_rest", "all_off")
 	lamp.AllOff = action == 1
+	lamp.Codes = l.codes(lampCodes, lamp.Name, lamp.Source, fields)
 }
 
 func (l *loader) forwardVolts(v yamlfile.Value, outputs []Output) float64 {

@@ -49,6 +49,9 @@ type loader struct {
 
 	outputOwners map[[2]int]int // the lamp on a chip's channel
 	lampReads    [][]lampRead
+
+	claims        []claim
+	diagnosticIDs []diagnosticID
 }
 
 func load(files yamlfile.Files, path string) (*Config, []Problem) {
@@ -75,8 +78,11 @@ func (l *loader) sections(file yamlfile.Fields) {
 	l.buses(file)
 	l.lampSection(file.Need("lamps", "{stop: {outputs: [left.0-3], rules: [{when: Brake, level: 100%}]}}"))
 	l.safety(file.Get("safety").Fields(safetySchema))
+	l.diagnostics(file.Get("diagnostics"))
 	publishedAt := l.publish(file.Get("publish"))
 	l.status(file.Get("status"), publishedAt)
+	l.checkDiagnosticIDs(publishedAt)
+	l.checkCodes()
 	l.warnOfIdleLines()
 	l.warnOfUnusedFlaws()
 }

@@ -88,16 +88,19 @@ func checkVersion1(t *testing.T, cfg *Config) {
 	equal(t, "messages", cfg.Messages, []Message{
 		{cfg.DBC.ByName("Lights"), 250 * ms, &e2e.Config{
 			Profile: e2e.AUTOSAR11, DataID: 0x123, IDMode: e2e.Nibble, Length: 8, CRC: crc, Counter: counter, MaxDelta: 2,
-		}},
-		{cfg.DBC.ByName("Doors"), 0, nil},
-		{cfg.DBC.ByName("Drive"), 60 * ms, nil},
+		}, Codes{0xE7DE, 0xE7DE}},
+		{cfg.DBC.ByName("Doors"), 0, nil, Codes{0xE92E, 0xE92E}},
+		{cfg.DBC.ByName("Drive"), 60 * ms, nil, Codes{0xEA8B, 0xEA8B}},
 	})
-	equal(t, "lines", cfg.Lines, []Line{{"tail", 0, 0, 5 * ms, at(14, 3)}, {"rear", 2, 1, ms, at(15, 3)}})
-	equal(t, "buses", cfg.Buses, []Bus{{"/dev/spidev0.0", 150_000, "gpiochip0:5", []int{0, 1}}, {"/dev/spidev1.0", 500_000, "", []int{2}}})
+	equal(t, "lines", cfg.Lines, []Line{{"tail", 0, 0, 5 * ms, Codes{0xCC5D, 0}, at(14, 3)}, {"rear", 2, 1, ms, Codes{0xCC36, 0}, at(15, 3)}})
+	equal(t, "buses", cfg.Buses, []Bus{
+		{"/dev/spidev0.0", 150_000, "gpiochip0:5", []int{0, 1}, Codes{0xC69D, 0}},
+		{"/dev/spidev1.0", 500_000, "", []int{2}, Codes{0xC4AA, 0}},
+	})
 	equal(t, "chips", cfg.Chips, []Chip{
-		{Name: "left", Part: bd18378.Part(), RExt: 20e3, Lines: []int{0, 1}, VLED: 5, ThetaJA: 26, Source: at(21, 9)},
-		{Name: "centre", Part: bd18377.Part(), Position: 1, RExt: 15e3, Lines: []int{1}, VLED: 9, ShutdownOverride: true, Source: at(22, 9)},
-		{Name: "tür", Part: bd18378.Part(), Bus: 1, RExt: 12.5e3, Source: at(26, 9)},
+		{Name: "left", Part: bd18378.Part(), RExt: 20e3, Lines: []int{0, 1}, VLED: 5, ThetaJA: 26, Codes: Codes{0xD768, 0xD768}, Source: at(21, 9)},
+		{Name: "centre", Part: bd18377.Part(), Position: 1, RExt: 15e3, Lines: []int{1}, VLED: 9, ShutdownOverride: true, Codes: Codes{0xDA75, 0xDA75}, Source: at(22, 9)},
+		{Name: "tür", Part: bd18378.Part(), Bus: 1, RExt: 12.5e3, Codes: Codes{0xD16A, 0xD16A}, Source: at(26, 9)},
 	})
 	var lamps []Lamp
 	for _, lamp := range cfg.Lamps {
@@ -107,14 +110,14 @@ func checkVersion1(t *testing.T, cfg *Config) {
 	equal(t, "lamps", lamps, []Lamp{
 		{
 			Name: "tail-left", Outputs: []Output{{0, 0, 0, 0.025}, {0, 1, 0, 0.025}, {0, 3, 0, 0.025}},
-			Vf: 2.4, LimpHome: Fallback{Level: 0.2}, DerateFloor: 0.6, Source: at(29, 3),
+			Vf: 2.4, LimpHome: Fallback{Level: 0.2}, DerateFloor: 0.6, Codes: Codes{0x5F84, 0x5F84}, Source: at(29, 3),
 		},
-		{Name: "tail-right", Outputs: []Output{{0, 4, 0, 0.025}}, Vf: 2.4, LimpHome: Fallback{Hold: true}, DerateFloor: 0.6, Source: at(39, 3)},
+		{Name: "tail-right", Outputs: []Output{{0, 4, 0, 0.025}}, Vf: 2.4, LimpHome: Fallback{Hold: true}, DerateFloor: 0.6, Codes: Codes{0x9393, 0x9393}, Source: at(39, 3)},
 		{
 			Name: "turn", Outputs: []Output{{0, 11, 1, 0.03}, {1, 0, 0, 0.04}},
-			LimpHome: Fallback{Level: 0.5, FlashPeriod: 500 * ms}, AllOff: true, Source: at(43, 3),
+			LimpHome: Fallback{Level: 0.5, FlashPeriod: 500 * ms}, AllOff: true, Codes: Codes{0x8347, 0x8347}, Source: at(43, 3),
 		},
-		{Name: "3rd_stop", Outputs: []Output{{2, 2, 0, 0.048}}, Source: at(52, 3)},
+		{Name: "3rd_stop", Outputs: []Output{{2, 2, 0, 0.048}}, Codes: Codes{0x9925, 0x9925}, Source: at(52, 3)},
 	})
 	equal(t, "flash", cfg.Lamps[2].Rules[0].FlashPeriod, 666_666_667)
 	equal(t, "rule without when", cfg.Lamps[3].Rules[1].When, nil)

@@ -47,7 +47,7 @@ func (l *loader) message(entry yamlfile.Value) {
 	timeout := readTimeout(fields, m)
 	protection, protected := l.e2e(fields.Get("e2e"), m, false)
 	if m != nil {
-		l.addMessage(at, Message{Message: m, Timeout: timeout, E2E: protection})
+		l.addMessage(at, Message{Message: m, Timeout: timeout, E2E: protection}, fields)
 		l.defaulted[m] = slices.DeleteFunc(protected, func(f protectedField) bool { return f.named })
 	}
 }
@@ -75,7 +75,8 @@ func readTimeout(fields yamlfile.Fields, m *dbc.Message) time.Duration {
 	return timeoutCycles * m.Cycle
 }
 
-func (l *loader) addMessage(at Position, m Message) int {
+func (l *loader) addMessage(at Position, m Message, fields yamlfile.Fields) int {
+	m.Codes = l.codes(messageCodes, m.Name, at, fields)
 	l.received[m.Message] = len(l.cfg.Messages)
 	l.cfg.Messages, l.firstUses = append(l.cfg.Messages, m), append(l.firstUses, at)
 	return len(l.cfg.Messages) - 1
@@ -97,5 +98,5 @@ func (l *loader) receive(at Position, m *dbc.Message) (int, error) {
 		l.file.Report(at.Problem(fmt.Sprintf(
 			"the DBC gives %s no cycle time, so it needs a timeout; under can.messages, add %[1]s: {timeout: 300ms}, or {timeout: none}", m.Name)))
 	}
-	return l.addMessage(at, Message{Message: m, Timeout: timeoutCycles * m.Cycle}), nil
+	return l.addMessage(at, Message{Message: m, Timeout: timeoutCycles * m.Cycle}, yamlfile.Fields{}), nil
 }

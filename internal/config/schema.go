@@ -8,28 +8,31 @@ import (
 
 // later is all that belongs to the format but not yet to the program.
 var later = map[string][]string{
-	"the file":   {"diagnostics"},
 	"a bus":      {"i2c"},
 	"a chip":     {"address", "riset"},
 	"chip types": {"bd2808", "bd7844"},
-	"a lamp":     {"rgb", "fade", "curve", "dtc"},
+	"a lamp":     {"rgb", "fade", "curve"},
 	"a rule":     {"color", "sweep"},
 }
 
 var (
-	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish")
+	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish diagnostics")
 	canSchema         = schema("can", "interface dbc messages")
-	messageSchema     = schema("a message", "timeout e2e")
+	messageSchema     = schema("a message", "timeout e2e dtc did")
 	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
-	lineSchema        = schema("a PWM line", "chip channel frequency")
-	busSchema         = schema("a bus", "spi speed error_pin chips")
-	chipSchema        = schema("a chip", "name type rext pwm vled theta_ja shutdown_override")
-	lampSchema        = schema("a lamp", "outputs current pwm vf rules limp_home derate_floor on_failure")
+	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
+	busSchema         = schema("a bus", "spi speed error_pin chips dtc")
+	chipSchema        = schema("a chip", "name type rext pwm vled theta_ja shutdown_override dtc did")
+	lampSchema        = schema("a lamp", "outputs current pwm vf rules limp_home derate_floor on_failure dtc did")
 	ruleSchema        = schema("a rule", "when level flash")
 	fallbackSchema    = schema("limp_home", "level flash")
 	safetySchema      = schema("safety", "supervise_when on_exit ambient")
 	statusSchema      = schema("status", "id extended cycle")
 	publicationSchema = schema("a published message", "cycle e2e signals")
+
+	diagnosticsSchema = schema("diagnostics",
+		"request_id response_id functional_id extended fd padding block_size st_min secret_file control_when identification")
+	identificationSchema = schema("identification", "part_number supplier serial_number vin hardware_number")
 )
 
 func schema(of, keys string) yamlfile.Schema {
