@@ -11,7 +11,7 @@ bin=$(mktemp -d .kernel.XXXXXX)
 trap 'rm -rf "$bin"' EXIT
 echo '*' >"$bin/.gitignore"
 
-go build -o "$bin/lightgw" ./cmd/lightgw || echo "kernel.sh: going on without lightgw, which does not build" >&2
+go build -o "$bin/lightgw" ./cmd/lightgw
 
 script="export PATH=/mnt/$bin:\$PATH; status=0"
 while read -r dir; do
