@@ -83,7 +83,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 	case t.Kind == restart:
 		stale()
 		if w.blindAround(t, chip.Bus) {
-			e.share = 0 // chips that cannot be read cannot be taken over
+			e.share, e.brighter = 0, true // chips that cannot be read cannot be taken over
 		}
 	case t.Kind == sim.BusError && onBus:
 		stale()
