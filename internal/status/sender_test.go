@@ -28,10 +28,10 @@ func newBus() *bus {
 }
 
 // listen returns the frames of one id in the next span of time.
-func (b *bus) listen(id uint32, span time.Duration, summary status.Summary) []can.Frame {
+func (b *bus) listen(id uint32, span time.Duration) []can.Frame {
 	b.frames = nil
 	for end := b.now + span; b.now < end; {
-		b.now = min(b.Update(b.now, summary), end)
+		b.now = min(b.Update(b.now, status.Summary{}), end)
 	}
 	return slices.DeleteFunc(b.frames, func(f can.Frame) bool { return f.ID != id })
 }
@@ -59,7 +59,7 @@ func TestBothFramesPassE2E(t *testing.T) {
 		b.SetFault(open(0), true)
 		crc, counter := e2e.AUTOSAR11.DefaultLayout(8)
 		receiver := e2e.NewReceiver(e2e.Config{Profile: e2e.AUTOSAR11, DataID: uint16(id), Length: 8, CRC: crc, Counter: counter})
-		frames := b.listen(id, 4*time.Second, status.Summary{})
+		frames := b.listen(id, 4*time.Second)
 		if len(frames) < 40 {
 			t.Errorf("%X: only %d frames in 40 cycles", id, len(frames))
 		}
@@ -76,9 +76,9 @@ func TestALateListenerLearnsEveryFault(t *testing.T) {
 	for output := range 22 {
 		b.SetFault(open(output), true)
 	}
-	b.listen(0x501, 1050*ms, status.Summary{})
+	b.listen(0x501, 1050*ms)
 	heard := map[byte]bool{}
-	for _, frame := range b.listen(0x501, 600*ms, status.Summary{}) {
+	for _, frame := range b.listen(0x501, 600*ms) {
 		heard[frame.Data[4]] = true
 	}
 	if len(heard) != 22 {
@@ -91,9 +91,9 @@ func TestAChatteringFaultIsRateLimitedAndEndsRight(t *testing.T) {
 	var frames []can.Frame
 	for i := range 10_000 {
 		b.SetFault(open(0), i%2 == 0)
-		frames = append(frames, b.listen(0x501, ms/10, status.Summary{})...)
+		frames = append(frames, b.listen(0x501, ms/10)...)
 	}
-	frames = append(frames, b.listen(0x501, 10*ms, status.Summary{})...)
+	frames = append(frames, b.listen(0x501, 10*ms)...)
 	if last := frames[len(frames)-1]; len(frames) > 260 || last.Data[1]&0x10 != 0 {
 		t.Errorf("%d frames in a second, the last being %v", len(frames), last)
 	}

@@ -128,10 +128,10 @@ func (b *bench) words(chip int) string {
 	return strings.Join(words, " ")
 }
 
-// commands leaves out the plain reads: 80 to B1 on a BD18378, and 8 to F7 on a BD18377.
-func (b *bench) commands(chip int, part string) string {
+// commands is the first chip's words without the plain reads: 80 to B1 on a BD18378, and 8 to F7 on a BD18377.
+func (b *bench) commands(part string) string {
 	lastRead := map[string]string{"bd18378": "B1FF", "bd18377": "F7FF"}[part]
-	return strings.Join(slices.DeleteFunc(strings.Fields(b.words(chip)), func(word string) bool {
+	return strings.Join(slices.DeleteFunc(strings.Fields(b.words(0)), func(word string) bool {
 		return word >= "8000" && word <= lastRead
 	}), " ")
 }

@@ -99,7 +99,7 @@ func (c *Chain) doubt(now time.Duration) bool {
 
 // refuse leaves the chips alone until another try.
 func (c *Chain) refuse(state lighting.Link, problem error, retryAt time.Duration) {
-	c.link.state, c.link.problem = state, problem
+	c.link.state, c.link.problem, c.link.doubts = state, problem, 0
 	for _, chip := range c.chips {
 		chip.GiveUpFinding()
 	}

@@ -22,7 +22,7 @@ func TestBD18378StartUp(t *testing.T) {
 	b.start()
 
 	const sequence = "B59E B600 B59E B700 B59E B800 B59E B900 79D6 7A00 79D6 7B00 6CA1"
-	b.wantPrefix(b.commands(0, "bd18378"),
+	b.wantPrefix(b.commands("bd18378"),
 		"6CA1 6CA1", sequence,
 		"6B3F",                               // clear every flag, POR too
 		"4310",                               // CH7 on PWM1, CH6 on PWM0
@@ -51,7 +51,7 @@ func TestBD18377StartUp(t *testing.T) {
 	b.set(0, on, 2)
 	b.set(0, lighting.Drive{Lit: true, Amps: fullScale / 4}, 3)
 	b.start()
-	b.wantPrefix(b.commands(0, "bd18377"),
+	b.wantPrefix(b.commands("bd18377"),
 		"7800",      // software reset
 		"F832 FD04", // no shutdown at 150 °C
 		"7400 7500", // reset POR, reset status
@@ -65,7 +65,7 @@ func TestBD18377StartUp(t *testing.T) {
 func TestTheShutdownStaysUnlessAsked(t *testing.T) {
 	b := newBench(t, "bd18377", a77)
 	b.start()
-	b.wantPrefix(b.commands(0, "bd18377"), "7800 7400 7500")
+	b.wantPrefix(b.commands("bd18377"), "7800 7400 7500")
 }
 
 func TestAnUpdateWritesOnlyWhatChangedInSharedLatches(t *testing.T) {
@@ -120,5 +120,5 @@ func TestBD18377IsLockedAgainAfterItsStatusIsReset(t *testing.T) {
 	b.start()
 	b.board.Inject(openLED(0, 0))
 	b.run(20 * ms)
-	b.wantPrefix(b.commands(0, "bd18377"), "7500 7000 7200")
+	b.wantPrefix(b.commands("bd18377"), "7500 7000 7200")
 }

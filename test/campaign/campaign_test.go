@@ -29,6 +29,9 @@ func (t times) note(fault, what string, took time.Duration) {
 }
 
 func TestCampaign(t *testing.T) {
+	if testing.Short() {
+		*seeds = min(*seeds, 30)
+	}
 	var taken atomic.Uint64
 	var failures atomic.Int64
 	var workers sync.WaitGroup

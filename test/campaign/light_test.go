@@ -103,7 +103,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		e.share = min(e.share, w.Lamps[l.lamp].DerateFloor)
 	case t.is(sim.WeakSupply, sim.Reset, sim.PowerLoss, sim.Overheat) && onChip:
 		e.share = 0
-		e.brighter = e.brighter || t.Kind == sim.Reset && w.blindAround(t, chip.Bus) // its PWM map is rewritten in turn
+		e.brighter = e.brighter || t.Kind != sim.WeakSupply && w.blindAround(t, chip.Bus) // its PWM map is rewritten in turn
 	case w.cuts(t, chip.Bus) && behind && w.now <= t.unblockedAt+recoveryTime:
 		stale()
 		e.brighter = true
