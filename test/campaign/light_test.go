@@ -89,7 +89,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		stale()
 		e.brighter = true // the PWM goes on changing
 	case t.Kind == sim.Noise && onBus:
-		e.glitch = recoveryTime
+		e.glitch = t.allowed()
 	case t.ofLine():
 		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
 		if slices.Contains(chip.Lines, t.Line) {

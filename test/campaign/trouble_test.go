@@ -144,18 +144,25 @@ func (b *board) randomTrouble(r *rand.Rand) *trouble {
 	return t
 }
 
-func (b *board) setDeadline(t *trouble, all []*trouble) {
-	allowed := recoveryTime
+// allowed returns how long the gateway may take to recover.
+func (t *trouble) allowed() time.Duration {
 	switch {
 	case t.Kind == sim.Register:
-		allowed = repairTime
+		return repairTime
+	case t.Kind == sim.Noise && t.Value > 1e-4:
+		return repairTime // a second error can hide the first from the echo
 	case t.Kind == sim.RExt:
-		allowed = referenceResets
+		return referenceResets
 	case t.Kind == sim.Overheat:
-		allowed = coolingTime
+		return coolingTime
 	case t.ofMessage(), t.Kind == restart && t.until > 0:
-		allowed = timeout + recoveryTime
+		return timeout + recoveryTime
 	}
+	return recoveryTime
+}
+
+func (b *board) setDeadline(t *trouble, all []*trouble) {
+	allowed := t.allowed()
 	t.unblockedAt = t.end()
 	for range all {
 		for _, other := range all {
