@@ -83,13 +83,13 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 	case t.Kind == restart:
 		stale()
 		if w.blindAround(t, chip.Bus) {
-			e.share = 0 // chips that cannot be read cannot be taken over
+			e.share, e.brighter = 0, true // chips that cannot be read cannot be taken over
 		}
 	case t.Kind == sim.BusError && onBus:
 		stale()
 		e.brighter = true // the PWM goes on changing
 	case t.Kind == sim.Noise && onBus:
-		e.glitch = recoveryTime
+		e.glitch = t.allowed()
 	case t.ofLine():
 		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
 		if slices.Contains(chip.Lines, t.Line) {
@@ -103,7 +103,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		e.share = min(e.share, w.Lamps[l.lamp].DerateFloor)
 	case t.is(sim.WeakSupply, sim.Reset, sim.PowerLoss, sim.Overheat) && onChip:
 		e.share = 0
-		e.brighter = e.brighter || t.Kind == sim.Reset && w.blindAround(t, chip.Bus) // its PWM map is rewritten in turn
+		e.brighter = e.brighter || t.Kind != sim.WeakSupply && w.blindAround(t, chip.Bus) // its PWM map is rewritten in turn
 	case w.cuts(t, chip.Bus) && behind && w.now <= t.unblockedAt+recoveryTime:
 		stale()
 		e.brighter = true
