@@ -18,7 +18,7 @@ import (
 
 type runFlags struct {
 	file                configFlag
-	iface               string
+	iface, stateDir     string
 	simulate            bool
 	logLevel, logFormat string
 }
@@ -35,6 +35,7 @@ func runCommand() *cobra.Command {
 	}
 	f.file.addTo(cmd)
 	cmd.Flags().StringVar(&f.iface, "interface", "", "the CAN interface `IF`, instead of can.interface; virtual is a bus inside the process")
+	cmd.Flags().StringVar(&f.stateDir, "state-dir", "", "keep the fault memory in the folder `DIR`")
 	cmd.Flags().BoolVar(&f.simulate, "sim", false, "drive simulated chips, and log what their lamps show")
 	cmd.Flags().StringVar(&f.logLevel, "log-level", "info", "`LEVEL` is debug, info, warn or error")
 	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "`FORMAT` is text or json")
@@ -82,6 +83,10 @@ func (f *runFlags) serve(ctx context.Context, cfg *config.Config, log *zap.Logge
 		return err
 	}
 	defer hardware.Close()
+
+	host, closeHost := daemon.OpenHost(cfg, f.stateDir, buildVersion(), log)
+	defer closeHost()
+	hardware.Host = host
 
 	log.Info("running", zap.String("version", buildVersion()), zap.String("config", cfg.Path), zap.String("interface", cfg.Interface),
 		zap.Int("lamps", len(cfg.Lamps)), zap.Int("chips", len(cfg.Chips)), zap.Bool("simulated", f.simulate))

@@ -13,6 +13,7 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/gateway"
 )
 
@@ -28,6 +29,7 @@ type Link interface {
 type Hardware struct {
 	gateway.Board
 	Alerts <-chan int // a bus whose ERR line has fallen
+	Host   ecu.Host   // from OpenHost
 	Close  func()
 }
 
@@ -45,6 +47,7 @@ func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, 
 	// That gateway's state cannot be trusted. A new one takes the chips over, only to stop.
 	over, cancel := context.WithCancel(ctx)
 	cancel()
+	hardware.Host.Save = nil // it knows only the fault memory of the start
 	return errors.Join(err, runLoop(over, cfg, hardware, link, journal.add))
 }
 

@@ -31,7 +31,7 @@ func runLoop(ctx context.Context, cfg *config.Config, hardware Hardware, link Li
 	l := &loop{link: link, alerts: hardware.Alerts, began: time.Now(), finished: make(chan transfer, len(cfg.Buses))}
 	defer l.stopWorkers()
 	return guard(func() error {
-		l.gateway = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit})
+		l.gateway = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
 		for bus := range cfg.Buses {
 			start := make(chan struct{}, 1)
 			l.starts = append(l.starts, start)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/uds"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/lighting/bd18377"
 	"github.com/lightgw/lightgw/lighting/bd18378"
@@ -29,9 +30,10 @@ type driver interface {
 }
 
 type bus struct {
-	driver driver
-	busy   bool // between Start and Finish
-	link   watched
+	driver   driver
+	busy     bool // between Start and Finish
+	link     watched
+	lastLink lighting.Link
 }
 
 func (g *Gateway) addBuses(conns []spi.Conn) {
@@ -89,12 +91,17 @@ func (g *Gateway) Finish(now time.Duration, bus int) {
 		if report.Found != nil {
 			g.dimmer.Meet(chip, report.Found, g.inherit)
 		}
+		g.recordReport(now, chip, report)
 		if g.chips[chip].monitor.Observe(now, report) || report.Found != nil {
 			g.changed()
 		}
 	}
-	if link, detail := b.driver.Link(); b.link.see(linkFault(link), detail) {
+	link, detail := b.driver.Link()
+	if b.link.see(linkFault(link), detail) {
 		g.changed()
+	}
+	if b.lastLink = link; link == lighting.LinkUp {
+		g.recordTested(uds.OfBus, bus)
 	}
 }
 

@@ -50,6 +50,7 @@ func (g *Gateway) emit(e Event) {
 
 func (g *Gateway) setFault(f fault.Fault, active bool, detail error) {
 	g.status.SetFault(f, active)
+	g.recordFault(f, active)
 	g.emit(Event{Kind: FaultChanged, Fault: f, Active: active, Detail: detail})
 }
 

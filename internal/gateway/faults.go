@@ -35,6 +35,7 @@ type chip struct {
 	lampOn   []int // for each output, or fault.None
 	monitor  safety.ChipMonitor
 	reported safety.ChipFaults
+	met      bool // it has sent a report
 
 	load     safety.Load
 	derater  safety.Derater
@@ -88,6 +89,8 @@ func (g *Gateway) watchLines() {
 		if err != nil {
 			l.see(safety.PWMError, err)
 			l.blamedUntil = g.now + lineRecovery
+		} else {
+			g.recordWorkingLine(i)
 		}
 		g.watch(&l.watched, fault.OfLine(l.reported, i))
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/publish"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/lighting"
@@ -34,6 +35,7 @@ type Ports struct {
 	Start func(bus int)
 	Send  func(*can.Frame) // the frame is valid only during the call
 	Emit  func(Event)
+	Host  ecu.Host // used only with a diagnostics section
 }
 
 // Gateway is the core's whole state.
@@ -61,6 +63,9 @@ type Gateway struct {
 	status     *status.Sender
 	publishers []*publish.Publisher
 
+	ecu    *ecu.Server // nil without a diagnostics section
+	parked bool        // supervise_when is false
+
 	policyDue time.Duration // 0 when something has changed
 	stopping  bool
 }
@@ -87,6 +92,9 @@ func New(cfg *config.Config, board Board, ports Ports) *Gateway {
 			},
 		}))
 	}
+	if cfg.Diagnostics != nil {
+		g.ecu = ecu.New(cfg, ports.Host, vehicle{g}, ports.Send)
+	}
 	return g
 }
 
@@ -97,6 +105,7 @@ func (g *Gateway) Step(now time.Duration) (due time.Duration) {
 	if decide {
 		g.policyDue = lighting.Never
 		g.superviseMessages()
+		g.watchControl()
 		g.watchBoard()
 		g.updateLamps()
 	}
@@ -105,6 +114,7 @@ func (g *Gateway) Step(now time.Duration) (due time.Duration) {
 		g.watchLines()
 		g.sendFrames()
 	}
+	due = min(due, g.serve())
 	return min(due, g.policyDue)
 }
 
@@ -115,6 +125,9 @@ func (g *Gateway) wakeAt(due time.Duration) { g.policyDue = min(g.policyDue, due
 func (g *Gateway) changed() { g.policyDue = 0 }
 
 func (g *Gateway) sendFrames() {
+	if g.silenced() {
+		return
+	}
 	g.wakeAt(g.status.Update(g.now, g.summary))
 	for _, p := range g.publishers {
 		g.wakeAt(p.Update(g.now))
@@ -124,6 +137,7 @@ func (g *Gateway) sendFrames() {
 // Stop sets the lamps as safety.on_exit says. Go on calling Step until Settled.
 func (g *Gateway) Stop() {
 	g.stopping = true
+	g.stopServing()
 	g.changed()
 }
 
@@ -139,5 +153,5 @@ func (g *Gateway) Settled() bool {
 			return false
 		}
 	}
-	return g.policyDue > 0 && g.status.Idle()
+	return g.policyDue > 0 && g.status.Idle() && g.served()
 }

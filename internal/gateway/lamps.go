@@ -72,6 +72,7 @@ func (g *Gateway) updateLamps() {
 			break
 		}
 	}
+	g.lightOutputUnderTest()
 	g.dimmer.Apply(g.now, g.setDrive)
 	g.wakeAt(min(g.flasher.Due(g.now), g.dimmer.Due()))
 }
@@ -104,6 +105,9 @@ func (g *Gateway) decide(i int) {
 	case l.inherited > decision.Level:
 		decision.Setting = lighting.Setting{Level: l.inherited}
 		g.wakeAt(l.inheritedUntil)
+	}
+	if level, held := g.override(i); held {
+		decision = lighting.Decision{Rule: -1, Setting: lighting.Setting{Level: level}}
 	}
 	if g.stopping {
 		decision = lighting.Decision{Rule: -1, Setting: g.exitSetting(l, decision.Setting)}

@@ -23,6 +23,8 @@ type message struct {
 	e2e        *e2e.Receiver // nil: unprotected
 	supervisor safety.Supervisor
 	heard      time.Duration
+	lastGood   time.Duration
+	everGood   bool
 	reported   safety.FaultKind
 }
 
@@ -61,6 +63,7 @@ func (g *Gateway) Listens(frame *can.Frame) (message int, ok bool) {
 func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 	i, ok := g.Listens(frame)
 	if !ok || g.stopping {
+		g.receiveRequest(now, frame)
 		return
 	}
 	g.now = now
@@ -71,6 +74,7 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 	} else {
 		m.supervisor.Accept(now)
 		g.decode(m, frame.Payload())
+		g.recordGoodFrame(i)
 	}
 	if m.supervisor.Validity() != before || m.supervisor.Fault() != m.reported {
 		g.changed()
@@ -126,6 +130,7 @@ func (g *Gateway) superviseMessages() {
 	// Until its signals have come, a dead bus cannot be told from a parked car. Assume the worse.
 	when, known := g.inputs.lastKnown(g.cfg.Safety.SuperviseWhen)
 	supervised := !known || when != 0
+	g.recordSupervision(supervised)
 
 	mode := status.Normal
 	for i := range g.messages {

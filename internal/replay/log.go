@@ -36,10 +36,10 @@ func (p *player) playLog() error {
 		last = record.Time
 
 		message, listens := p.rig.Listens(&record.Frame)
-		if !listens {
+		if !listens && !p.rig.Serves(&record.Frame) {
 			continue
 		}
-		if !slices.Contains(channels[message], record.Channel) {
+		if listens && !slices.Contains(channels[message], record.Channel) {
 			channels[message] = append(channels[message], record.Channel)
 		}
 		if p.runUntil(record.Time); p.stage.admits(&record.Frame) {

@@ -28,6 +28,7 @@ type Rig struct {
 	cfg     *config.Config
 	wires   gateway.Board
 	outputs Outputs
+	host    host
 
 	gateway   *gateway.Gateway
 	startedAt time.Duration
@@ -81,7 +82,7 @@ func (r *Rig) Restart(pause time.Duration) {
 		r.finishAt[bus] = lighting.Never
 	}
 	r.startedAt, r.due = r.now, r.now
-	r.gateway = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit})
+	r.gateway = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit, Host: r.host.boot()})
 }
 
 func (r *Rig) transfer(bus int) {
@@ -107,6 +108,9 @@ func (r *Rig) Now() time.Duration { return r.now }
 
 // Listens returns which of the configuration's messages a frame is, if any.
 func (r *Rig) Listens(frame *can.Frame) (message int, ok bool) { return r.gateway.Listens(frame) }
+
+// Serves reports whether a frame is part of a diagnostic request to the gateway.
+func (r *Rig) Serves(frame *can.Frame) bool { return r.gateway.Serves(frame) }
 
 // Receive gives the gateway a frame, now.
 func (r *Rig) Receive(frame *can.Frame) {

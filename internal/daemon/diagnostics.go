@@ -1,0 +1,65 @@
+package daemon
+
+import (
+	"crypto/rand"
+	"fmt"
+
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dtc"
+	"github.com/lightgw/lightgw/internal/ecu"
+	"github.com/lightgw/lightgw/internal/store"
+	"github.com/lightgw/lightgw/internal/uds"
+)
+
+const seedsInStock = 16
+
+// OpenHost returns what the UDS server needs of the process. With no stateDir the fault memory is not stored.
+func OpenHost(cfg *config.Config, stateDir, version string, log *zap.Logger) (host ecu.Host, closeHost func()) {
+	if cfg.Diagnostics == nil {
+		if stateDir != "" {
+			log.Warn("--state-dir is not used, since there is no fault memory; add a diagnostics section to the configuration")
+		}
+		return host, func() {}
+	}
+	quit := make(chan struct{})
+	host = ecu.Host{Version: version, Seed: stockSeeds(quit), Note: func(text string) { log.Info(text) }}
+	if stateDir == "" {
+		return host, func() { close(quit) }
+	}
+	memory, stored := store.Open(stateDir, log)
+	host.Stored, host.Save = stored, memory.Save
+	for _, e := range dtc.Orphans(uds.DTCs(cfg), stored) {
+		log.Warn("a stored DTC is not in this configuration; it is kept until a tester clears it",
+			zap.String("dtc", fmt.Sprintf("%06X", e.Number)), zap.Stringer("status", e.Status))
+	}
+	return host, func() {
+		close(quit)
+		memory.Close()
+	}
+}
+
+// stockSeeds draws them away from the control loop: soon after boot, the kernel may make a reader wait for entropy.
+func stockSeeds(quit <-chan struct{}) func() ([uds.SeedLen]byte, bool) {
+	stock := make(chan [uds.SeedLen]byte, seedsInStock)
+	go func() {
+		for {
+			var seed [uds.SeedLen]byte
+			_, _ = rand.Read(seed[:]) // never fails
+			select {
+			case stock <- seed:
+			case <-quit:
+				return
+			}
+		}
+	}()
+	return func() (seed [uds.SeedLen]byte, ok bool) {
+		select {
+		case seed = <-stock:
+			return seed, true
+		default:
+			return seed, false
+		}
+	}
+}
