@@ -85,7 +85,7 @@ func (v vehicle) appendMessage(record []byte, i int) []byte {
 	return uds.MessageLayout.Append(record, uint32(m.supervisor.Validity()), uint32(m.reported), uint32(age))
 }
 
-func (v vehicle) Snapshot(f fault.Fault) dtc.Snapshot {
+func (v vehicle) Snapshot(f fault.Fault) (snapshot dtc.Snapshot) {
 	var chip, output, level uint32 = 0, uds.NotApplicable, uds.NotApplicable
 	if f.Chip != fault.None {
 		chip = uint32(v.g.cfg.Chips[f.Chip].Codes.DID)
@@ -96,5 +96,6 @@ func (v vehicle) Snapshot(f fault.Fault) dtc.Snapshot {
 	if f.Lamp != fault.None {
 		level = ecu.Percent(v.g.lamps[f.Lamp].level)
 	}
-	return dtc.Snapshot(uds.SnapshotLayout.Append(nil, v.g.ecu.Cycle(), v.uptime(), uint32(v.g.summary.Mode), chip, output, level))
+	uds.SnapshotLayout.Append(snapshot[:0], v.g.ecu.Cycle(), v.uptime(), uint32(v.g.summary.Mode), chip, output, level)
+	return snapshot
 }
