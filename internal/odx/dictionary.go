@@ -27,7 +27,7 @@ func newDictionary(dtcs []uds.DTC) *dictionary {
 	}
 }
 
-func (d *dictionary) element() *element {
+func (d *dictionary) spec() *element {
 	return tag("DIAG-DATA-DICTIONARY-SPEC", tag("DTC-DOPS", d.dtc), d.types, d.structures, d.lists, tag("UNIT-SPEC", d.units))
 }
 

@@ -43,7 +43,7 @@ func container(cfg *config.Config) *element {
 		l.describe(&uds.Services[i])
 	}
 	variant := named("ECU-VARIANT", "EV", uds.SystemName).add(
-		description(addressing(cfg.Diagnostics)), l.dictionary.element(),
+		description(addressing(cfg.Diagnostics)), l.spec(),
 		l.services, l.requests, l.responses, tag("NEG-RESPONSES", l.refusal))
 	return tag("ODX", named("DIAG-LAYER-CONTAINER", "DLC", uds.SystemName).add(tag("ECU-VARIANTS", variant))).with("MODEL-VERSION", "2.2.0")
 }

@@ -114,9 +114,11 @@ var (
 
 // The records of a DTC.
 const (
-	FirstSnapshot, LatestSnapshot = 0x01, 0x02
-	Occurrences, Ageing           = 0x01, 0x02 // extended data, of one byte each
-	AllRecords                    = 0xFF
+	FirstSnapshot  = 0x01
+	LatestSnapshot = 0x02
+	Occurrences    = 0x01 // extended data, of one byte each
+	Ageing         = 0x02
+	AllRecords     = 0xFF
 )
 
 // Their names.

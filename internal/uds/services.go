@@ -37,24 +37,39 @@ const (
 
 // The sub-functions and other fixed parameters, service by service.
 const (
-	DefaultSession, ExtendedSession = 0x01, 0x03
+	DefaultSession  = 0x01
+	ExtendedSession = 0x03
 
-	HardReset, SoftReset = 0x01, 0x03
+	HardReset = 0x01
+	SoftReset = 0x03
 
 	AllDTCs = 0xFFFFFF
 
-	CountByStatus, ListByStatus, ReadSnapshots, ReadExtendedData, ListSupported = 0x01, 0x02, 0x04, 0x06, 0x0A
+	CountByStatus    = 0x01
+	ListByStatus     = 0x02
+	ReadSnapshots    = 0x04
+	ReadExtendedData = 0x06
+	ListSupported    = 0x0A
 
-	RequestSeed, SendKey = 0x01, 0x02
+	RequestSeed = 0x01
+	SendKey     = 0x02
 
-	TransmitOff, ReceiveOff           = 0x01, 0x02 // bits of the sub-function
-	NormalMessages, NetworkManagement = 0x01, 0x02 // bits of the parameter
+	TransmitOff       = 0x01 // this and the next are bits of the sub-function
+	ReceiveOff        = 0x02
+	NormalMessages    = 0x01 // this and the next are bits of the parameter
+	NetworkManagement = 0x02
 
-	ReturnControl, ResetToDefault, Freeze, Adjust = 0x00, 0x01, 0x02, 0x03
+	ReturnControl  = 0x00
+	ResetToDefault = 0x01
+	Freeze         = 0x02
+	Adjust         = 0x03
 
-	StartRoutine, StopRoutine, RoutineResults = 0x01, 0x02, 0x03
+	StartRoutine   = 0x01
+	StopRoutine    = 0x02
+	RoutineResults = 0x03
 
-	SettingOn, SettingOff = 0x01, 0x02
+	SettingOn  = 0x01
+	SettingOff = 0x02
 )
 
 // The session's times.
