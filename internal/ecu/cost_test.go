@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -77,4 +78,36 @@ func BenchmarkListAllDTCs(b *testing.B) {
 	for b.Loop() {
 		server.flood(ms, "\x19\x0A")
 	}
+}
+
+// FuzzServer is much faster than the targets that simulate chips. Each frame comes after a pause and its length.
+func FuzzServer(f *testing.F) {
+	cfg := loadRear(f)
+	unlock := "\x01\x03\x02\x10\x03\x01\x03\x02\x27\x01\x01\x30\x00\x22\x27\x02" + string(uds.Key([]byte(secret), make([]byte, uds.SeedLen))) + "padding here"
+	f.Add([]byte(unlock + "\x01\x06\x05\x2F\xA1\x77\x03\x00\x01\x05\x04\x31\x01\x02\x00\x01\x04\x03\x28\x03\x01"))
+	f.Add([]byte("\x01\x07\x06\x19\x04\xA1\x77\x13\xFF\x01\x03\x02\x19\x0A\x01\x03\x30\x02\xF1\x09\x05\x04\x14\xFF\xFF\xFF"))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		b := &bench{}
+		host := ecu.Host{Seed: func() (zero [uds.SeedLen]byte, ok bool) { return zero, true }}
+		b.Server = ecu.New(cfg, host, b, func(frame *can.Frame) {
+			if frame.Validate() != nil || frame.Len != 8 {
+				t.Fatalf("sent %v", frame)
+			}
+		})
+		for len(data) > 1 {
+			frame := can.Frame{ID: 0x740, Len: data[1] % (can.MaxFDLen + 1)}
+			b.now += time.Duration(data[0]) * ms
+			data = data[2+copy(frame.Payload(), data[2:]):]
+			b.Receive(b.now, &frame)
+			b.Step(b.now)
+		}
+		for steps := 0; b.now != lighting.Never; steps++ {
+			if b.now = b.Step(b.now); steps > 1000 {
+				t.Fatal("never comes to rest")
+			}
+		}
+		if b.InControl() || !b.Idle() {
+			t.Error("something outlasts the tester")
+		}
+	})
 }

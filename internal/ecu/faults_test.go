@@ -238,3 +238,11 @@ func TestSelfTestPassesNothingWithoutReports(t *testing.T) {
 	c.run(200 * ms)
 	c.match("results", c.runSelfTest(func() {}), "(FE){32}")
 }
+
+// On a weak supply the chip still answers, but cannot judge its outputs.
+func TestSelfTestPassesNoOutputThatWasNotTested(t *testing.T) {
+	c := newCar(t)
+	c.Board.Inject(c.fault("weak_supply", "right"))
+	c.run(200 * ms)
+	c.match("results", c.runSelfTest(func() {}), "0000FEFE (00){4} (FE){4} (00){6} (00){4} (FE){4} 0000 FEFE 0000")
+}
