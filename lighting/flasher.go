@@ -9,42 +9,45 @@ import (
 // from the beat's start, so late calls never make them drift.
 // The zero value is ready to use.
 type Flasher struct {
-	periods []time.Duration // each lamp's, at the last Update
-	beats   []beat
+	lamps []Flash // as of the last Update
+	beats []beat
 }
 
 type beat struct {
 	period, start time.Duration
-	kept, joined  bool // during Update: a lamp stays on it, a lamp is new to it
+
+	// During Update:
+	kept, joined bool // a lamp stays on it; a lamp is new to it
+	missed       bool // and that one would begin dark
 }
 
-func (b *beat) lit(now time.Duration) bool {
-	return (now-b.start)%b.period < b.period/2
-}
+func (b *beat) phase(now time.Duration) time.Duration { return (now - b.start) % b.period }
 
-// Update takes every lamp's flash period, 0 for none. A lamp that starts to
-// flash is lit at once: if the others on its beat are dark just then, the beat
-// starts again for them all.
-func (f *Flasher) Update(now time.Duration, periods []time.Duration) {
-	for len(f.periods) < len(periods) {
-		f.periods = append(f.periods, 0)
+// Update takes every lamp's flash. A lamp that starts to flash is lit at once: if
+// it would be dark just then on the others' beat, that starts again for them all.
+func (f *Flasher) Update(now time.Duration, lamps []Flash) {
+	for len(f.lamps) < len(lamps) {
+		f.lamps = append(f.lamps, Flash{})
 	}
-	for lamp, period := range periods {
-		if period > 0 {
-			b := f.beat(period)
-			b.kept = b.kept || f.periods[lamp] == period
-			b.joined = b.joined || f.periods[lamp] != period
+	for lamp, flash := range lamps {
+		switch {
+		case flash.Period == 0:
+		case f.lamps[lamp].Period == flash.Period:
+			f.beat(flash.Period).kept = true
+		default:
+			b := f.beat(flash.Period)
+			b.joined, b.missed = true, b.missed || b.phase(now) >= flash.Lit
 		}
 	}
-	copy(f.periods, periods)
+	copy(f.lamps, lamps)
 
 	f.beats = slices.DeleteFunc(f.beats, func(b beat) bool { return !b.kept && !b.joined })
 	for i := range f.beats {
 		b := &f.beats[i]
-		if b.joined && (!b.kept || !b.lit(now)) {
+		if b.missed || !b.kept {
 			b.start = now
 		}
-		b.kept, b.joined = false, false
+		b.kept, b.joined, b.missed = false, false, false
 	}
 }
 
@@ -58,20 +61,28 @@ func (f *Flasher) beat(period time.Duration) *beat {
 	return &f.beats[len(f.beats)-1]
 }
 
-// Lit reports whether a lamp of the last Update is in the lit half of its period, or is steady.
+// Phase returns how far a flashing lamp of the last Update is into its period.
+func (f *Flasher) Phase(now time.Duration, lamp int) time.Duration {
+	return f.beat(f.lamps[lamp].Period).phase(now)
+}
+
+// Lit reports whether a lamp of the last Update is in the lit part of its period, or is steady.
 func (f *Flasher) Lit(now time.Duration, lamp int) bool {
-	return f.periods[lamp] <= 0 || f.beat(f.periods[lamp]).lit(now)
+	return f.lamps[lamp].Period == 0 || f.Phase(now, lamp) < f.lamps[lamp].Lit
 }
 
 // Due returns the time of the first edge after now.
 func (f *Flasher) Due(now time.Duration) time.Duration {
 	due := Never
-	for _, b := range f.beats {
-		edge := now - (now-b.start)%b.period + b.period/2
-		if edge <= now {
-			edge += b.period - b.period/2
+	for lamp, flash := range f.lamps {
+		if flash.Period == 0 {
+			continue
 		}
-		due = min(due, edge)
+		phase, edge := f.Phase(now, lamp), flash.Period
+		if phase < flash.Lit {
+			edge = flash.Lit
+		}
+		due = min(due, now-phase+edge)
 	}
 	return due
 }

@@ -14,7 +14,7 @@ const (
 
 func TestFlashStartsLitAndDoesNotDriftWhenCalledLate(t *testing.T) {
 	var f lighting.Flasher
-	start, periods := 1234*ms, []time.Duration{beat}
+	start, periods := 1234*ms, halves(beat)
 	now := start
 	for edge := range 100_000 {
 		f.Update(now, periods)
@@ -35,8 +35,8 @@ func TestALampThatJoinsIsLitAtOnceAndInPhase(t *testing.T) {
 		400 * ms: 700 * ms, // the other is dark, so both begin again
 	} {
 		var f lighting.Flasher
-		f.Update(0, []time.Duration{beat, 0})
-		f.Update(joinAt, []time.Duration{beat, beat})
+		f.Update(0, halves(beat, 0))
+		f.Update(joinAt, halves(beat, beat))
 		if !f.Lit(joinAt, 0) || !f.Lit(joinAt, 1) || f.Due(joinAt) != nextEdge {
 			t.Errorf("joining at %v: lit %v and %v until %v, want both until %v",
 				joinAt, f.Lit(joinAt, 0), f.Lit(joinAt, 1), f.Due(joinAt), nextEdge)
@@ -46,8 +46,8 @@ func TestALampThatJoinsIsLitAtOnceAndInPhase(t *testing.T) {
 
 func TestChangingSidesGivesAWholeFirstFlash(t *testing.T) {
 	var f lighting.Flasher
-	f.Update(0, []time.Duration{beat, 0})
-	f.Update(290*ms, []time.Duration{0, beat})
+	f.Update(0, halves(beat, 0))
+	f.Update(290*ms, halves(0, beat))
 	if due := f.Due(290 * ms); due != 590*ms {
 		t.Errorf("the first flash ends at %v", due)
 	}
@@ -55,13 +55,35 @@ func TestChangingSidesGivesAWholeFirstFlash(t *testing.T) {
 
 func TestRatesHaveTheirOwnBeats(t *testing.T) {
 	var f lighting.Flasher
-	f.Update(0, []time.Duration{beat, 0})
-	f.Update(400*ms, []time.Duration{beat, 250 * ms})
+	f.Update(0, halves(beat, 0))
+	f.Update(400*ms, halves(beat, 250*ms))
 	if f.Lit(400*ms, 0) || !f.Lit(400*ms, 1) {
 		t.Error("a lamp at another rate moved the beat")
 	}
-	f.Update(500*ms, []time.Duration{0, 0})
+	f.Update(500*ms, halves(0, 0))
 	if f.Due(500*ms) != lighting.Never {
 		t.Error("an edge is due with nothing flashing")
 	}
+}
+
+func TestLampsShareABeatWhateverTheirDuty(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []lighting.Flash{{Period: beat, Lit: 200 * ms}, {Period: beat, Lit: 450 * ms}})
+	now := time.Duration(0)
+	for _, edge := range []struct {
+		at          time.Duration
+		short, long bool
+	}{{200 * ms, false, true}, {450 * ms, false, false}, {600 * ms, true, true}} {
+		if now = f.Due(now); now != edge.at || f.Lit(now, 0) != edge.short || f.Lit(now, 1) != edge.long {
+			t.Errorf("at %v: %v and %v, want %+v", now, f.Lit(now, 0), f.Lit(now, 1), edge)
+		}
+	}
+}
+
+// halves returns flashes that are lit for half of each period.
+func halves(periods ...time.Duration) (flashes []lighting.Flash) {
+	for _, period := range periods {
+		flashes = append(flashes, lighting.Flash{Period: period, Lit: period / 2})
+	}
+	return flashes
 }

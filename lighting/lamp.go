@@ -20,20 +20,16 @@ const (
 	Lost             // its message has timed out
 )
 
-// Expression gives the present value of a condition (not zero is true) or of a level in percent.
+// Expression gives the present value of a condition, where not zero is true, or of a quantity.
 type Expression func() (float64, Validity)
-
-// Setting is what a lamp is asked to do.
-type Setting struct {
-	Level       float64       // from 0, dark, to 1
-	FlashPeriod time.Duration // 0: steady
-}
 
 // Rule sets a lamp while its condition holds.
 type Rule struct {
-	When        Expression // nil: always
-	Level       Expression
-	FlashPeriod time.Duration
+	When  Expression    // nil: always
+	Level Expression    // in percent
+	Color [3]Expression // red, green and blue, from 0 to 255; nil is 255
+	Flash Flash
+	Sweep time.Duration
 }
 
 // Lamp chooses a setting from its rules.
@@ -43,7 +39,6 @@ type Lamp struct {
 	HoldWhenLost bool // instead of taking LimpHome, go by what the lost rules last said
 
 	judgements []judgement // of each rule, when it could last be judged; only for HoldWhenLost
-	inherited  float64
 }
 
 type judgement struct {
@@ -56,7 +51,10 @@ type Decision struct {
 	Setting
 	Rule     int  // the rule that matched, or -1
 	LimpHome bool // none matched, and one could not be judged because its message is lost
-	Pending  bool // a rule that would have come first is waiting for its message
+
+	// A lamp that an earlier gateway left lit should stay so in these two cases.
+	Pending       bool // a rule that would have come first is waiting for its message
+	NothingToHold bool // a rule that would be held has never been judged
 }
 
 // Decide applies the first rule that matches. Rules that read a pending or lost
@@ -66,18 +64,17 @@ func (l *Lamp) Decide() Decision {
 		l.remember()
 	}
 	decision := Decision{Rule: -1}
-	lost := false
-	for i, rule := range l.Rules {
-		level, matches, validity := rule.evaluate()
-		lost = lost || validity == Lost
+	for i := range l.Rules {
+		setting, matches, validity := l.Rules[i].evaluate()
+		decision.LimpHome = decision.LimpHome || validity == Lost
 		decision.Pending = decision.Pending || validity == Pending
 		if matches {
-			decision.Rule, decision.Setting = i, Setting{level, rule.FlashPeriod}
+			decision.Rule, decision.Setting, decision.LimpHome = i, setting, false
 			return decision
 		}
 	}
-	if lost {
-		decision.LimpHome, decision.Setting = true, l.fallback()
+	if decision.LimpHome {
+		decision.Setting, decision.NothingToHold = l.fallback()
 	}
 	return decision
 }
@@ -87,45 +84,45 @@ func (l *Lamp) remember() {
 	if len(l.judgements) != len(l.Rules) {
 		l.judgements = make([]judgement, len(l.Rules))
 	}
-	for i, rule := range l.Rules {
-		level, matches, validity := rule.evaluate()
-		if validity == Valid {
-			l.judgements[i] = judgement{true, matches, Setting{level, rule.FlashPeriod}}
+	for i := range l.Rules {
+		if setting, matches, validity := l.Rules[i].evaluate(); validity == Valid {
+			l.judgements[i] = judgement{true, matches, setting}
 		}
 	}
 }
 
-func (l *Lamp) fallback() Setting {
+func (l *Lamp) fallback() (setting Setting, nothingToHold bool) {
 	if !l.HoldWhenLost {
-		return l.LimpHome
+		return l.LimpHome, false
 	}
 	for _, j := range l.judgements {
-		switch {
-		case j.matched:
-			return j.setting
-		case !j.made && l.inherited > 0:
-			return Setting{Level: l.inherited}
+		if nothingToHold = nothingToHold || !j.made; j.matched {
+			return j.setting, nothingToHold
 		}
 	}
-	return Setting{}
+	return Setting{}, nothingToHold
 }
 
-// Inherit tells the lamp the level at which an earlier gateway left it. HoldWhenLost
-// takes that for a rule whose message has never come.
-func (l *Lamp) Inherit(level float64) { l.inherited = max(l.inherited, level) }
-
-func (r Rule) evaluate() (level float64, matches bool, validity Validity) {
-	condition := 1.0
-	if r.When != nil {
-		condition, validity = r.When()
+func (r *Rule) evaluate() (setting Setting, matches bool, validity Validity) {
+	read := func(e Expression, otherwise float64) float64 {
+		if e == nil {
+			return otherwise
+		}
+		value, v := e()
+		if v == Valid && math.IsNaN(value) {
+			v = Lost
+		}
+		validity = max(validity, v)
+		return value
 	}
-	if validity == Valid && condition == 0 {
-		return 0, false, Valid
+	if read(r.When, 1) == 0 && validity == Valid {
+		return setting, false, Valid
 	}
-	percent, levelValidity := r.Level()
-	validity = max(validity, levelValidity)
-	if validity == Valid && (math.IsNaN(condition) || math.IsNaN(percent)) {
-		validity = Lost
+	setting = Setting{Shade: Shade{Level: share(read(r.Level, 100), 100)}, Flash: r.Flash, Sweep: r.Sweep}
+	for i, component := range r.Color {
+		setting.Color[i] = share(read(component, 255), 255)
 	}
-	return min(max(percent/100, 0), 1), validity == Valid, validity
+	return setting, validity == Valid, validity
 }
+
+func share(value, full float64) float64 { return min(max(value/full, 0), 1) }

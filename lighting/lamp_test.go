@@ -24,10 +24,14 @@ var (
 	lost    = signal{value: 1, validity: lighting.Lost}
 )
 
+func steady(level float64) lighting.Setting {
+	return lighting.Setting{Shade: lighting.Shade{Level: level, Color: lighting.White()}}
+}
+
 func stopAndTail(brake, position *signal) *lighting.Lamp {
 	return &lighting.Lamp{
 		Rules:    []lighting.Rule{{When: brake.read, Level: percent(100)}, {When: position.read, Level: percent(20)}},
-		LimpHome: lighting.Setting{Level: 0.3},
+		LimpHome: steady(0.3),
 	}
 }
 
@@ -57,7 +61,7 @@ func TestLampTakesTheFirstRuleThatCanBeJudgedAndMatches(t *testing.T) {
 
 func TestALostLevelMattersOnlyWhileItsRuleWouldMatch(t *testing.T) {
 	door, dimmer := off, lost
-	lamp := lighting.Lamp{Rules: []lighting.Rule{{When: door.read, Level: dimmer.read}}, LimpHome: lighting.Setting{Level: 0.5}}
+	lamp := lighting.Lamp{Rules: []lighting.Rule{{When: door.read, Level: dimmer.read}}, LimpHome: steady(0.5)}
 	if got := lamp.Decide(); got.Level != 0 {
 		t.Errorf("door shut: %+v", got)
 	}
@@ -102,15 +106,30 @@ func TestHoldDoesNotKeepWhatALiveSignalHasEnded(t *testing.T) {
 	}
 }
 
-func TestHoldKeepsAnInheritedLevel(t *testing.T) {
-	brake, position := pending, pending
+func TestHoldSaysWhenItHasNothingToGoBy(t *testing.T) {
+	brake, position := off, lost
 	lamp := stopAndTail(&brake, &position)
 	lamp.HoldWhenLost = true
-	lamp.Inherit(0.2)
+	if got := lamp.Decide(); !got.NothingToHold {
+		t.Errorf("the position has never come: %+v", got)
+	}
+	position = off
 	lamp.Decide()
-	brake, position = lost, lost
-	if got := lamp.Decide().Level; got != 0.2 {
-		t.Errorf("got %v, want what the earlier gateway left", got)
+	position = lost
+	if got := lamp.Decide(); got.NothingToHold {
+		t.Errorf("the position has come once: %+v", got)
+	}
+}
+
+func TestAColourIsPartOfItsRule(t *testing.T) {
+	green := signal{value: 51}
+	lamp := lighting.Lamp{Rules: []lighting.Rule{{Level: percent(100), Color: [3]lighting.Expression{percent(300), green.read, percent(0)}}}}
+	if got := lamp.Decide().Color; got != (lighting.Color{1, 0.2, 0}) {
+		t.Errorf("got %v", got)
+	}
+	green = lost
+	if got := lamp.Decide(); !got.LimpHome {
+		t.Errorf("with green lost: %+v", got)
 	}
 }
 
@@ -122,7 +141,7 @@ func ExampleLamp() {
 
 	tail := lighting.Lamp{
 		Rules:    []lighting.Rule{{When: brake, Level: full}, {When: position, Level: dim}},
-		LimpHome: lighting.Setting{Level: 0.3},
+		LimpHome: lighting.Setting{Shade: lighting.Shade{Level: 0.3, Color: lighting.White()}},
 	}
 	decision := tail.Decide()
 	fmt.Println(decision.Level, decision.LimpHome)

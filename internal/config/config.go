@@ -5,6 +5,7 @@ package config
 
 import (
 	"cmp"
+	"strconv"
 	"time"
 
 	"github.com/lightgw/lightgw/can/e2e"
@@ -100,17 +101,25 @@ type Chip struct {
 // LEDVolts returns the LEDs' supply, as given or by default.
 func (c *Chip) LEDVolts() float64 { return cmp.Or(c.VLED, defaultLEDVolts) }
 
+// OutputName returns an output as a configuration writes it: left.3.
+func (c *Chip) OutputName(channel int) string { return c.Name + "." + strconv.Itoa(channel) }
+
 // Output is one output of a lamp. No two lamps share one.
 type Output struct {
 	Chip, Channel int
 	Input         int     // the chip's PWM input that times it
-	Amps          float64 // at 100 %
+	Amps          float64 // at 100 %, as trimmed
+	Trim          float64 // the share of the lamp's current that is left
 }
 
 // Lamp is a set of outputs that light together.
 type Lamp struct {
 	Name        string
 	Outputs     []Output
+	RGB         bool // the outputs come in threes: red, green, blue
+	Fade        time.Duration
+	Perceptual  bool
+	Indicator   bool
 	Vf          float64 // 0: not given
 	Rules       []Rule
 	LimpHome    Fallback
@@ -138,18 +147,40 @@ func (l *Lamp) ForwardVolts(chip *Chip) float64 {
 	return chip.LEDVolts() - defaultPinVolts
 }
 
+// SegmentSize returns how many outputs make one LED.
+func (l *Lamp) SegmentSize() int {
+	if l.RGB {
+		return len(lighting.Color{})
+	}
+	return 1
+}
+
+// OutputLevel returns the share of its current that gives one of the lamp's outputs a shade.
+func (l *Lamp) OutputLevel(output int, shade lighting.Shade) float64 {
+	color := 1.0
+	if l.RGB {
+		color = shade.Color[output%l.SegmentSize()]
+	}
+	if l.Perceptual { // each by itself, so that dimming keeps the hue
+		return lighting.Perceptual(shade.Level) * lighting.Perceptual(color)
+	}
+	return shade.Level * color
+}
+
 // Rule sets a lamp while its condition holds.
 type Rule struct {
-	When        *formula.Formula // nil: always
-	Level       *formula.Formula // in percent
-	FlashPeriod time.Duration    // 0: steady
+	When               *formula.Formula    // nil: always
+	Level              *formula.Formula    // in percent
+	Color              [3]*formula.Formula // from 0 to 255; nil: white
+	Flash, FailedFlash lighting.Flash      // the second while the lamp has failed
+	Sweep              time.Duration
+	Source             Position
 }
 
 // Fallback is what a lamp does in limp-home.
 type Fallback struct {
-	Hold        bool
-	Level       float64 // a share
-	FlashPeriod time.Duration
+	Hold bool
+	lighting.Setting
 }
 
 // ExitAction is what becomes of the lamps when the gateway stops.

@@ -1,18 +1,12 @@
 package config
 
 import (
-	"time"
-
 	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/quantity"
-	"github.com/lightgw/lightgw/internal/suggest"
 	"github.com/lightgw/lightgw/internal/yamlfile"
 )
 
-const (
-	minFlashHz, maxFlashHz           = 0.1, 25
-	minForwardVolts, maxForwardVolts = 0.5, 40
-)
+const minForwardVolts, maxForwardVolts = 0.5, 40
 
 func (l *loader) lampSection(section yamlfile.Value) {
 	entries, complete := section.Entries()
@@ -33,15 +27,21 @@ func (l *loader) lampSection(section yamlfile.Value) {
 
 func (l *loader) lamp(i int, fields yamlfile.Fields) {
 	lamp := &l.cfg.Lamps[i]
+	lamp.RGB = fields.Has("rgb")
 	lamp.Outputs = l.outputs(i, fields)
 	l.setCurrent(fields.Get("current"), lamp.Outputs)
+	l.trim(lamp, fields.Get("trim"))
 	l.setInputs(fields.Get("pwm"), lamp.Outputs)
 	lamp.Vf = l.forwardVolts(fields.Get("vf"), lamp.Outputs)
-	lamp.Rules = l.rules(fields, &l.lampReads[i])
-	lamp.LimpHome = readFallback(fields.Get("limp_home"))
+	lamp.Rules = l.rules(lamp, fields, &l.lampReads[i])
+	lamp.LimpHome = readFallback(lamp, fields.Get("limp_home"))
 	lamp.DerateFloor = readShare(fields.Get("derate_floor"))
 	action, _ := fields.Get("on_failure").Choice("keep_rest", "all_off")
 	lamp.AllOff = action == 1
+	lamp.Fade, _ = fields.Get("fade").Duration(0, maxAnimation)
+	curve, _ := fields.Get("curve").Choice("linear", "perceptual")
+	lamp.Perceptual = curve == 1
+	lamp.Indicator, _ = fields.Get("indicator").Bool()
 	lamp.Codes = l.codes(lampCodes, lamp.Name, lamp.Source, fields)
 }
 
@@ -55,24 +55,6 @@ func (l *loader) forwardVolts(v yamlfile.Value, outputs []Output) float64 {
 		}
 	}
 	return volts
-}
-
-func (l *loader) rules(lamp yamlfile.Fields, reads *[]lampRead) (rules []Rule) {
-	items, _ := lamp.NeedList("rules", "[{when: Brake, level: 100%}]")
-	for i, item := range items {
-		fields := item.Fields(ruleSchema)
-		rule := Rule{
-			When:        l.expression(fields.Get("when"), purpose{condition: true, lampReads: reads}),
-			Level:       l.level(fields.Need("level", "100%"), reads),
-			FlashPeriod: readFlash(fields.Get("flash")),
-		}
-		// One whose level reads a signal is skipped while that is lost.
-		if !fields.Has("when") && fields.Complete && rule.Level != nil && len(rule.Level.Slots()) == 0 && i+1 < len(items) {
-			item.Warnf("this rule always matches, so those after it never do; give it a when, or move it to the end")
-		}
-		rules = append(rules, rule)
-	}
-	return rules
 }
 
 func (l *loader) level(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
@@ -125,28 +107,4 @@ func ReadLevel(v yamlfile.Value) (float64, bool) {
 func readShare(v yamlfile.Value) float64 {
 	percent, _ := ReadLevel(v)
 	return percent / 100
-}
-
-func readFlash(v yamlfile.Value) time.Duration {
-	if hertz, given := v.Quantity(quantity.FlashRate, minFlashHz, maxFlashHz); given {
-		return quantity.Duration(1 / hertz)
-	}
-	return 0
-}
-
-func readFallback(v yamlfile.Value) Fallback {
-	if v.IsMapping() {
-		fields := v.Fields(fallbackSchema)
-		return Fallback{Level: readShare(fields.Need("level", "100%")), FlashPeriod: readFlash(fields.Get("flash"))}
-	}
-	switch text, ok := v.Text(); {
-	case !ok || v.Is("off"):
-	case v.Is("hold"):
-		return Fallback{Hold: true}
-	case quantity.Resembles(text):
-		return Fallback{Level: readShare(v)}
-	default:
-		v.Errorf("unknown limp_home %s; use off, hold, a level such as 20%%, or {level: 100%%, flash: 1.5Hz}", suggest.Quote(text))
-	}
-	return Fallback{}
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/yamlfile/yamltest"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/lighting/bd18377"
 	"github.com/lightgw/lightgw/lighting/bd18378"
 )
@@ -109,17 +110,17 @@ func checkVersion1(t *testing.T, cfg *Config) {
 	}
 	equal(t, "lamps", lamps, []Lamp{
 		{
-			Name: "tail-left", Outputs: []Output{{0, 0, 0, 0.025}, {0, 1, 0, 0.025}, {0, 3, 0, 0.025}},
-			Vf: 2.4, LimpHome: Fallback{Level: 0.2}, DerateFloor: 0.6, Codes: Codes{0x5F84, 0x5F84}, Source: at(29, 3),
+			Name: "tail-left", Outputs: []Output{{0, 0, 0, 0.025, 1}, {0, 1, 0, 0.025, 1}, {0, 3, 0, 0.025, 1}},
+			Vf: 2.4, LimpHome: white(0.2, lighting.Flash{}), DerateFloor: 0.6, Codes: Codes{0x5F84, 0x5F84}, Source: at(29, 3),
 		},
-		{Name: "tail-right", Outputs: []Output{{0, 4, 0, 0.025}}, Vf: 2.4, LimpHome: Fallback{Hold: true}, DerateFloor: 0.6, Codes: Codes{0x9393, 0x9393}, Source: at(39, 3)},
+		{Name: "tail-right", Outputs: []Output{{0, 4, 0, 0.025, 1}}, Vf: 2.4, LimpHome: Fallback{Hold: true, Setting: white(0, lighting.Flash{}).Setting}, DerateFloor: 0.6, Codes: Codes{0x9393, 0x9393}, Source: at(39, 3)},
 		{
-			Name: "turn", Outputs: []Output{{0, 11, 1, 0.03}, {1, 0, 0, 0.04}},
-			LimpHome: Fallback{Level: 0.5, FlashPeriod: 500 * ms}, AllOff: true, Codes: Codes{0x8347, 0x8347}, Source: at(43, 3),
+			Name: "turn", Outputs: []Output{{0, 11, 1, 0.03, 1}, {1, 0, 0, 0.04, 1}},
+			LimpHome: white(0.5, lighting.Flash{Period: 500 * ms, Lit: 250 * ms}), AllOff: true, Codes: Codes{0x8347, 0x8347}, Source: at(43, 3),
 		},
-		{Name: "3rd_stop", Outputs: []Output{{2, 2, 0, 0.048}}, Codes: Codes{0x9925, 0x9925}, Source: at(52, 3)},
+		{Name: "3rd_stop", Outputs: []Output{{2, 2, 0, 0.048, 1}}, LimpHome: white(0, lighting.Flash{}), Codes: Codes{0x9925, 0x9925}, Source: at(52, 3)},
 	})
-	equal(t, "flash", cfg.Lamps[2].Rules[0].FlashPeriod, 666_666_667)
+	equal(t, "flash", cfg.Lamps[2].Rules[0].Flash.Period, 666_666_667)
 	equal(t, "rule without when", cfg.Lamps[3].Rules[1].When, nil)
 	equal(t, "on_exit", cfg.Safety.OnExit, ExitHold)
 	equal(t, "status", cfg.Status, Status{ID: 0x18FF0000, Extended: true, Cycle: 50 * ms})
@@ -287,4 +288,8 @@ func checkUsable(t *testing.T, cfg *Config) {
 			evaluate(cfg, v.Value, nil)
 		}
 	}
+}
+
+func white(level float64, flash lighting.Flash) Fallback {
+	return Fallback{Setting: lighting.Setting{Shade: lighting.Shade{Level: level, Color: lighting.White()}, Flash: flash}}
 }

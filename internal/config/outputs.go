@@ -20,18 +20,40 @@ const currentSlack = 1.005
 var outputPattern = regexp.MustCompile(`^(.+)\.(\d+)(?: *[-–] *(\d+))?$`)
 
 func (l *loader) outputs(lamp int, fields yamlfile.Fields) (outputs []Output) {
-	items, _ := fields.NeedList("outputs", "[left.0-3]")
-	for _, item := range items {
-		text, ok := item.Text()
-		if !ok {
-			continue
+	if !fields.Has("rgb") {
+		items, _ := fields.NeedList("outputs", "[left.0-3]")
+		outputs, _ = l.outputList(lamp, items)
+		return outputs
+	}
+	fields.Refuse("cannot stand beside rgb, which lists the outputs already", "outputs")
+	pixels, _ := fields.NeedList("rgb", "[[cabin.r0, cabin.g0, cabin.b0]]")
+	if len(pixels) > 0 && pixels[0].IsScalar() {
+		pixels = []yamlfile.Value{fields.Get("rgb")}
+	}
+	for _, pixel := range pixels {
+		items, listed := pixel.List()
+		colors, ok := l.outputList(lamp, items)
+		if listed && ok && len(colors) != 3 {
+			pixel.Errorf("an RGB LED has three outputs, not %d; write each as [red, green, blue], as in [[cabin.r0, cabin.g0, cabin.b0]]", len(colors))
 		}
-		span, err := l.parseOutputs(text)
-		if report(item, err) && report(item, l.claim(lamp, span)) {
-			outputs = append(outputs, span...)
-		}
+		outputs = append(outputs, colors...)
 	}
 	return outputs
+}
+
+func (l *loader) outputList(lamp int, items []yamlfile.Value) (outputs []Output, complete bool) {
+	complete = true
+	for _, item := range items {
+		var span []Output
+		if text, ok := item.Text(); ok {
+			var err error
+			if span, err = l.parseOutputs(text); !report(item, err) || !report(item, l.claim(lamp, span)) {
+				span = nil
+			}
+		}
+		outputs, complete = append(outputs, span...), complete && len(span) > 0
+	}
+	return outputs, complete
 }
 
 // parseOutputs reads left.3 or left.0-3. It returns none of a chip whose type is unknown.
@@ -68,7 +90,7 @@ func (l *loader) claim(lamp int, span []Output) (err error) {
 	for _, o := range span {
 		place := [2]int{o.Chip, o.Channel}
 		owner, taken := l.outputOwners[place]
-		switch name := fmt.Sprintf("%s.%d", l.cfg.Chips[o.Chip].Name, o.Channel); {
+		switch name := l.cfg.Chips[o.Chip].OutputName(o.Channel); {
 		case !taken:
 			l.outputOwners[place] = lamp
 		case err != nil:

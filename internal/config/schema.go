@@ -11,8 +11,6 @@ var later = map[string][]string{
 	"a bus":      {"i2c"},
 	"a chip":     {"address", "riset"},
 	"chip types": {"bd2808", "bd7844"},
-	"a lamp":     {"rgb", "fade", "curve"},
-	"a rule":     {"color", "sweep"},
 }
 
 var (
@@ -23,9 +21,9 @@ var (
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
 	busSchema         = schema("a bus", "spi speed error_pin chips dtc")
 	chipSchema        = schema("a chip", "name type rext pwm vled theta_ja shutdown_override dtc did")
-	lampSchema        = schema("a lamp", "outputs current pwm vf rules limp_home derate_floor on_failure dtc did")
-	ruleSchema        = schema("a rule", "when level flash")
-	fallbackSchema    = schema("limp_home", "level flash")
+	lampSchema        = schema("a lamp", "outputs rgb current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
+	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash sweep")
+	fallbackSchema    = schema("limp_home", "level color flash flash_duty")
 	safetySchema      = schema("safety", "supervise_when on_exit ambient")
 	statusSchema      = schema("status", "id extended cycle")
 	publicationSchema = schema("a published message", "cycle e2e signals")

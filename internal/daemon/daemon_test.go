@@ -125,7 +125,7 @@ func (r *running) want(percent ...float64) {
 	r.t.Helper()
 	r.simulation.Do(func(board *sim.Board) {
 		for lamp, want := range percent {
-			if got := rig.Percent(board, &r.cfg.Lamps[lamp]); math.Abs(got-want) > 0.1 {
+			if got := rig.Measure(board, &r.cfg.Lamps[lamp]).Percent; math.Abs(got-want) > 0.1 {
 				r.t.Errorf("%s is at %v%%, want %v%%", r.cfg.Lamps[lamp].Name, got, want)
 			}
 		}

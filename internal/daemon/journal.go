@@ -67,7 +67,7 @@ func (j *journal) write(e *gateway.Event) {
 		j.log.Log(warnIf(e.Active), "derating", zap.String("chip", j.cfg.Chips[e.Chip].Name), zap.Bool("active", e.Active))
 	case gateway.LampDecided:
 		j.log.Debug("lamp set", zap.String("lamp", j.cfg.Lamps[e.Lamp].Name), zap.Float64("level", 100*e.Decision.Level),
-			zap.Bool("flashing", e.Decision.FlashPeriod > 0), zap.Int("rule", e.Decision.Rule+1), zap.Bool("limp_home", e.Decision.LimpHome))
+			zap.Bool("flashing", e.Decision.Flash.Period > 0), zap.Int("rule", e.Decision.Rule+1), zap.Bool("limp_home", e.Decision.LimpHome))
 	case gateway.SignalChanged:
 		j.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
 	case gateway.SignalSaturated:

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // brightestLevel returns the highest level that a lamp's rules or its limp-home can ask for.
@@ -12,7 +13,12 @@ func brightestLevel(lamp config.Lamp) float64 {
 	for _, rule := range lamp.Rules {
 		level = max(level, RuleLevel(rule))
 	}
-	return level
+	return PeakLevel(&lamp, level)
+}
+
+// PeakLevel returns the share of its current that a lamp's outputs take at a level, in white.
+func PeakLevel(lamp *config.Lamp, level float64) float64 {
+	return lamp.OutputLevel(0, lighting.Shade{Level: level, Color: lighting.White()})
 }
 
 // RuleLevel returns the highest level that a rule can ask for.

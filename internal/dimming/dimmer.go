@@ -99,7 +99,7 @@ func (d *Dimmer) liveInput(o config.Output) int {
 
 // Meet takes what a chip was found showing, and calls lit with the level of each
 // of its outputs that was on.
-func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level float64)) {
+func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp, output int, level float64)) {
 	lines := d.cfg.Chips[chip].Lines
 	d.met[chip] = true
 	for _, l := range lines {
@@ -116,7 +116,7 @@ func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp int, level
 				duty = d.lines[lines[drive.Input]].foundDuty
 			}
 			level := min(drive.Amps*duty/o.Amps, 1)
-			if lit(lamp, level); !o.lit && level > 0 {
+			if lit(lamp, i, level); !o.lit && level > 0 {
 				o.level = level // or it would brighten on its way to dark
 			}
 		}

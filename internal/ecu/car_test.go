@@ -200,7 +200,7 @@ func (c *car) expectStatus(dtc, want string) {
 func (c *car) level(name string) float64 {
 	for i := range c.cfg.Lamps {
 		if c.cfg.Lamps[i].Name == name {
-			return rig.Percent(c.Board, &c.cfg.Lamps[i])
+			return rig.Measure(c.Board, &c.cfg.Lamps[i]).Percent
 		}
 	}
 	c.t.Fatalf("no lamp %s", name)

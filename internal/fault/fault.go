@@ -68,7 +68,7 @@ func (f Fault) Target(cfg *config.Config) string {
 	case f.Kind == safety.PWMError:
 		return cfg.Lines[f.Output].Name
 	case f.Output != None:
-		return cfg.Chips[f.Chip].Name + "." + strconv.Itoa(f.Output)
+		return cfg.Chips[f.Chip].OutputName(f.Output)
 	case f.Chip != None:
 		return cfg.Chips[f.Chip].Name
 	case f.Bus != None:

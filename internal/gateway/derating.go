@@ -31,12 +31,12 @@ func (g *Gateway) derate() {
 }
 
 func (g *Gateway) addLoad(lamp int) {
-	cfg, setting := &g.cfg.Lamps[lamp], g.lamps[lamp].decision.Setting
-	mean := heat.MeanLevel(setting.Level, setting.FlashPeriod)
+	cfg, duty := &g.cfg.Lamps[lamp], g.flashes[lamp].Duty()
 	if g.darkenedByFailure(lamp) {
-		mean = 0
+		duty = 0
 	}
-	for _, o := range cfg.Outputs {
+	for i, o := range cfg.Outputs {
+		mean := duty * g.lamps[lamp].outputs[i]
 		load, watts := &g.chips[o.Chip].load, heat.Watts(g.cfg, cfg, o)
 		load.Capacity += watts
 		if cfg.DerateFloor == 0 {

@@ -50,7 +50,7 @@ type Gateway struct {
 	canLink  watched
 
 	lamps    []lamp
-	periods  []time.Duration // each lamp's flash period
+	flashes  []lighting.Flash // of each lamp
 	flasher  lighting.Flasher
 	dimmer   *dimming.Dimmer
 	setDrive func(chip, channel int, drive lighting.Drive)
@@ -66,8 +66,9 @@ type Gateway struct {
 	ecu    *ecu.Server // nil without a diagnostics section
 	parked bool        // supervise_when is false
 
-	policyDue time.Duration // 0 when something has changed
-	stopping  bool
+	takeoverEnds time.Duration
+	policyDue    time.Duration // 0 when something has changed
+	stopping     bool
 }
 
 // New returns a gateway that has not touched the chips yet.

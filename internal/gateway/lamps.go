@@ -1,30 +1,21 @@
 package gateway
 
 import (
-	"time"
-
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
-const (
-	// A lamp that an earlier gateway left lit stays so while its messages are
-	// awaited. Their timeouts end that wait; for those without one, this does.
-	shortestTakeover = 2 * time.Second
-
-	// Rules may read other lamps' levels, which then need another pass. Loops are
-	// refused on loading, but derating could still close one.
-	maxPasses = 16
-)
+// Rules may read other lamps' levels, which then need another pass. Loops are
+// refused on loading, but derating could still close one.
+const maxPasses = 16
 
 type lamp struct {
 	rules    lighting.Lamp
 	decision lighting.Decision
-
-	inherited      float64
-	inheritedUntil time.Duration
+	animation
+	inherited []float64 // each output's level as an earlier gateway left it, or nil
 
 	badLED, unreachable bool
 	level               float64 // of its brightest output, as it is driven now
@@ -34,27 +25,19 @@ func (l *lamp) failed() bool { return l.badLED || l.unreachable }
 
 func (g *Gateway) addLamps() {
 	g.lamps = make([]lamp, len(g.cfg.Lamps))
-	g.periods = make([]time.Duration, len(g.cfg.Lamps))
-	for i, l := range g.cfg.Lamps {
-		rules := &g.lamps[i].rules
-		rules.HoldWhenLost = l.LimpHome.Hold
-		rules.LimpHome = lighting.Setting{Level: l.LimpHome.Level, FlashPeriod: l.LimpHome.FlashPeriod}
-		for _, r := range l.Rules {
-			rules.Rules = append(rules.Rules, lighting.Rule{
-				When: g.inputs.ruleExpression(r.When), Level: g.inputs.ruleExpression(r.Level), FlashPeriod: r.FlashPeriod,
+	g.flashes = make([]lighting.Flash, len(g.cfg.Lamps))
+	g.takeoverEnds = g.takeoverTime()
+	for i, cfg := range g.cfg.Lamps {
+		l := &g.lamps[i]
+		l.rules.HoldWhenLost, l.rules.LimpHome = cfg.LimpHome.Hold, cfg.LimpHome.Setting
+		for _, r := range cfg.Rules {
+			bind := g.inputs.ruleExpression
+			l.rules.Rules = append(l.rules.Rules, lighting.Rule{
+				When: bind(r.When), Level: bind(r.Level), Flash: r.Flash, Sweep: r.Sweep,
+				Color: [...]lighting.Expression{bind(r.Color[0]), bind(r.Color[1]), bind(r.Color[2])},
 			})
 		}
-		g.lamps[i].decision.Rule = -1
-	}
-}
-
-// inherit notes that a lamp was found lit.
-func (g *Gateway) inherit(i int, level float64) {
-	l := &g.lamps[i]
-	l.rules.Inherit(level)
-	l.inherited, l.inheritedUntil = max(l.inherited, level), shortestTakeover
-	for _, m := range g.cfg.Messages {
-		l.inheritedUntil = max(l.inheritedUntil, m.Timeout)
+		l.decision.Rule, l.fader.Time, l.outputs = -1, cfg.Fade, make([]float64, len(cfg.Outputs))
 	}
 }
 
@@ -65,7 +48,7 @@ func (g *Gateway) updateLamps() {
 		for i := range g.lamps {
 			g.decide(i)
 		}
-		g.flasher.Update(g.now, g.periods)
+		g.flasher.Update(g.now, g.flashes)
 		g.derate()
 		g.setLevels()
 		if !g.refreshInternalInputs() {
@@ -97,56 +80,60 @@ func (g *Gateway) outputFailed(o config.Output) bool {
 }
 
 func (g *Gateway) decide(i int) {
-	l := &g.lamps[i]
+	l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
 	decision := l.rules.Decide()
-	switch {
-	case !decision.Pending || g.now >= l.inheritedUntil:
-		l.inherited = 0
-	case l.inherited > decision.Level:
-		decision.Setting = lighting.Setting{Level: l.inherited}
-		g.wakeAt(l.inheritedUntil)
+	if decision.Rule >= 0 && l.failed() && decision.Flash.Period > 0 {
+		decision.Flash = cfg.Rules[decision.Rule].FailedFlash
 	}
-	if level, held := g.override(i); held {
-		decision = lighting.Decision{Rule: -1, Setting: lighting.Setting{Level: level}}
+	undecided := g.undecided(&decision)
+	level, overridden := g.override(i)
+	if overridden {
+		decision, undecided = steady(lighting.Shade{Level: level, Color: lighting.White()}), false
 	}
 	if g.stopping {
-		decision = lighting.Decision{Rule: -1, Setting: g.exitSetting(l, decision.Setting)}
+		shade, held := g.exitShade(l, decision.Setting)
+		decision, undecided = steady(shade), undecided && held
+	}
+	if decision.Level == 0 {
+		decision.Setting = lighting.Setting{}
 	}
 
 	if decision.Setting != l.decision.Setting {
 		g.emit(Event{Kind: LampDecided, Lamp: i, Decision: decision})
 	}
-	l.decision, g.periods[i] = decision, 0
-	if decision.Level > 0 {
-		g.periods[i] = decision.FlashPeriod
-	}
+	l.decision, g.flashes[i] = decision, decision.Flash
+	l.follow(g.now, decision.Setting, overridden || g.stopping)
+	g.wakeAt(l.paint(g.now, cfg))
+	l.keepInherited(undecided)
 }
 
-// exitSetting is always steady, since nothing flashes a lamp once the gateway has
-// gone. One that was asked to flash in limp-home stays lit; one that merely was flashing goes dark.
-func (g *Gateway) exitSetting(l *lamp, present lighting.Setting) lighting.Setting {
+func steady(shade lighting.Shade) lighting.Decision {
+	return lighting.Decision{Rule: -1, Setting: lighting.Setting{Shade: shade}}
+}
+
+// exitShade is steady, since nothing flashes a lamp once the gateway has gone. One
+// that was asked to flash in limp-home stays lit; one that merely was flashing goes dark.
+func (g *Gateway) exitShade(l *lamp, present lighting.Setting) (shade lighting.Shade, held bool) {
 	switch action := g.cfg.Safety.OnExit; {
 	case action == config.ExitOff:
-		return lighting.Setting{}
+		return shade, false
 	case action == config.ExitLimpHome && !l.rules.HoldWhenLost:
-		return lighting.Setting{Level: l.rules.LimpHome.Level}
-	case present.FlashPeriod > 0:
-		return lighting.Setting{}
+		return l.rules.LimpHome.Shade, false
+	case present.Flash.Period > 0:
+		return shade, false
 	}
-	return present
+	return present.Shade, true
 }
 
 func (g *Gateway) setLevels() {
 	for i := range g.lamps {
-		l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
-		commanded := l.decision.Level
-		if !g.flasher.Lit(g.now, i) {
-			commanded = 0
-		}
+		l, cfg, lit := &g.lamps[i], &g.cfg.Lamps[i], g.litOutputs(i)
 		l.level = 0
 		for j, o := range cfg.Outputs {
-			level := commanded * g.chips[o.Chip].derating.Share(cfg.DerateFloor)
+			level := l.outputs[j] * g.chips[o.Chip].derating.Share(cfg.DerateFloor)
 			switch {
+			case j >= lit:
+				level = 0
 			case !g.darkenedByFailure(i):
 				l.level = max(l.level, level)
 			case !g.outputFailed(o):

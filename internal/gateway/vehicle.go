@@ -44,7 +44,7 @@ func (v vehicle) uptime() uint32 { return uint32(v.g.now / time.Second) }
 
 func (v vehicle) appendLamp(record []byte, i int) []byte {
 	l := &v.g.lamps[i]
-	return uds.LampLayout.Append(record, ecu.Percent(l.level), v.source(i), uint32(truth(v.g.periods[i] > 0)), uint32(truth(l.failed())))
+	return uds.LampLayout.Append(record, ecu.Percent(l.level), v.source(i), uint32(truth(v.g.flashes[i].Period > 0)), uint32(truth(l.failed())))
 }
 
 func (v vehicle) source(lamp int) uint32 {

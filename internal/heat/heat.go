@@ -4,7 +4,6 @@ package heat
 
 import (
 	"math"
-	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
@@ -21,14 +20,6 @@ const AssumedThetaJA = 26
 func Watts(cfg *config.Config, lamp *config.Lamp, o config.Output) float64 {
 	chip := &cfg.Chips[o.Chip]
 	return (chip.LEDVolts() - lamp.ForwardVolts(chip)) * o.Amps
-}
-
-// MeanLevel returns a level as a die feels it: a flashing lamp is lit half the time.
-func MeanLevel(level float64, flashPeriod time.Duration) float64 {
-	if flashPeriod > 0 {
-		return level / 2
-	}
-	return level
 }
 
 // Known reports whether the configuration gives the board's data for a chip.
@@ -51,9 +42,9 @@ func WorstCase(cfg *config.Config) (full, atFloors []float64) {
 	full, atFloors = make([]float64, len(cfg.Chips)), make([]float64, len(cfg.Chips))
 	for i := range cfg.Lamps {
 		lamp := &cfg.Lamps[i]
-		level := MeanLevel(lamp.LimpHome.Level, lamp.LimpHome.FlashPeriod)
+		level := dimming.PeakLevel(lamp, lamp.LimpHome.Level) * lamp.LimpHome.Flash.Duty()
 		for _, rule := range lamp.Rules {
-			level = max(level, MeanLevel(dimming.RuleLevel(rule), rule.FlashPeriod))
+			level = max(level, dimming.PeakLevel(lamp, dimming.RuleLevel(rule))*rule.Flash.Duty())
 		}
 		for _, o := range lamp.Outputs {
 			watts := level * Watts(cfg, lamp, o)

@@ -137,8 +137,8 @@ func fallback(f config.Fallback) string {
 		return "hold"
 	case f.Level == 0:
 		return "off"
-	case f.FlashPeriod > 0:
-		return fmt.Sprintf("%.4g%% at %.3g Hz", 100*f.Level, 1/f.FlashPeriod.Seconds())
+	case f.Flash.Period > 0:
+		return fmt.Sprintf("%.4g%% at %.3g Hz", 100*f.Level, 1/f.Flash.Period.Seconds())
 	}
 	return fmt.Sprintf("%.4g%%", 100*f.Level)
 }

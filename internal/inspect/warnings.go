@@ -2,6 +2,8 @@ package inspect
 
 import (
 	"fmt"
+	"math"
+	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
@@ -33,6 +35,9 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 		if text := dimness(cfg, &cfg.Lamps[i]); text != "" {
 			warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
 		}
+		if cfg.Lamps[i].Indicator {
+			warnings = append(warnings, indicatorWarnings(&cfg.Lamps[i])...)
+		}
 	}
 	return warnings
 }
@@ -62,4 +67,27 @@ func dimness(cfg *config.Config, lamp *config.Lamp) string {
 		}
 	}
 	return ""
+}
+
+// The usual rules for direction indicators. They come from secondary sources: confirm them for your market.
+const (
+	slowestIndicator, fastestIndicator = 60, 120 // flashes a minute
+	longestSweep                       = 200 * time.Millisecond
+)
+
+// indicatorWarnings leaves failed_flash alone, which is meant to look wrong.
+func indicatorWarnings(lamp *config.Lamp) (warnings []config.Problem) {
+	checkRate := func(at config.Position, period time.Duration) {
+		if rate := math.Round(600/period.Seconds()) / 10; period > 0 && (rate < slowestIndicator || rate > fastestIndicator) {
+			warnings = append(warnings, at.Warning(fmt.Sprintf("indicator %s flashes %g times a minute; keep it between %d and %d",
+				lamp.Name, rate, slowestIndicator, fastestIndicator)))
+		}
+	}
+	checkRate(lamp.Source, lamp.LimpHome.Flash.Period)
+	for _, rule := range lamp.Rules {
+		if checkRate(rule.Source, rule.Flash.Period); rule.Sweep > longestSweep {
+			warnings = append(warnings, rule.Source.Warning(fmt.Sprintf("indicator %s sweeps for %v; keep it within %v", lamp.Name, rule.Sweep, longestSweep)))
+		}
+	}
+	return warnings
 }

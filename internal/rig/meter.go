@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // A lamp's outputs may change over several latches. Steps in one direction
@@ -19,24 +20,42 @@ const (
 	MeterLag = 25 * time.Millisecond
 )
 
-// Reading is a lamp's level after a change.
+// Reading is a lamp's light after a change.
 type Reading struct {
-	At      time.Duration // of the change's last step
-	Lamp    int
-	Percent float64
+	At   time.Duration // of the change's last step
+	Lamp int
+	Light
 }
 
-// Percent returns the mean current through a lamp's LEDs, as a share of its
-// configured current, to a tenth of a percent. Only a dark lamp gives 0.
-func Percent(board *sim.Board, lamp *config.Lamp) float64 {
-	sum := 0.0
-	for _, o := range lamp.Outputs {
-		sum += board.Current(o.Chip, o.Channel) / o.Amps
+// Light is what a lamp shows.
+type Light struct {
+	// Percent is the mean current through its LEDs as a share of its configured current,
+	// to a tenth; of an RGB lamp, through its brightest colour. Only a dark lamp gives 0.
+	Percent float64
+
+	// Color is that of an RGB lamp as a rule would write it, with its brightest part at 255.
+	Color [3]byte
+}
+
+// Measure returns a lamp's light.
+func Measure(board *sim.Board, lamp *config.Lamp) (light Light) {
+	var sums [3]float64
+	for i, o := range lamp.Outputs {
+		sums[i%lamp.SegmentSize()] += board.Current(o.Chip, o.Channel) / o.Amps
 	}
-	if sum == 0 {
-		return 0
+	brightest := max(sums[0], sums[1], sums[2])
+	if brightest == 0 {
+		return light
 	}
-	return max(math.Round(1000*sum/float64(len(lamp.Outputs))), 1) / 10
+	light.Percent = max(math.Round(1000*brightest/float64(len(lamp.Outputs)/lamp.SegmentSize())), 1) / 10
+	for i := 0; lamp.RGB && i < len(sums); i++ {
+		share := sums[i] / brightest
+		if lamp.Perceptual {
+			share = lighting.Lightness(share)
+		}
+		light.Color[i] = byte(math.Round(255 * share))
+	}
+	return light
 }
 
 // Meter measures the lamps at the simulated outputs.
@@ -73,11 +92,11 @@ func NewMeter(cfg *config.Config, board *sim.Board, read func(Reading)) *Meter {
 
 func (m *Meter) measure(at time.Duration, chip int) {
 	for _, lamp := range m.lampsOn[chip] {
-		c, percent := &m.lamps[lamp], Percent(m.board, &m.cfg.Lamps[lamp])
-		if percent == c.Percent {
+		c, light := &m.lamps[lamp], Measure(m.board, &m.cfg.Lamps[lamp])
+		if light == c.Light {
 			continue
 		}
-		at, rising := max(at, c.At), percent > c.Percent
+		at, rising := max(at, c.At), light.Percent > c.Percent || light.Percent == c.Percent && c.rising
 		if c.open && (rising != c.rising || c.over(at)) {
 			m.close(c)
 		}
@@ -85,7 +104,7 @@ func (m *Meter) measure(at time.Duration, chip int) {
 			c.open, c.began, c.rising = true, at, rising
 			m.open++
 		}
-		c.At, c.Percent = at, percent
+		c.At, c.Light = at, light
 	}
 }
 

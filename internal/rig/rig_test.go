@@ -64,7 +64,7 @@ func TestCheckStatesATrueWorstCase(t *testing.T) {
 		}
 		sentAt := c.Now()
 		c.brake((i+1)%2, 13*ms+37*time.Microsecond)
-		lit := rig.Percent(c.Board, &c.cfg.Lamps[stopCentre]) > 0
+		lit := rig.Measure(c.Board, &c.cfg.Lamps[stopCentre]).Percent > 0
 		if lit != (i%2 == 0) || changedAt-sentAt > worst+time.Microsecond {
 			t.Fatalf("frame %d: lit %v after %v, but check says %v at most", i, lit, changedAt-sentAt, worst)
 		}

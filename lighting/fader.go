@@ -1,0 +1,51 @@
+package lighting
+
+import "time"
+
+// fadeStep is short enough to look smooth. All faders step on its multiples, and so share transfers.
+const fadeStep = 10 * time.Millisecond
+
+// Fader moves a lamp from each shade to the next in a fixed time.
+type Fader struct {
+	Time time.Duration // 0: at once
+
+	from, to Shade
+	began    time.Duration
+}
+
+// Jump shows a shade at once.
+func (f *Fader) Jump(to Shade) { f.from, f.to = to, to }
+
+// FadeTo starts from wherever the lamp is, unless it is already on its way there.
+func (f *Fader) FadeTo(now time.Duration, to Shade) {
+	if to == f.to {
+		return
+	}
+	f.from, f.to, f.began = f.Shade(now), to, now
+	if f.from.Level == 0 {
+		f.from.Color = to.Color
+	}
+}
+
+// Shade returns what the lamp shows. On its way to dark it keeps its colour.
+func (f *Fader) Shade(now time.Duration) Shade {
+	if f.Due(now) == Never {
+		return f.to
+	}
+	share := float64(max(now-now%fadeStep-f.began, 0)) / float64(f.Time)
+	// The conversion keeps the product from being fused, which some processors would round differently.
+	between := func(from, to float64) float64 { return from + float64((to-from)*share) }
+	shade := Shade{between(f.from.Level, f.to.Level), f.from.Color}
+	for i := 0; f.to.Level > 0 && i < len(shade.Color); i++ {
+		shade.Color[i] = between(f.from.Color[i], f.to.Color[i])
+	}
+	return shade
+}
+
+// Due returns when Shade next changes.
+func (f *Fader) Due(now time.Duration) time.Duration {
+	if f.from == f.to || now >= f.began+f.Time {
+		return Never
+	}
+	return min(now-now%fadeStep+fadeStep, f.began+f.Time)
+}
