@@ -163,7 +163,6 @@ func TestAHungDiskBlocksNobody(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		disk := &sickDisk{hang: make(chan struct{})}
 		disk.full.Store(true)
-		defer close(disk.hang)
 		s, _ := open(t.TempDir(), disk, zap.NewNop())
 		began := time.Now()
 		for cycle := range uint32(10) {
@@ -173,5 +172,7 @@ func TestAHungDiskBlocksNobody(t *testing.T) {
 		if s.Close(); time.Since(began) != closePatience {
 			t.Errorf("took %v", time.Since(began))
 		}
+		close(disk.hang)
+		<-s.done // before its folder is removed
 	})
 }
