@@ -19,6 +19,7 @@ import (
 type runFlags struct {
 	file                configFlag
 	iface, stateDir     string
+	socketcand          string
 	simulate            bool
 	logLevel, logFormat string
 }
@@ -29,7 +30,8 @@ func runCommand() *cobra.Command {
 		Use:   "run -c CONFIG",
 		Short: "Run the gateway until SIGINT or SIGTERM",
 		Example: `  lightgw run -c /etc/lightgw/rear.yaml
-  lightgw run -c configs/rear.yaml --sim --interface vcan0`,
+  lightgw run -c configs/rear.yaml --sim --interface vcan0
+  lightgw run -c configs/rear.yaml --sim --interface virtual --socketcand 127.0.0.1:29536`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -37,6 +39,7 @@ func runCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.iface, "interface", "", "the CAN interface `IF`, instead of can.interface; virtual is a bus inside the process")
 	cmd.Flags().StringVar(&f.stateDir, "state-dir", "", "keep the fault memory in the folder `DIR`")
 	cmd.Flags().BoolVar(&f.simulate, "sim", false, "drive simulated chips, and log what their lamps show")
+	cmd.Flags().StringVar(&f.socketcand, "socketcand", "", "let other tools join the virtual bus at `ADDR`: HOST:PORT, or a port on loopback")
 	cmd.Flags().StringVar(&f.logLevel, "log-level", "info", "`LEVEL` is debug, info, warn or error")
 	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "`FORMAT` is text or json")
 	return cmd
@@ -60,14 +63,18 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	cfg.Interface = cmp.Or(f.iface, cfg.Interface)
+	serving, err := daemon.Socketcand(f.socketcand, cfg, f.simulate)
+	if err != nil {
+		return err
+	}
 
 	log := daemon.NewLogger(cmd.ErrOrStderr(), level, f.logFormat == "json")
 	defer log.Close()
-	return failure(f.serve(ctx, cfg, log.Logger))
+	return failure(f.serve(ctx, cfg, serving, log.Logger))
 }
 
-func (f *runFlags) serve(ctx context.Context, cfg *config.Config, log *zap.Logger) error {
-	link, err := daemon.OpenLink(cfg, log)
+func (f *runFlags) serve(ctx context.Context, cfg *config.Config, serving daemon.LinkOption, log *zap.Logger) error {
+	link, err := daemon.OpenLink(cfg, log, serving)
 	if err != nil {
 		return err
 	}
