@@ -109,8 +109,8 @@ func (d *Driver) poll() {
 		d.audit.round()
 		return
 	}
-	// What cannot be read is rewritten. The words also show when the chain answers again.
-	d.registers.unknown |= d.audit.advance() & d.registers.all
+	// What cannot be read is rewritten, the enables every time. The words also show when the chain answers again.
+	d.registers.unknown |= d.audit.advance()&d.registers.all | d.registers.enables
 	d.job.begin(d.model.ReadStatus)
 }
 
