@@ -74,13 +74,16 @@ func (o *output) finish(err error) error {
 	return err
 }
 
-// inputFiles returns the configuration's file and its DBC files, and then the others.
+// inputFiles returns the configuration's file and those that it names, and then the others.
 func inputFiles(cfg *config.Config, others ...string) []string {
 	files := []string{cfg.Path}
 	for _, m := range cfg.DBC.Messages {
 		if !slices.Contains(files, m.File) {
 			files = append(files, m.File)
 		}
+	}
+	if cfg.Diagnostics != nil {
+		files = append(files, cfg.Diagnostics.SecretFile)
 	}
 	return append(files, others...)
 }

@@ -113,7 +113,7 @@ func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp, output in
 			}
 			drive, duty := found[o.Channel], 1.0
 			if drive.Input < len(lines) {
-				duty = d.lines[lines[drive.Input]].foundDuty
+				duty = d.lines[lines[drive.Input]].adopt()
 			}
 			level := min(drive.Amps*duty/o.Amps, 1)
 			if lit(lamp, i, level); !o.lit && level > 0 {
@@ -168,6 +168,9 @@ func (d *Dimmer) neededDuty(line int) float64 {
 	}
 	outputs, duty := d.lamps[l.owner], 0.0
 	anyLit := slices.ContainsFunc(outputs, func(o output) bool { return o.lit && o.line == line })
+	if l.hasLit = l.hasLit || anyLit; l.hasLit && !anyLit {
+		return float64(l.want) / float64(l.period)
+	}
 	for _, o := range outputs {
 		if o.line == line && o.lit == anyLit {
 			duty = max(duty, o.level*o.Amps/peakAmps(d.cfg, o.Output, maxDuty(l.period)))

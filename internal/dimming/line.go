@@ -42,6 +42,7 @@ type line struct {
 	owner  int // the only lamp on it, or shared
 	unmet  int // chips on it that have yet to say what they are showing
 
+	hasLit bool // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
 	want      time.Duration
 	active    time.Duration // 0: not running as configured
@@ -65,6 +66,15 @@ func newLine(pwm PWM, period time.Duration) line {
 		l.active = active
 	}
 	return l
+}
+
+// adopt notes that a lamp was found lit on the line, and returns the duty cycle that it had.
+func (l *line) adopt() float64 {
+	if !l.hasLit {
+		l.hasLit = true
+		l.setDuty(l.foundDuty)
+	}
+	return l.foundDuty
 }
 
 func (l *line) setDuty(duty float64) {

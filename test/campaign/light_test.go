@@ -89,7 +89,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		stale()
 		e.brighter = true // the PWM goes on changing
 	case t.Kind == sim.Noise && onBus:
-		e.glitch = t.allowed()
+		e.glitch = max(e.glitch, t.allowed())
 	case t.ofLine():
 		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
 		if slices.Contains(chip.Lines, t.Line) {
@@ -103,7 +103,8 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		e.share = min(e.share, w.Lamps[l.lamp].DerateFloor)
 	case t.is(sim.WeakSupply, sim.Reset, sim.PowerLoss, sim.Overheat) && onChip:
 		e.share = 0
-		e.brighter = e.brighter || t.Kind != sim.WeakSupply && w.blindAround(t, chip.Bus) // its PWM map is rewritten in turn
+		// A blind chip's PWM map is rewritten in turn, and a BD18377 garbles its first word.
+		e.brighter = e.brighter || t.Kind != sim.WeakSupply && (w.blindAround(t, chip.Bus) || w.isBD18377(l.Chip))
 	case w.cuts(t, chip.Bus) && behind && w.now <= t.unblockedAt+recoveryTime:
 		stale()
 		e.brighter = true
@@ -111,6 +112,9 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 			e.share = 0 // it latches zeros, which is a write to these two currents
 		}
 	case w.cuts(t, chip.Bus):
+		if slices.ContainsFunc(w.troubles, func(noise *trouble) bool { return noise.Kind == sim.Noise && noise.Bus == chip.Bus }) {
+			e.glitch = repairTime // no echo shows a damaged word
+		}
 		e.since = min(e.since, w.now-3*commandLag) // while the chain is examined
 	}
 }
