@@ -43,11 +43,7 @@ func exporter(format, extension, summary string, write func(io.Writer, *config.C
 			if err != nil {
 				return err
 			}
-			inputs := inputFiles(cfg)
-			if cfg.Diagnostics != nil {
-				inputs = append(inputs, cfg.Diagnostics.SecretFile)
-			}
-			out, err := createOutput(cmd, path, inputs)
+			out, err := createOutput(cmd, path, inputFiles(cfg))
 			if err != nil {
 				return err
 			}
