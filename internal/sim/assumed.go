@@ -4,7 +4,7 @@ import "time"
 
 // What no source settles. docs/simulator.md lists the same points.
 
-// Both chips.
+// All chips.
 const (
 	// wordAfterReset is in the shift register after a reset by supply or heat.
 	// A software reset leaves the register alone, so that its word is echoed.
@@ -14,12 +14,14 @@ const (
 	// straight line to 0. An LED drops its Vf at any current, a test's included.
 	regulationVolts = 0.5
 
-	defaultThetaJA = 26 // °C/W; the BD18378's on four layers, taken for both
 	defaultHeatLag = 3 * time.Second
 	defaultVLED    = 5 // volts
 
 	// latchTime is what a controller needs to raise chip select and go on.
 	latchTime = 10 * time.Microsecond
+
+	// pinTime is what a controller needs to change an output pin.
+	pinTime = time.Microsecond
 )
 
 // Thresholds: typical, or else the middle of the datasheet's range.
@@ -50,6 +52,8 @@ const (
 
 // BD18377.
 const (
+	bd18377ThetaJA = 26 // °C/W, as the BD18378's
+
 	// shortMaskReports is the value of a SHORT_MASK bit that lets a short reach ANY_SHORT.
 	shortMaskReports = 1
 
@@ -65,4 +69,37 @@ const (
 	// heatPatience is how long outputs may stay lit after the 150 °C flag was
 	// read with the shutdown turned off.
 	heatPatience = 500 * time.Millisecond
+)
+
+// BD2808. Also assumed, in its model: the byte after the register number carries
+// a read's answer, and the answers of several chips are joined by OR; ENMD makes
+// the DACs follow at once too; a change reaches the outputs with its last bit.
+const (
+	// softResetTime is how long a public driver for a real board waits.
+	softResetTime = 5 * time.Millisecond
+
+	// openTestTime is a whole PWM period, so that any duty has had its pulse.
+	// XERR then stays low while the fault stands, where the real pin pulses.
+	openTestTime = time.Second / bd2808PWMHz
+
+	// enabledUntilDriven is the level of a wired OE pin, which has no pull of its own.
+	enabledUntilDriven = false
+
+	// dutyOfFF is for a brightness register that a flipped bit has made FF, in 512ths.
+	dutyOfFF = 512
+)
+
+// BD7844. Also assumed, in its model: a read follows the register number after a
+// repeated start; a PWM register acts at its acknowledge; a repeated start drops
+// what waits for the stop; what it does not recognise is acknowledged and ignored.
+const (
+	// The datasheet names a thermal shutdown and no more. These are the BD2808's
+	// figures; the outputs go off and the registers stay.
+	bd7844Shutdown, bd7844Release = 175, 165
+
+	// afterLastPWM is where auto-increment goes from PWM15.
+	afterLastPWM = 0
+
+	defaultResistorAmps = 0.020
+	defaultI2CHz        = 100_000
 )

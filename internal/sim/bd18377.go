@@ -268,6 +268,8 @@ func (m *bd18377) sink(output int) float64 {
 	}
 }
 
+func (m *bd18377) pwmHz() int { return 0 }
+
 func (m *bd18377) heldInReset() bool { return m.inReset }
 
 // errorLow is false: the chip has no ERR pin.

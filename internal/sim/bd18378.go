@@ -203,6 +203,8 @@ func (m *bd18378) sink(output int) float64 {
 	return m.calibrated(uint16(m.registers[regCal+output])) * duty
 }
 
+func (m *bd18378) pwmHz() int { return 0 }
+
 func (m *bd18378) heldInReset() bool { return false }
 
 func (m *bd18378) errorLow() bool {

@@ -5,31 +5,33 @@
 // imports nothing from this project, so that it cannot share a driver's mistake.
 //
 // Times count from power-up. Chips are indexed across all buses, in order; an
-// index out of range panics. Units are amperes, volts, ohms and degrees Celsius.
+// index out of range panics, as does SPI on an I²C bus or the reverse. Units are
+// amperes, volts, ohms and degrees Celsius.
 package sim
 
 import (
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/spi"
 )
 
 // Board is a powered board. It reads no clock and is not safe for concurrent use.
 type Board struct {
-	now    time.Duration
-	lines  []PWM
-	chains []*chain
-	chips  []*chip
-	stages []*stage // each chip's place in its chain
+	now   time.Duration
+	lines []PWM
+	buses []*bus
+	chips []*chip
 
 	watchers []func(at time.Duration, chip int)
 	taps     []func(at time.Duration, bus int, words []uint16)
+	wireTaps []WireTap
 	breaches []Breach
 }
 
 // Stats counts the traffic on a bus.
 type Stats struct {
-	Latches  int
+	Latches  int // rises of chip select; on I²C, stops
 	WireTime time.Duration
 }
 
@@ -42,13 +44,12 @@ func New(spec Spec) (*Board, error) {
 	for line := range b.lines {
 		b.lines[line].board = b
 	}
-	for bus, busSpec := range spec.Buses {
-		chain := newChain(b, bus, busSpec.Name, spec.Seed)
+	for _, busSpec := range spec.Buses {
+		first := len(b.chips)
 		for _, chipSpec := range busSpec.Chips {
-			chip, logic := newChip(chipSpec, len(b.chips), spec, b.lines)
-			b.chips, b.stages = append(b.chips, chip), append(b.stages, chain.add(chip, logic))
+			b.chips = append(b.chips, newChip(chipSpec, len(b.chips), spec, b.lines))
 		}
-		b.chains = append(b.chains, chain)
+		b.buses = append(b.buses, newBus(b, busSpec, b.chips[first:], spec.Seed))
 	}
 	for _, chip := range b.chips {
 		chip.settle()
@@ -115,39 +116,53 @@ func (b *Board) notify(chips []*chip) {
 			}
 		}
 	}
+	if len(b.wireTaps) > 0 {
+		b.tapErrorLines()
+	}
 }
 
-// Tap adds a function to call at each latch with the word that each chip
-// holds, nearest to MOSI first. The slice is valid only during the call.
+// Tap adds a function to call at each latch of a daisy chain with the word that
+// each chip holds, nearest to MOSI first. The slice is valid only during the call.
 func (b *Board) Tap(tap func(at time.Duration, bus int, words []uint16)) {
 	b.taps = append(b.taps, tap)
 }
 
 // Port returns a bus's SPI port. A transfer starts at the later of Now and
 // BusyUntil, and runs the bus's chips ahead to its end.
-func (b *Board) Port(bus int) spi.Port { return port{b.chains[bus]} }
+func (b *Board) Port(bus int) spi.Port { return b.buses[bus].port() }
+
+// I2C returns the controller of a bus of BD7844s. Its transfers are timed like a Port's.
+func (b *Board) I2C(bus int) *I2C { return b.buses[bus].controller() }
+
+// EnablePin returns the pin on the OE inputs of a bus's BD2808s. High lets their outputs run.
+// Without BusSpec.EnablePin it leads nowhere.
+func (b *Board) EnablePin(bus int) gpio.PinOut { return &b.buses[bus].enable }
+
+// ResetPin returns the pin on the RESETB inputs of a bus's BD7844s. Low holds them in reset.
+// Without BusSpec.ResetPin it leads nowhere.
+func (b *Board) ResetPin(bus int) gpio.PinOut { return &b.buses[bus].reset }
 
 // Shift clocks bytes into a bus without latching them, and returns what came out.
 func (b *Board) Shift(bus int, hz int64, mode spi.Mode, mosi []byte) (miso []byte, err error) {
 	miso = make([]byte, len(mosi))
-	if err := b.chains[bus].shift(hz, mode, mosi, miso); err != nil {
+	if err := b.buses[bus].port().transfer(hz, mode, mosi, miso, false); err != nil {
 		return nil, err
 	}
 	return miso, nil
 }
 
 // Latch raises a bus's chip select, so that each chip acts on the word it holds.
-func (b *Board) Latch(bus int) { b.chains[bus].latch() }
+func (b *Board) Latch(bus int) { b.buses[bus].port().latchAlone() }
 
 // BusyUntil returns when the last transfer on a bus ends.
-func (b *Board) BusyUntil(bus int) time.Duration { return b.chains[bus].busyUntil }
+func (b *Board) BusyUntil(bus int) time.Duration { return b.buses[bus].busyUntil }
 
 // Stats returns a bus's traffic so far.
-func (b *Board) Stats(bus int) Stats { return b.chains[bus].stats }
+func (b *Board) Stats(bus int) Stats { return b.buses[bus].stats }
 
-// ErrorLow reports whether any chip on a bus pulls their shared ERR line low.
+// ErrorLow reports whether any chip on a bus pulls their shared ERR or XERR line low.
 func (b *Board) ErrorLow(bus int) bool {
-	for _, c := range b.chains[bus].chips {
+	for _, c := range b.buses[bus].chips {
 		if c.running && c.model.errorLow() {
 			return true
 		}
@@ -158,7 +173,13 @@ func (b *Board) ErrorLow(bus int) bool {
 // PWM returns a line. It keeps its state for as long as the board lives.
 func (b *Board) PWM(line int) *PWM { return &b.lines[line] }
 
+// PWMRate returns the rate of a chip's own PWM in hertz, or 0 if it takes PWM from outside.
+func (b *Board) PWMRate(chip int) int { return b.chips[chip].model.pwmHz() }
+
 func (b *Board) rewireInputs() {
+	if len(b.wireTaps) > 0 {
+		b.tapLines()
+	}
 	for _, c := range b.chips {
 		c.followInputs()
 	}
@@ -182,9 +203,9 @@ func (b *Board) SetAmbient(celsius float64) {
 	}
 }
 
-// Locked reports whether a chip runs with all its register groups locked.
+// Locked reports whether a chip runs with all its register groups locked, if it has any.
 func (b *Board) Locked(chip int) bool { return b.chips[chip].running && b.chips[chip].model.locked() }
 
-// Resets counts a chip's resets since time 0, by software, supply or heat.
+// Resets counts a chip's resets since time 0, by software, pin, supply or heat.
 // A BD18378's start-up sequence holds three.
 func (b *Board) Resets(chip int) int { return b.chips[chip].resets }

@@ -12,7 +12,7 @@ import (
 // Breach is something that the driver did and the datasheet forbids.
 type Breach struct {
 	At   time.Duration
-	Chip string // the bus's name, if it concerns the whole chain
+	Chip string // the bus's name, if it concerns the whole bus
 	Kind string
 	Text string
 }
@@ -26,6 +26,11 @@ const (
 	BreachDummy     = "dummy_byte"
 	BreachWordCount = "word_count"
 	BreachHeat      = "heat"
+	BreachTooSoon   = "too_soon"
+	BreachFF        = "ff_as_data"
+	BreachBroadcast = "broadcast"
+	BreachUnused    = "unused_output"
+	BreachProtocol  = "protocol"
 )
 
 // MaxBreaches is how many a board keeps.
@@ -66,12 +71,35 @@ func (s *stage) judge(result outcome) {
 	}
 }
 
-func (c *chain) judgeSignals(hz int64, mode spi.Mode) {
-	if hz > c.maxHz {
-		c.board.report(c.start(), c.name, BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, c.maxHz))
+func (b *bus) object(kind, text string) { b.board.report(b.start(), b.name, kind, text) }
+
+func (b *bus) judgeClock(hz int64) {
+	if hz > b.maxHz {
+		b.object(BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))
 	}
+}
+
+func (b *bus) judgeMode(mode spi.Mode) {
 	if mode != spi.Mode0 {
-		c.board.report(c.start(), c.name, BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
+		b.object(BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
+	}
+}
+
+// powerUpTime is the silence that a BD2808 or BD7844 needs once it has its supply.
+const powerUpTime = 100 * time.Microsecond
+
+// judgePowerUp looks at the first power-up only: the driver cannot know of later ones.
+func (b *bus) judgePowerUp() {
+	if b.start() < powerUpTime {
+		b.object(BreachTooSoon, fmt.Sprintf("the bus was used within %v of power-up", powerUpTime))
+	}
+}
+
+// judgeBrightness objects to lighting an output that has no LED.
+func (b *bus) judgeBrightness(c *chip, output int, value byte) {
+	if value != 0 && c.loads[output].vf == 0 {
+		b.board.report(b.start(), c.name, BreachUnused,
+			fmt.Sprintf("output %s has no LED, so its brightness must stay 0", c.part.outputName(output)))
 	}
 }
 

@@ -1,11 +1,7 @@
 package sim
 
 import (
-	"fmt"
-	"math"
 	"time"
-
-	"periph.io/x/conn/v3/spi"
 )
 
 const (
@@ -15,20 +11,10 @@ const (
 
 // chain is a bus: shift registers in a row, with one clock and one latch.
 type chain struct {
-	board  *Board
-	index  int
-	name   string
-	chips  []*chip
-	stages []*stage
-	maxHz  int64
-
-	busyUntil time.Duration
-	stats     Stats
-	words     []uint16 // lent to the taps
-
-	noise   noise
-	failing bool // transfers return an error
-	severed bool // a chip is dead or a wire cut
+	*bus
+	stages  []*stage
+	words   []uint16 // lent to the taps
+	severed bool     // a chip is dead or a wire cut
 
 	// readableSince is when the last fault that garbles read-back ended, or never.
 	readableSince time.Duration
@@ -50,54 +36,26 @@ type stage struct {
 	excuse excuse
 }
 
-func newChain(board *Board, index int, name string, seed uint64) *chain {
-	c := &chain{board: board, index: index, name: name, maxHz: math.MaxInt64}
-	c.noise.source.Seed(seed, ^uint64(index)) // the chips' streams count up from 0
+func newChain(wires *bus) *chain {
+	c := &chain{bus: wires, words: make([]uint16, len(wires.chips))}
+	for _, chip := range c.chips {
+		s := &stage{chain: c, chip: chip, model: chip.model.(chainModel), word: wordAfterReset, deaf: chip.part.needsDummy}
+		chip.onLife, chip.onCut = s.lifeChanged, s.cutWire
+		c.stages = append(c.stages, s)
+	}
 	return c
 }
 
-func (c *chain) add(chip *chip, model chainModel) *stage {
-	s := &stage{chain: c, chip: chip, model: model, word: wordAfterReset, deaf: chip.part.needsDummy}
-	chip.onLife = s.lifeChanged
-	c.chips, c.stages, c.words = append(c.chips, chip), append(c.stages, s), append(c.words, 0)
-	c.maxHz = min(c.maxHz, chip.part.maxHz)
-	return s
-}
+func (c *chain) faultChanged() { c.assess(c.start()) }
 
-// start returns the earliest time for anything new on the bus.
-func (c *chain) start() time.Duration { return max(c.board.now, c.busyUntil) }
-
-// occupy spends time on the wire.
-func (c *chain) occupy(length time.Duration) {
-	c.busyUntil = c.start() + length
-	c.stats.WireTime += length
-	c.board.run(c.chips, c.busyUntil)
-}
-
-func (c *chain) checkClock(hz int64) error {
-	if hz <= 0 {
-		return fmt.Errorf("%s: the clock is %d Hz: give a rate above 0", c.name, hz)
-	}
-	return nil
-}
-
-// shift clocks bytes through the chain. miso is empty or as long as mosi, and may be mosi.
-func (c *chain) shift(hz int64, mode spi.Mode, mosi, miso []byte) error {
-	if err := c.checkClock(hz); err != nil {
-		return err
-	}
-	if c.failing {
-		return ErrBus
-	}
-	c.judgeSignals(hz, mode)
+func (c *chain) shift(hz int64, mosi, miso []byte) {
 	c.transfer.record(mosi)
 	for i, sent := range mosi {
 		if received := c.shiftByte(sent); i < len(miso) {
 			miso[i] = received
 		}
 	}
-	c.occupy(time.Duration((int64(len(mosi))*bitsPerByte*int64(time.Second) + hz - 1) / hz))
-	return nil
+	c.occupy(clockTime(len(mosi)*bitsPerByte, hz))
 }
 
 // signal is a byte on a wire, with the bits that the board made.
@@ -154,12 +112,7 @@ func (s *stage) swallow(in signal) signal {
 }
 
 func (c *chain) latch() {
-	if c.failing || c.transfer.bytes == 0 && c.stats.WireTime == 0 {
-		return // in the second case, the controller has only parked its chip select
-	}
-	c.occupy(latchTime)
 	aligned := c.judgeTransfer()
-	c.stats.Latches++
 	for i, s := range c.stages {
 		c.words[i] = s.word
 		if s.chip.running {

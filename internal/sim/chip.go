@@ -19,8 +19,9 @@ type chip struct {
 	vled, thetaJA, ambient float64
 
 	powered bool
-	running bool   // powered and not held in reset
-	onLife  func() // tells the bus that running has changed
+	running bool           // powered and not held in reset
+	onLife  func()         // tells the bus that running has changed
+	onCut   func(cut bool) // cuts the wire after it, on a daisy chain
 	resets  int
 
 	currents []float64     // mean, through each LED
@@ -28,28 +29,40 @@ type chip struct {
 	due      time.Duration // of the next change that needs no cause from outside
 }
 
-func newChip(spec ChipSpec, index int, board Spec, lines []PWM) (*chip, chainModel) {
+func newChip(spec ChipSpec, index int, board Spec, lines []PWM) *chip {
 	part := parts[spec.Type]
 	c := &chip{
 		name: spec.Name, index: index, part: part,
-		vled: spec.supply(), thetaJA: cmp.Or(spec.ThetaJA, defaultThetaJA), ambient: board.Ambient,
+		vled: spec.supply(), thetaJA: cmp.Or(spec.ThetaJA, part.thetaJA), ambient: board.Ambient,
 		die: die{
 			warning: part.warning, trip: part.trip, lag: cmp.Or(spec.HeatLag, defaultHeatLag),
 			initial: board.Ambient, target: board.Ambient,
 		},
-		powered: true, running: true, currents: make([]float64, part.outputs),
+		powered: true, running: true, onLife: func() {}, currents: make([]float64, part.outputs),
 	}
 	c.pins = pins{
 		supply: c.vled, rext: spec.RExt, loads: make([]load, part.outputs), inputs: spec.wireInputs(lines),
+		address: spec.Address, writeOnly: spec.WriteOnly,
 		random: rand.New(rand.NewPCG(board.Seed, uint64(index))),
 	}
 	for output, vf := range spec.Vf {
-		c.loads[output].vf = vf
+		c.loads[output] = load{vf: vf, ohms: spec.seriesOhms(output)}
 	}
-	logic := part.build(&c.pins)
-	c.model = logic
-	logic.powerUp()
-	return c, logic
+	c.model = part.build(&c.pins)
+	c.model.powerUp()
+	return c
+}
+
+// seriesOhms works back from an output's current to the resistance that sets it.
+func (c ChipSpec) seriesOhms(output int) float64 {
+	if parts[c.Type].link != i2cLink || c.Vf[output] == 0 {
+		return 0
+	}
+	amps := defaultResistorAmps
+	if output < len(c.Amps) {
+		amps = cmp.Or(c.Amps[output], amps)
+	}
+	return max((c.supply()-c.Vf[output])/amps, switchOhms)
 }
 
 func (c ChipSpec) supply() float64 {
@@ -102,7 +115,9 @@ func (c *chip) conduct() (watts float64) {
 		}
 		if amps > 0 {
 			volts := c.volts(output)
-			if volts < regulationVolts {
+			if load.ohms > 0 {
+				volts *= switchOhms / load.ohms // the resistor takes the rest
+			} else if volts < regulationVolts {
 				amps *= volts / regulationVolts
 			}
 			watts += float64(volts * amps)

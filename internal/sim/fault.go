@@ -99,7 +99,7 @@ func (k FaultKind) DefaultValue() float64 {
 	case WeakSupply:
 		return 2 // too little for a red LED, so that lit outputs also read as open
 	case Overheat:
-		return 140 // above both chips' warnings and below their shutdowns
+		return 140 // above the chain chips' warnings and below their shutdowns
 	case Noise:
 		return 0.001
 	default:

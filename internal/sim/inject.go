@@ -4,6 +4,7 @@ import "fmt"
 
 // Inject starts a fault now, or, on chips that a transfer has run ahead, at its
 // end. Injecting a standing fault again only changes its Value and Rate.
+// It panics on a fault that ParseFault refuses for the chip's type.
 func (b *Board) Inject(f Fault) { b.apply(f, true) }
 
 // Remove ends a fault, whatever its Value. What a chip has latched stays latched.
@@ -16,16 +17,20 @@ func (b *Board) Remove(f Fault) {
 func (b *Board) apply(f Fault, on bool) {
 	switch f.Kind.Scope() {
 	case OfBus:
-		b.chains[f.Bus].apply(f, on)
+		b.buses[f.Bus].apply(f, on)
 	case OfPWM:
 		b.pwmWire(f).apply(f.Kind, on)
 		b.rewireInputs()
 	case OfOutput, OfChip:
+		c := b.chips[f.Chip]
+		if reason, lacks := c.part.lacks[f.Kind]; lacks {
+			panic(fmt.Sprintf("sim: fault %s on %s, %s", f.Kind, c.name, reason))
+		}
 		if f.Kind == ChainBroken {
-			b.stages[f.Chip].cutWire(on)
+			c.onCut(on)
 			return
 		}
-		b.chips[f.Chip].apply(f, on)
+		c.apply(f, on)
 		b.notify(b.chips)
 	}
 }
@@ -45,16 +50,18 @@ func (w *wire) apply(kind FaultKind, on bool) {
 	}
 }
 
-func (c *chain) apply(f Fault, on bool) {
+func (b *bus) apply(f Fault, on bool) {
 	switch {
 	case f.Kind == BusError:
-		c.failing = on
+		b.failing = on
 	case on:
-		c.noise.setRate(f.Value)
+		b.noise.setRate(f.Value)
 	default:
-		c.noise.setRate(0)
+		b.noise.setRate(0)
 	}
-	c.assess(c.start())
+	if b.spi != nil {
+		b.spi.faultChanged()
+	}
 }
 
 func (c *chip) apply(f Fault, on bool) {

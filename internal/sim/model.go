@@ -10,25 +10,66 @@ const never = time.Duration(math.MaxInt64)
 
 // part is what a datasheet's first page says about a type of chip.
 type part struct {
+	link            linkKind
 	outputs, inputs int
+	colours         string // the letters that name the outputs of one LED; empty: they have numbers
 	warning, trip   threshold
+	thetaJA         float64 // °C/W, on four layers
 	maxHz           int64
 	needsDummy      bool // it takes the first two bits after power-up as 0
-	build           func(*pins) chainModel
+	build           func(*pins) model
+
+	// lacks gives the reason for each fault that does not apply.
+	lacks map[FaultKind]string
 }
+
+// linkKind is a way to connect chips. Those of one bus must agree on it.
+type linkKind int
+
+const (
+	daisyChain linkKind = iota // the model is a chainModel
+	twoWire                    // a *bd2808
+	i2cLink                    // a *bd7844
+)
+
+var noWarning = threshold{on: math.Inf(1), off: math.Inf(1)}
 
 var parts = map[string]part{
 	"bd18378": {
-		outputs: channels, inputs: 6, maxHz: 1_250_000,
+		outputs: channels, inputs: 6, maxHz: 1_250_000, thetaJA: 26,
 		warning: threshold{on: 130, off: 120}, trip: threshold{on: 180, off: 170},
-		build: func(p *pins) chainModel { return &bd18378{pins: p} },
+		build: func(p *pins) model { return &bd18378{pins: p} },
 	},
 	"bd18377": {
-		outputs: channels, inputs: 1, maxHz: 1_250_000, needsDummy: true,
+		outputs: channels, inputs: 1, maxHz: 1_250_000, thetaJA: bd18377ThetaJA, needsDummy: true,
 		warning: threshold{on: 125, off: 115}, trip: threshold{on: 150, off: heatResetRelease},
-		build: func(p *pins) chainModel { return &bd18377{pins: p} },
+		build: func(p *pins) model { return &bd18377{pins: p} },
+	},
+	"bd2808": {
+		link: twoWire, outputs: bd2808Outputs, colours: "rgb", maxHz: 10_000_000, thetaJA: 24,
+		warning: noWarning, trip: threshold{on: 175, off: 165},
+		build: func(p *pins) model { return &bd2808{pins: p} },
+		lacks: map[FaultKind]string{
+			GroundShort: boardSetsCurrent, ChainBroken: notChained, PWMMissing: ownPWM, PWMStuckOn: ownPWM,
+			RExt: "whose datasheet does not say what an open RISET does",
+		},
+	},
+	"bd7844": {
+		link: i2cLink, outputs: bd7844Outputs, maxHz: 1_000_000, thetaJA: 26.6,
+		warning: noWarning, trip: threshold{on: bd7844Shutdown, off: bd7844Release},
+		build: func(p *pins) model { return &bd7844{pins: p} },
+		lacks: map[FaultKind]string{
+			GroundShort: boardSetsCurrent, ChainBroken: notChained, PWMMissing: ownPWM, PWMStuckOn: ownPWM,
+			RExt: "which has no reference resistor",
+		},
 	},
 }
+
+const (
+	boardSetsCurrent = "for which a short to ground is not simulated: use open or short"
+	notChained       = "which is not in a daisy chain: use power_loss or bus_error"
+	ownPWM           = "which makes its own PWM and has no such input"
+)
 
 // model is a chip's logic, whatever its bus. It sees the world through its pins.
 type model interface {
@@ -44,6 +85,9 @@ type model interface {
 	heldInReset() bool
 	errorLow() bool
 	locked() bool
+
+	// pwmHz is the rate of the chip's own PWM, or 0 if it has none.
+	pwmHz() int
 
 	// flipBit corrupts one writable bit.
 	flipBit()
@@ -83,6 +127,11 @@ type pins struct {
 	loads    []load
 	inputs   []input
 
+	address   int
+	writeOnly bool // I2CSEL is low
+	disabled  bool // OE is low
+	resetLow  bool
+
 	warm, hot bool // the die's comparators, with their hysteresis
 
 	random *rand.Rand
@@ -91,12 +140,13 @@ type pins struct {
 // load is what hangs between the LED supply and an output.
 type load struct {
 	vf                    float64 // 0: no LED
+	ohms                  float64 // in series, the switch included; 0: the chip regulates the current
 	open, short, grounded bool
 }
 
 func (l *load) conducts() bool { return l.vf > 0 && !l.open && !l.short }
 
-// volts returns the voltage at an output while it draws current.
+// volts returns what the LED leaves of the supply, for the output and any resistor.
 func (p *pins) volts(output int) float64 {
 	switch l := &p.loads[output]; {
 	case l.grounded:

@@ -3,6 +3,7 @@ package sim
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"periph.io/x/conn/v3"
 	"periph.io/x/conn/v3/physic"
@@ -14,14 +15,25 @@ var ErrBus = errors.New("simulated input/output error")
 
 const bitsPerByte = 8
 
-// port is a chain's SPI controller. It may be connected again, as after a restart.
-type port struct{ chain *chain }
+// spiLink is what hangs on an SPI controller.
+type spiLink interface {
+	// shift clocks bytes through. miso is empty or as long as mosi, and may be mosi.
+	shift(hz int64, mosi, miso []byte)
 
-func (p port) String() string { return p.chain.name }
+	// latch follows the rise of chip select.
+	latch()
+
+	faultChanged()
+}
+
+// port is a bus's SPI controller. It may be connected again, as after a restart.
+type port struct{ bus *bus }
+
+func (p port) String() string { return p.bus.name }
 
 func (p port) Connect(clock physic.Frequency, mode spi.Mode, bits int) (spi.Conn, error) {
 	hz := int64(clock / physic.Hertz)
-	if err := errors.Join(p.chain.checkClock(hz), p.checkWordSize(bits)); err != nil {
+	if err := errors.Join(p.bus.checkClock(hz), p.checkWordSize(bits)); err != nil {
 		return nil, err
 	}
 	return &connection{port: p, hz: hz, mode: mode}, nil
@@ -32,6 +44,55 @@ func (p port) checkWordSize(bits int) error {
 		return fmt.Errorf("%s: words of %d bits are not supported: use %d", p, bits, bitsPerByte)
 	}
 	return nil
+}
+
+// transfer sends one packet, and then raises chip select if asked.
+func (p port) transfer(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) error {
+	b := p.bus
+	if err := b.checkClock(hz); err != nil {
+		return err
+	}
+	if b.failing {
+		return ErrBus
+	}
+	b.judgeClock(hz)
+	b.judgeMode(mode)
+	if len(b.board.wireTaps) > 0 {
+		p.transferTapped(hz, mode, mosi, miso, latch)
+		return nil
+	}
+	b.spi.shift(hz, mosi, miso)
+	if latch {
+		p.latch()
+	}
+	return nil
+}
+
+func (p port) transferTapped(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) {
+	b := p.bus
+	t := SPITransfer{At: b.start(), Bus: b.index, Hz: hz, Mode: mode, MOSI: slices.Clone(mosi), MISO: make([]byte, len(mosi))}
+	b.spi.shift(hz, t.MOSI, t.MISO)
+	copy(miso, t.MISO)
+	t.Latch = latch && p.latch()
+	t.End = b.busyUntil
+	b.board.tapSPI(t)
+}
+
+func (p port) latchAlone() {
+	if at := p.bus.start(); p.latch() {
+		p.bus.board.tapSPI(SPITransfer{At: at, End: p.bus.busyUntil, Bus: p.bus.index, Latch: true})
+	}
+}
+
+func (p port) latch() (happened bool) {
+	b := p.bus
+	if b.failing || b.stats.WireTime == 0 {
+		return false // in the second case, the controller has only parked its chip select
+	}
+	b.occupy(latchTime)
+	b.spi.latch()
+	b.stats.Latches++
+	return true
 }
 
 type connection struct {
@@ -58,11 +119,8 @@ func (c *connection) TxPackets(packets []spi.Packet) error {
 			clear(p.R) // with nothing to write, a controller sends zeros
 			mosi = p.R
 		}
-		if err := c.chain.shift(c.hz, c.mode, mosi, p.R); err != nil {
+		if err := c.transfer(c.hz, c.mode, mosi, p.R, !p.KeepCS); err != nil {
 			return err
-		}
-		if !p.KeepCS {
-			c.chain.latch()
 		}
 	}
 	return nil

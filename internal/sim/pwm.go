@@ -9,6 +9,7 @@ import (
 type PWM struct {
 	board *Board
 	wire
+	tapped wave // as the wire taps last saw it
 }
 
 // Set makes the line low for active in each period. Period 0 stops it, high.

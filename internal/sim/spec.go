@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -17,17 +18,42 @@ type Spec struct {
 	Seed    uint64 // for noise, bit flips and whatever a datasheet leaves undefined
 }
 
-// BusSpec is one daisy chain.
+// BusSpec is one daisy chain, one bus of BD2808s or one I²C bus of BD7844s.
 type BusSpec struct {
 	Name  string     // such as /dev/spidev0.0
-	Chips []ChipSpec // nearest to MOSI first
+	Chips []ChipSpec // on a chain, nearest to MOSI first
+
+	// For BD2808s.
+	SDO       bool // SDO reaches MISO; otherwise MISO reads 0
+	EnablePin bool // OE is on Board.EnablePin, and low until that is driven; otherwise it is tied high
+
+	// For BD7844s.
+	ResetPin  bool // RESETB is on Board.ResetPin, and high until that is driven
+	Broadcast bool // no other device minds the all-call and reset addresses, so their use is no breach
+}
+
+// IsI2C reports whether the bus is reached through Board.I2C, and not Board.Port.
+func (b BusSpec) IsI2C() bool { return b.link() == i2cLink }
+
+func (b BusSpec) link() linkKind {
+	if len(b.Chips) == 0 {
+		return daisyChain
+	}
+	return parts[b.Chips[0].Type].link
 }
 
 // ChipSpec is one chip and what is wired to it.
 type ChipSpec struct {
 	Name string
-	Type string // "bd18378" or "bd18377"
-	RExt float64
+	Type string  // "bd18378", "bd18377", "bd2808" or "bd7844"
+	RExt float64 // a BD2808's RISET; a BD7844 has none
+
+	Address   int  // a BD2808's, 0 to 63, or a BD7844's, 0x50 to 0x5F
+	WriteOnly bool // a BD7844's I2CSEL is low
+
+	// Amps gives the current that each output's resistor sets on a BD7844,
+	// fully on and at VLED. 0 or absent: 20 mA.
+	Amps []float64
 
 	// Lines gives the line on PWM0, PWM1 and so on. With none, the first
 	// input is tied low. Inputs beyond these are tied high, which is inactive.
@@ -36,7 +62,7 @@ type ChipSpec struct {
 	VLED    float64       // 0: 5 V, or 1 V above the highest Vf if that is more
 	ThetaJA float64       // °C/W; 0: a four-layer board
 	HeatLag time.Duration // the die's thermal time constant; 0: a few seconds
-	Vf      []float64     // for each output; 0 or absent: nothing connected
+	Vf      []float64     // for each output; 0 or absent: nothing connected. A BD2808 counts r0, g0, b0, r1...
 }
 
 // shortestHeatLag bounds how fast a chip can cycle through its thermal shutdown.
@@ -55,11 +81,6 @@ func (s Spec) check() error {
 	if math.IsNaN(s.Ambient) || math.IsInf(s.Ambient, 0) {
 		return fmt.Errorf("the ambient temperature is %v: give it in °C", s.Ambient)
 	}
-	for _, bus := range s.Buses {
-		if len(bus.Chips) == 0 {
-			return fmt.Errorf("bus %s has no chips: add one, or remove the bus", bus.Name)
-		}
-	}
 	named := map[string]bool{}
 	for _, chip := range s.chips() {
 		if named[chip.Name] {
@@ -70,6 +91,34 @@ func (s Spec) check() error {
 			return fmt.Errorf("chip %s: %w", chip.Name, err)
 		}
 	}
+	for _, bus := range s.Buses {
+		if err := bus.check(); err != nil {
+			return fmt.Errorf("bus %s %w", bus.Name, err)
+		}
+	}
+	return nil
+}
+
+func (b BusSpec) check() error {
+	link := b.link()
+	switch {
+	case len(b.Chips) == 0:
+		return errors.New("has no chips: add one, or remove the bus")
+	case link != twoWire && (b.SDO || b.EnablePin):
+		return errors.New("has SDO or an enable pin, which are for BD2808s: remove them")
+	case link != i2cLink && (b.ResetPin || b.Broadcast):
+		return errors.New("has a reset pin or broadcasts, which are for BD7844s: remove them")
+	}
+	owners := map[int]string{}
+	for _, chip := range b.Chips {
+		if parts[chip.Type].link != link {
+			return fmt.Errorf("cannot carry both a %s and a %s: give %s another bus", b.Chips[0].Type, chip.Type, chip.Name)
+		}
+		if owner, taken := owners[chip.Address]; taken && link != daisyChain {
+			return fmt.Errorf("has %s and %s at one address: change one", owner, chip.Name)
+		}
+		owners[chip.Address] = chip.Name
+	}
 	return nil
 }
 
@@ -78,7 +127,7 @@ func (c ChipSpec) check(lines int) error {
 	switch {
 	case !known:
 		return fmt.Errorf("type %q is not simulated: use %s", c.Type, oneOf(slices.Sorted(maps.Keys(parts))))
-	case c.RExt == 0 || !isAmount(c.RExt):
+	case part.link != i2cLink && (c.RExt == 0 || !isAmount(c.RExt)):
 		return fmt.Errorf("the reference resistor is %v ohms: give a value above 0", c.RExt)
 	case len(c.Lines) > part.inputs:
 		return fmt.Errorf("%d PWM lines are too many: a %s takes at most %d", len(c.Lines), c.Type, part.inputs)
@@ -95,6 +144,30 @@ func (c ChipSpec) check(lines int) error {
 	for input, line := range c.Lines {
 		if line < 0 || line >= lines {
 			return fmt.Errorf("PWM%d is on line %d, but the board has %d: add the line", input, line, lines)
+		}
+	}
+	switch {
+	case part.link == i2cLink:
+		return c.checkBD7844()
+	case c.WriteOnly || len(c.Amps) > 0:
+		return fmt.Errorf("a %s has no I2CSEL pin and regulates its own current: remove WriteOnly and Amps", c.Type)
+	case part.link == twoWire && (c.Address < 0 || c.Address >= bd2808Addresses):
+		return fmt.Errorf("the address is %d: give 0 to %d", c.Address, bd2808Addresses-1)
+	}
+	return nil
+}
+
+func (c ChipSpec) checkBD7844() error {
+	switch {
+	case c.Address < firstI2CAddress || c.Address > lastI2CAddress || c.Address == allCallAddress || c.Address == resetAddress:
+		return fmt.Errorf("the address is %#x: give %#x to %#x, but not %#x (all call) or %#x (software reset)",
+			c.Address, firstI2CAddress, lastI2CAddress, allCallAddress, resetAddress)
+	case len(c.Amps) > bd7844Outputs:
+		return fmt.Errorf("%d currents are too many: a %s takes at most %d", len(c.Amps), c.Type, bd7844Outputs)
+	}
+	for output, amps := range c.Amps {
+		if !isAmount(amps) || amps > bd7844MaxAmps {
+			return fmt.Errorf("the current of output %d is %v A: give 0 to %v", output, amps, bd7844MaxAmps)
 		}
 	}
 	return nil

@@ -30,7 +30,7 @@ func TestSharesNoCodeWithTheDrivers(t *testing.T) {
 
 func TestNewRefusesImpossibleBoards(t *testing.T) {
 	for want, spoil := range map[string]func(*sim.Spec, *sim.ChipSpec){
-		`c1: type "bd1" is not simulated: use bd18377 or bd18378`: func(_ *sim.Spec, c *sim.ChipSpec) { c.Type = "bd1" },
+		`c1: type "bd1" is not simulated: use bd18377, bd18378, bd2808 or bd7844`: func(_ *sim.Spec, c *sim.ChipSpec) { c.Type = "bd1" },
 
 		"resistor is 0 ohms":       func(_ *sim.Spec, c *sim.ChipSpec) { c.RExt = 0 },
 		"2 PWM lines are too many": func(_ *sim.Spec, c *sim.ChipSpec) { c.Lines = []int{0, 1} },

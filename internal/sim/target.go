@@ -10,8 +10,8 @@ import (
 const inputPrefix = "pwm"
 
 // ParseFault reads a fault as a user writes it, and gives it its default Value.
-// The target is an output (left.3), a chip (left), a PWM line's name, a chip's
-// PWM input (left.pwm0), or a bus, by its name or by that of a chip on it.
+// The target is an output (left.3, cabin.r0), a chip (left), a PWM line's name, a
+// chip's PWM input (left.pwm0), or a bus, by its name or by that of a chip on it.
 func (s Spec) ParseFault(kind, target string) (Fault, error) {
 	f := Fault{Kind: FaultKind(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(kind)), "-", "_"))}
 	if !slices.Contains(FaultKinds(), f.Kind) {
@@ -19,8 +19,12 @@ func (s Spec) ParseFault(kind, target string) (Fault, error) {
 	}
 	f.Value = f.Kind.DefaultValue()
 
-	var err error
-	switch target = strings.TrimSpace(target); f.Kind.Scope() {
+	target = strings.TrimSpace(target)
+	err := s.checkApplies(f.Kind, target)
+	if err != nil {
+		return Fault{}, err
+	}
+	switch f.Kind.Scope() {
 	case OfOutput:
 		f.Chip, f.Output, err = s.findOutput(target)
 	case OfChip:
@@ -39,6 +43,24 @@ func (s Spec) ParseFault(kind, target string) (Fault, error) {
 	return f, nil
 }
 
+// checkApplies refuses a kind of fault that the target's type of chip cannot have.
+func (s Spec) checkApplies(kind FaultKind, target string) error {
+	if kind.Scope() == OfPWM && slices.Contains(s.Lines, target) {
+		return nil
+	}
+	names := s.chipNames()
+	if !slices.Contains(names, target) {
+		target, _ = cutPin(target)
+	}
+	if i := slices.Index(names, target); i >= 0 {
+		chip := s.chips()[i]
+		if reason, lacks := parts[chip.Type].lacks[kind]; lacks {
+			return fmt.Errorf("fault %s: %s is a %s, %s", kind, chip.Name, strings.ToUpper(chip.Type), reason)
+		}
+	}
+	return nil
+}
+
 // Target names a fault's place, in the form that ParseFault reads.
 func (s Spec) Target(f Fault) string {
 	switch scope := f.Kind.Scope(); {
@@ -49,7 +71,8 @@ func (s Spec) Target(f Fault) string {
 	case scope == OfPWM:
 		return fmt.Sprintf("%s.%s%d", s.chips()[f.Chip].Name, inputPrefix, f.Output)
 	case scope == OfOutput:
-		return fmt.Sprintf("%s.%d", s.chips()[f.Chip].Name, f.Output)
+		chip := s.chips()[f.Chip]
+		return chip.Name + "." + parts[chip.Type].outputName(f.Output)
 	default:
 		return s.chips()[f.Chip].Name
 	}
@@ -71,18 +94,31 @@ func (s Spec) findChip(name string) (int, error) {
 }
 
 func (s Spec) findOutput(target string) (chip, output int, err error) {
-	if slices.Contains(s.chipNames(), target) {
-		return 0, 0, fmt.Errorf("the target is one output: add its number, as in %s.0", target)
+	if chip = slices.Index(s.chipNames(), target); chip >= 0 {
+		return 0, 0, fmt.Errorf("the target is one output: add its number, as in %s", s.Target(Fault{Kind: Open, Chip: chip}))
 	}
 	name, pin := cutPin(target)
 	if chip, err = s.findChip(name); err != nil {
 		return 0, 0, fmt.Errorf("%w, then a dot and the output's number", err)
 	}
-	outputs := parts[s.chips()[chip].Type].outputs
-	if output, err = strconv.Atoi(pin); err != nil || output < 0 || output >= outputs {
-		return 0, 0, fmt.Errorf("%s has no output %q: use one of %[1]s.0 to %[1]s.%[3]d", name, pin, outputs-1)
+	part := parts[s.chips()[chip].Type]
+	if number, err := strconv.Atoi(pin); err == nil {
+		pin = strconv.Itoa(number) // 03 is 3
 	}
-	return chip, output, nil
+	for output := range part.outputs {
+		if strings.EqualFold(pin, part.outputName(output)) {
+			return chip, output, nil
+		}
+	}
+	return 0, 0, fmt.Errorf("%s has no output %q: use one of %[1]s.%[3]s to %[1]s.%[4]s",
+		name, pin, part.outputName(0), part.outputName(part.outputs-1))
+}
+
+func (p part) outputName(output int) string {
+	if n := len(p.colours); n > 0 {
+		return fmt.Sprintf("%c%d", p.colours[output%n], output/n)
+	}
+	return strconv.Itoa(output)
 }
 
 func (s Spec) findInput(target string) (chip, input int, err error) {

@@ -1,0 +1,116 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+// bus is what every kind of bus has: its chips, its time, its faults and its pins.
+type bus struct {
+	board *Board
+	index int
+	name  string
+	chips []*chip
+	maxHz int64
+
+	// One of these is set.
+	spi spiLink
+	i2c *I2C
+
+	enable, reset outputPin
+	errorTapped   bool // the wire taps last saw ERR low
+
+	busyUntil time.Duration
+	stats     Stats
+
+	noise   noise
+	failing bool // transfers return an error
+}
+
+func newBus(board *Board, spec BusSpec, chips []*chip, seed uint64) *bus {
+	b := &bus{board: board, index: len(board.buses), name: spec.Name, chips: chips, maxHz: math.MaxInt64}
+	b.noise.source.Seed(seed, ^uint64(b.index)) // the chips' streams count up from 0
+	b.enable = outputPin{bus: b, pin: PinEnable, wired: spec.EnablePin, high: enabledUntilDriven || !spec.EnablePin}
+	b.reset = outputPin{bus: b, pin: PinReset, wired: spec.ResetPin, high: true}
+	for _, c := range chips {
+		b.maxHz = min(b.maxHz, c.clockLimit())
+		c.disabled = !b.enable.high
+	}
+	switch spec.link() {
+	case daisyChain:
+		b.spi = newChain(b)
+	case twoWire:
+		b.spi = newTwoWireBus(b, spec.SDO)
+	case i2cLink:
+		b.i2c = newI2C(b, spec.Broadcast)
+	}
+	return b
+}
+
+func (c *chip) clockLimit() int64 {
+	if c.writeOnly {
+		return writeOnlyMaxHz
+	}
+	return c.part.maxHz
+}
+
+func (b *bus) port() port {
+	if b.spi == nil {
+		panic("sim: " + b.name + " is an I²C bus: use Board.I2C")
+	}
+	return port{b}
+}
+
+func (b *bus) controller() *I2C {
+	if b.i2c == nil {
+		panic("sim: " + b.name + " is an SPI bus: use Board.Port")
+	}
+	return b.i2c
+}
+
+// start returns the earliest time for anything new on the bus.
+func (b *bus) start() time.Duration { return max(b.board.now, b.busyUntil) }
+
+// occupy spends time on the wire.
+func (b *bus) occupy(length time.Duration) {
+	b.stats.WireTime += length
+	b.wait(length)
+}
+
+// wait keeps the controller busy, and runs the chips ahead.
+func (b *bus) wait(length time.Duration) {
+	b.busyUntil = b.start() + length
+	b.board.run(b.chips, b.busyUntil)
+}
+
+// clockTime returns how long some cycles of a clock take, rounded up.
+func clockTime(cycles int, hz int64) time.Duration {
+	return time.Duration((int64(cycles)*int64(time.Second) + hz - 1) / hz)
+}
+
+func (b *bus) checkClock(hz int64) error {
+	if hz <= 0 {
+		return fmt.Errorf("%s: the clock is %d Hz: give a rate above 0", b.name, hz)
+	}
+	return nil
+}
+
+// garble returns a byte as it arrives at the far end of a wire.
+func (b *bus) garble(sent byte) byte {
+	if b.noise.active() {
+		return sent ^ b.noise.flips()
+	}
+	return sent
+}
+
+// follow works out what a command did to a chip.
+func (b *bus) follow(c *chip, events event) {
+	if events&softwareReset != 0 {
+		c.resets++
+	}
+	if events&changed != 0 {
+		c.settle()
+		b.board.notify(b.chips)
+	}
+}
