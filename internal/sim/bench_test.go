@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -48,5 +49,35 @@ func BenchmarkAdvance(b *testing.B) {
 	x.Inject(sim.Fault{Kind: sim.Open, Chip: 1})
 	for b.Loop() {
 		x.Advance(x.Now() + time.Second)
+	}
+}
+
+// BenchmarkBD2808Frame changes all outputs of one chip in four.
+func BenchmarkBD2808Frame(b *testing.B) {
+	x := ready(b, rgbSpec(5, 6, 7, 8))
+	frame := func(value byte) []byte {
+		return framed(slices.Concat([]byte{0x45, 0x06}, slices.Repeat([]byte{value}, 24), []byte{0x01})...)
+	}
+	dim, bright := frame(0x10), frame(0xFE)
+	b.ReportAllocs()
+	for b.Loop() {
+		if err := x.conn.Tx(dim, nil); err != nil {
+			b.Fatal(err)
+		}
+		dim, bright = bright, dim
+	}
+}
+
+// BenchmarkBD7844Frame changes all outputs of one chip in four.
+func BenchmarkBD7844Frame(b *testing.B) {
+	bus := dash(b, dashSpec(0x50, 0x51, 0x52, 0x53)).I2C(0)
+	frame := func(value byte) []byte { return append([]byte{0x20}, slices.Repeat([]byte{value}, 16)...) }
+	dim, bright := frame(0x10), frame(0xFF)
+	b.ReportAllocs()
+	for b.Loop() {
+		if err := bus.Tx(0x52, dim, nil); err != nil {
+			b.Fatal(err)
+		}
+		dim, bright = bright, dim
 	}
 }

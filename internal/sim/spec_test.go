@@ -107,3 +107,52 @@ func TestCheckRefusesSenselessNumbers(t *testing.T) {
 		wantError(t, fault.Check(), want)
 	}
 }
+
+func cabinSpec() sim.Spec {
+	spec := rgbSpec(5, 6)
+	spec.Buses = append(spec.Buses, dashSpec(0x52).Buses...)
+	spec.Buses[1].Chips[0].Name = "dash"
+	return spec
+}
+
+func TestNewRefusesImpossibleAddressedBuses(t *testing.T) {
+	for want, spoil := range map[string]func(rgb, dash *sim.BusSpec){
+		"address is 64: give 0 to 63":       func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 64 },
+		"c0 and c1 at one address":          func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 6 },
+		"both a bd2808 and a bd18378":       func(rgb, _ *sim.BusSpec) { rgb.Chips[1].Type, rgb.Chips[1].Vf = bd18378, nil },
+		"remove WriteOnly and Amps":         func(rgb, _ *sim.BusSpec) { rgb.Chips[0].WriteOnly = true },
+		"which are for BD7844s":             func(rgb, _ *sim.BusSpec) { rgb.ResetPin = true },
+		"which are for BD2808s":             func(_, dash *sim.BusSpec) { dash.SDO = true },
+		"address is 0x58":                   func(_, dash *sim.BusSpec) { dash.Chips[0].Address = 0x58 },
+		"address is 0x5b":                   func(_, dash *sim.BusSpec) { dash.Chips[0].Address = 0x5B },
+		"address is 0x60":                   func(_, dash *sim.BusSpec) { dash.Chips[0].Address = 0x60 },
+		"output 3 is 0.1 A: give 0 to 0.08": func(_, dash *sim.BusSpec) { dash.Chips[0].Amps[3] = 0.1 },
+	} {
+		spec := cabinSpec()
+		spoil(&spec.Buses[0], &spec.Buses[1])
+		_, err := sim.New(spec)
+		wantError(t, err, want)
+	}
+}
+
+func TestFaultsOfAddressedChips(t *testing.T) {
+	spec := cabinSpec()
+	for target, output := range map[string]int{"c1.r0": 0, "c1.b0": 2, "c1.r1": 3, "c1.b7": 23, "dash.15": 15} {
+		if got, err := spec.ParseFault("open", target); err != nil || got.Output != output || spec.Target(got) != target {
+			t.Errorf("%s gives %+v, %v; want output %d", target, got, err, output)
+		}
+	}
+	for _, tt := range [][3]string{
+		{"open", "c0", "as in c0.r0"},
+		{"open", "c0.3", "use one of c0.r0 to c0.b7"},
+		{"ground_short", "c0.r0", "c0 is a BD2808, for which a short to ground is not simulated"},
+		{"rext", "c0", "what an open RISET does"},
+		{"rext", "dash", "dash is a BD7844, which has no reference resistor"},
+		{"chain_broken", "dash", "not in a daisy chain"},
+		{"pwm_missing", "c0.pwm0", "makes its own PWM"},
+		{"pwm_stuck_on", "dash", "makes its own PWM"},
+	} {
+		_, err := spec.ParseFault(tt[0], tt[1])
+		wantError(t, err, tt[2])
+	}
+}
