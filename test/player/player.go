@@ -3,11 +3,10 @@
 // Package player puts the simulator's chips on vboard's wires, on the real clock, so
 // that a test can run an unchanged program and measure the LEDs.
 //
-// Outputs and faults are named as in a scenario: "left.3", "open".
+// Outputs and faults are named as in a scenario: "left.3", "cabin.r0", "open".
 package player
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -56,6 +55,7 @@ func Start(t testing.TB, spec sim.Spec, wiring Wiring) *Player {
 		t: t, spec: spec, wiring: wiring, wires: guest.OpenWires(t), board: board,
 		selected: map[int]bool{}, errorLow: map[int]bool{},
 	}
+	p.prepareI2C()
 	p.began = time.Now()
 	p.record()
 	p.Do(func(*sim.Board) {}) // a chip may pull ERR low from the start
@@ -77,7 +77,7 @@ func (p *Player) record() {
 	}
 	measure := func(at time.Duration, chip int) {
 		for output := range chips[chip].Vf {
-			name, amps := fmt.Sprint(chips[chip].Name, ".", output), p.board.Current(chip, output)
+			name, amps := p.spec.Target(sim.Fault{Kind: sim.Open, Chip: chip, Output: output}), p.board.Current(chip, output)
 			if past := p.history[name]; past == nil || past[len(past)-1].Amps != amps {
 				p.history[name] = append(past, Change{at, amps})
 			}

@@ -4,21 +4,30 @@ package player
 
 import (
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
+// I2C stands in Wiring.SPI for the bus that is on /dev/i2c-9.
+const I2C = -1
+
 // Wiring connects a sim.Spec to the guest's devices. An SPI bus that it leaves out reads zeros.
 type Wiring struct {
-	SPI []int       // for each bus, the N of /dev/spidevN.0
-	PWM []int       // for each line, its channel of pwmchip0
-	ERR map[int]int // from a bus's index in the spec to the N of GPION; buses may share a line
+	SPI []int // for each bus, the N of /dev/spidevN.0, or I2C
+	PWM []int // for each line, its channel of pwmchip0
+
+	// From a bus's index in the spec to the N of GPION. Buses may share a line.
+	ERR    map[int]int // also a BD2808's XERR
+	Enable map[int]int // for each bus with an EnablePin
+	Reset  map[int]int // for each bus with a ResetPin
 }
 
 func (w Wiring) check(spec sim.Spec) error {
@@ -26,9 +35,23 @@ func (w Wiring) check(spec sim.Spec) error {
 		return fmt.Errorf("the wiring has %d buses and %d lines, but the board has %d and %d",
 			len(w.SPI), len(w.PWM), len(spec.Buses), len(spec.Lines))
 	}
-	for bus := range w.ERR {
-		if bus < 0 || bus >= len(spec.Buses) {
-			return fmt.Errorf("ERR is wired to bus %d, but the board has %d", bus, len(spec.Buses))
+	for _, pins := range []map[int]int{w.ERR, w.Enable, w.Reset} {
+		for bus := range pins {
+			if bus < 0 || bus >= len(spec.Buses) {
+				return fmt.Errorf("a pin is wired to bus %d, but the board has %d", bus, len(spec.Buses))
+			}
+		}
+	}
+	for i, bus := range spec.Buses {
+		_, enable := w.Enable[i]
+		_, reset := w.Reset[i]
+		switch {
+		case bus.IsI2C() != (w.SPI[i] == I2C):
+			return fmt.Errorf("bus %s is on the wrong kind of device: use player.I2C for BD7844s, and only for them", bus.Name)
+		case slices.Index(w.SPI, w.SPI[i]) != i:
+			return fmt.Errorf("bus %s shares its device with another: give it its own", bus.Name)
+		case enable != bus.EnablePin || reset != bus.ResetPin:
+			return fmt.Errorf("the spec and the wiring differ on the pins of bus %s: give each in both", bus.Name)
 		}
 	}
 	return nil
@@ -47,7 +70,9 @@ func (p *Player) answer(event string) (reply string) {
 		case "pwm":
 			err = p.setPWM(details)
 		case "i2c":
-			reply = "err" // no chip acknowledges
+			reply, err = p.playI2C(details)
+		case "gpio":
+			err = p.setPins(details)
 		}
 	})
 	if err != nil {
@@ -107,6 +132,24 @@ func (p *Player) setPWM(details string) error {
 	default:
 		return p.board.PWM(line).Set(period, period-duty)
 	}
+}
+
+func (p *Player) setPins(details string) error {
+	var line int
+	var high bool
+	if _, err := fmt.Sscan(details, &line, &high); err != nil {
+		return err
+	}
+	var err error
+	for bus := range p.spec.Buses {
+		if wired, found := p.wiring.Enable[bus]; found && wired == line {
+			err = errors.Join(err, p.board.EnablePin(bus).Out(gpio.Level(high)))
+		}
+		if wired, found := p.wiring.Reset[bus]; found && wired == line {
+			err = errors.Join(err, p.board.ResetPin(bus).Out(gpio.Level(high)))
+		}
+	}
+	return err
 }
 
 // driveErrorLines holds each line low while any of its buses pulls it.
