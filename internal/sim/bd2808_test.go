@@ -334,8 +334,8 @@ func TestBD2808CommandCutByABusErrorIsExcused(t *testing.T) {
 	x.wantCurrent(0, 0, rgbFullScale)
 }
 
-func (x *bench) currents(outputs int) (amps []float64) {
-	for output := range outputs {
+func (x *bench) rgbCurrents() (amps []float64) {
+	for output := range 24 {
 		amps = append(amps, x.Current(0, output))
 	}
 	return amps
@@ -345,14 +345,14 @@ func TestBD2808RefreshMendsAFlippedBit(t *testing.T) {
 	refresh := slices.Concat([]byte{0x45, 0x02, 0x00, 0x20, 0x20, 0x20}, slices.Repeat([]byte{0x7F}, 24), []byte{0x01})
 	x, seen := ready(t, rgbSpec(5)), 0
 	x.command(refresh...)
-	want := x.currents(24)
+	want := x.rgbCurrents()
 	for range 200 {
 		x.Inject(sim.Fault{Kind: sim.Register})
-		if !slices.Equal(x.currents(24), want) {
+		if !slices.Equal(x.rgbCurrents(), want) {
 			seen++
 		}
-		if x.command(refresh...); !slices.Equal(x.currents(24), want) {
-			t.Fatalf("a refresh leaves %v", x.currents(24))
+		if x.command(refresh...); !slices.Equal(x.rgbCurrents(), want) {
+			t.Fatalf("a refresh leaves %v", x.rgbCurrents())
 		}
 	}
 	if seen < 190 { // 3 of the 213 bits are in the mode register
