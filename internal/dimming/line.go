@@ -11,7 +11,7 @@ import (
 const (
 	longestDuty    = 0.992
 	shortestDuty   = 0.002
-	shortestActive = 8 * time.Microsecond
+	shortestActive = 10 * time.Microsecond
 	shortestGap    = 40 * time.Microsecond
 
 	retryAfterError = 50 * time.Millisecond

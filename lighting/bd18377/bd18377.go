@@ -31,6 +31,7 @@ func (c Chip) Model() shift.Model {
 
 		Registers:  c.registers(),
 		AnswerBits: answerBits,
+		StartUp:    [][]uint16{{softwarePOR}, {resetPOR, resetStatus}}, // the status is undefined until a software reset
 
 		AllLocks:  flagCALLock | flagMaskLock,
 		Lock:      oneLock(lockCAL, lockMask),
@@ -52,9 +53,6 @@ func (c Chip) Model() shift.Model {
 	if c.ShutdownOverride {
 		model.Rearm = disableShutdown
 	}
-	// The status is undefined until a software reset. The reset flag is cleared
-	// last, so that a clear flag shows that the rest was done.
-	model.StartUp = [][]uint16{append([]uint16{softwarePOR}, model.Rearm...), {resetPOR, resetStatus}}
 	return model
 }
 

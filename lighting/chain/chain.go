@@ -131,6 +131,12 @@ func (c *Chain) Plan(now time.Duration) bool {
 		return c.planIdentity(now)
 	}
 
+	if !c.link.known && !c.link.listened {
+		c.link.listened = true
+		c.planListening()
+		return true
+	}
+
 	c.due = lighting.Never
 	for _, chip := range c.chips {
 		chip.Wake(now)
@@ -139,6 +145,7 @@ func (c *Chain) Plan(now time.Duration) bool {
 	for len(c.packets) < maxLatches && c.planLatch() {
 		c.due = 0
 	}
+	c.link.listened = len(c.packets) > 0
 	return len(c.packets) > 0
 }
 

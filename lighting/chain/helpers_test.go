@@ -42,8 +42,9 @@ type bench struct {
 
 	longestTransfer int // in latches
 
-	tamper   func(words []uint16) // may change a latch on its way
-	tampered bool                 // so a breach is not the driver's
+	tamper     func(words []uint16) // may change a latch on its way
+	tamperMISO func(received []byte)
+	tampered   bool // so a breach is not the driver's
 }
 
 func newBench(t *testing.T, wired string, configured ...chain.Chip) *bench {
@@ -93,7 +94,11 @@ func (b *bench) TxPackets(packets []spi.Packet) error {
 			}
 		}
 	}
-	return b.Conn.TxPackets(packets)
+	err := b.Conn.TxPackets(packets)
+	for i := 0; b.tamperMISO != nil && i < len(packets); i++ {
+		b.tamperMISO(packets[i].R)
+	}
+	return err
 }
 
 // run forgets what was recorded, and lets time pass.

@@ -92,7 +92,7 @@ func (c *Chain) finishIdentity(now time.Duration) {
 	case length == 0:
 		c.mismatched(now, errors.New("MISO repeats MOSI at once, so there is no chip between them; check the wiring"))
 	case liveWords(probe.R[len(probe.R)/2:]) < probeWords/4: // the first half may be what chips after a break still held
-		c.drive(lighting.LinkSilent, errSilent)
+		c.silent(now)
 	default:
 		c.garbled(now)
 	}
@@ -160,6 +160,23 @@ func mismatch(found, configured []string) error {
 	}
 	return fmt.Errorf("%s: found [%s], configured [%s]; list the chips as they are wired, nearest to MOSI first",
 		difference, strings.Join(found, ", "), strings.Join(configured, ", "))
+}
+
+// silent stops listening for a while if a floating wire keeps raising false hopes, so that the lamps get the bus.
+func (c *Chain) silent(now time.Duration) {
+	if c.link.silences++; c.link.silences >= attempts {
+		c.link.deafUntil = now + retryAfterMismatch
+	}
+	c.drive(lighting.LinkSilent, errSilent)
+}
+
+// planListening sends reads alone, enough to pass through the chain. A chain that has never
+// answered may have got its supply since the last write, and be another than the configured one.
+func (c *Chain) planListening() {
+	reads := c.addPacket(min(2*len(c.chips)+2, probeWords))
+	for i := 0; i < len(reads); i += 2 {
+		binary.BigEndian.PutUint16(reads[i:], typeReadA)
+	}
 }
 
 func (c *Chain) mismatched(now time.Duration, problem error) {

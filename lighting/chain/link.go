@@ -29,6 +29,8 @@ type link struct {
 	known     bool  // the configured chips have been seen
 	doubts    int   // unwelcome findings in a row
 	misses    []int // bad echoes in a row, for each chip
+	silences  int   // probes in a row that got no answer
+	listened  bool  // since the bus was last idle
 	deafUntil time.Duration
 	badEchoes uint64
 }
@@ -109,7 +111,9 @@ func (c *Chain) refuse(state lighting.Link, problem error, retryAt time.Duration
 // drive hands the bus to the chips' drivers.
 func (c *Chain) drive(state lighting.Link, problem error) {
 	c.link.state, c.link.problem, c.link.doubts = state, problem, 0
-	c.link.known = c.link.known || state == lighting.LinkUp
+	if c.link.listened = true; state == lighting.LinkUp {
+		c.link.known, c.link.silences = true, 0
+	}
 	clear(c.link.misses)
 	c.identity.stage = identified
 	for _, chip := range c.chips {

@@ -53,8 +53,8 @@ func TestBD18377StartUp(t *testing.T) {
 	b.start()
 	b.wantPrefix(b.commands("bd18377"),
 		"7800",      // software reset
-		"F832 FD04", // no shutdown at 150 °C
 		"7400 7500", // reset POR, reset status
+		"F832 FD04", // no shutdown at 150 °C
 		"13FF",      // CAL3 = 15 in bits 11:6, CAL2 = 63 in bits 5:0
 		"600C",      // MASK
 		"7700",      // no short reports from the unused CH8 to CH11

@@ -45,6 +45,7 @@ type Driver struct {
 	audit     audit
 	diagnosis diagnosis
 	life      life
+	habits    [][]habit // for each word of the start-up
 
 	phase       phase
 	job         job
@@ -64,6 +65,9 @@ func New(model Model) *Driver {
 	d.registers = newRegisters(&d.model)
 	d.audit = newAudit(&d.registers)
 	d.inFlight = make([]step, 0, 8)
+	for _, stage := range model.StartUp {
+		d.habits = append(d.habits, make([]habit, len(stage)))
+	}
 	return d
 }
 
@@ -80,14 +84,14 @@ func (d *Driver) Set(output int, drive lighting.Drive) bool {
 
 // Wake starts the work that is due. Call it before asking for a transfer's words.
 func (d *Driver) Wake(now time.Duration) {
-	if d.reencode {
+	d.Advance(now)
+	if d.reencode && d.phase != loading { // which would never end while levels keep changing
 		d.reencode = false
 		d.registers.setWant(d.drives, d.diagnosis.allow(d.commanded()))
 	}
-	d.Advance(now)
 	if d.phase >= watching && now >= d.nextPoll {
 		d.nextPoll = nextMultiple(now, pollPeriod)
-		d.poll()
+		d.poll(now)
 	}
 }
 
@@ -104,13 +108,16 @@ func (d *Driver) commanded() (lit lighting.Set) {
 	return lit & d.model.Used
 }
 
-func (d *Driver) poll() {
+func (d *Driver) poll(now time.Duration) {
 	if !d.blind {
 		d.audit.round()
 		return
 	}
-	// What cannot be read is rewritten, the enables every time. The words also show when the chain answers again.
-	d.registers.unknown |= d.audit.advance()&d.registers.all | d.registers.enables
+	// What cannot be read is rewritten: the enables every time, and what else makes
+	// light every third time. The words also show when the chain answers again.
+	const everyThird registerSet = 0x1249249249249249
+	r, turn := &d.registers, now/pollPeriod%3
+	r.unknown |= d.audit.advance()&r.all | r.enables | r.levelsOf(r.wantLit)&(everyThird<<turn)
 	d.job.begin(d.model.ReadStatus)
 }
 

@@ -6,7 +6,7 @@ import "time"
 func (d *Driver) Echo(now time.Duration, echo uint16) bool {
 	s := d.inFlight[0]
 	d.inFlight = d.inFlight[:copy(d.inFlight, d.inFlight[1:])]
-	if (echo^s.word)&^d.model.AnswerBits(s.word) == 0 {
+	if d.isHabit(s, echo) || (echo^s.word)&^d.model.AnswerBits(s.word) == 0 {
 		d.arrived(now, s, echo)
 		return true
 	}
@@ -22,6 +22,26 @@ func (d *Driver) Echo(now time.Duration, echo uint16) bool {
 		d.diagnosis.hurry()
 	}
 	return false
+}
+
+// habit is how a word of the start-up has come back lately.
+type habit struct {
+	echo  uint16
+	times int
+}
+
+// isHabit accepts other data in a start-up word's echo if it comes three times
+// running, as noise would not. Of these words ROHM promises only the address.
+func (d *Driver) isHabit(s step, echo uint16) bool {
+	if d.phase != starting || s.kind != jobStep || d.life.stage >= len(d.habits) {
+		return false
+	}
+	h := &d.habits[d.life.stage][s.index]
+	if h.echo != echo {
+		*h = habit{echo: echo}
+	}
+	h.times++
+	return h.times >= 3 && echo>>8 == s.word>>8
 }
 
 // Noisy says that an echo on the chain was bad. For a while, a wrong register is no news.

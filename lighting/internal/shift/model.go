@@ -27,7 +27,7 @@ type Model struct {
 	// StartUp resets the chip and clears its reset flag. A stage is sent in
 	// consecutive latches, and echoed whole before the next one begins.
 	StartUp [][]uint16
-	// Rearm restores settings that cannot be read, on a chip that was found running.
+	// Rearm makes settings that cannot be read. It follows StartUp or a take-over, but never on a blind chain.
 	Rearm []uint16
 
 	AllLocks     Locks

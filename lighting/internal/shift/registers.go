@@ -107,7 +107,7 @@ func (r *registers) afterReset() {
 	for i := range r.held {
 		r.setHeld(i, r.model.Registers[i].Default)
 	}
-	r.open, r.maybeOpen, r.turn = r.model.AllLocks, r.model.AllLocks, 0
+	r.open, r.maybeOpen, r.turn, r.wantLit = r.model.AllLocks, r.model.AllLocks, 0, 0
 }
 
 // forget has the registers that make light written again, currents before enables.

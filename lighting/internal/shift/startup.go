@@ -33,6 +33,9 @@ const (
 	clearing
 )
 
+// hopelessStarts failures in a row are more than noise, and are reported.
+const hopelessStarts = 20
+
 // life is what the driver knows of the chip's past.
 type life struct {
 	met        bool // Found has been reported
@@ -41,6 +44,7 @@ type life struct {
 	outOfTouch bool // words may have gone astray since
 
 	stage        int
+	failedStarts int // in a row
 	retryAt      time.Duration
 	wasReset     bool // this start-up follows a reset that nobody asked for
 	shutdownFlag bool // the status before it showed a heat shutdown
@@ -62,7 +66,7 @@ func (d *Driver) Resume(blind bool) {
 	switch {
 	case !blind:
 		d.probe()
-	case d.life.started:
+	case d.life.started && !d.diagnosis.overheated: // a hot chip is dark, and a reset gives it back its own protection
 		d.registers.forget()
 		d.phase = watching
 	default:
@@ -219,6 +223,7 @@ func (d *Driver) start() {
 	d.GiveUpFinding()
 	d.abandon()
 	d.diagnosis.forgetOutputs()
+	d.diagnosis.overheated = d.diagnosis.overheated && !d.blind
 	d.reencode = true
 	d.life.started, d.life.confirmed, d.life.stage = false, false, 0
 	d.phase = starting
@@ -229,11 +234,16 @@ func (d *Driver) stageSent() {
 	d.life.stage++
 	switch {
 	case d.job.spoiled:
+		if d.life.failedStarts++; d.life.failedStarts >= hopelessStarts {
+			d.news().Reset = true
+		}
 		d.start()
 	case d.life.stage < len(d.model.StartUp):
 		d.job.beginSequence(d.model.StartUp[d.life.stage])
 	case d.blind:
 		d.load()
+	case d.life.stage == len(d.model.StartUp) && len(d.model.Rearm) > 0:
+		d.job.beginSequence(d.model.Rearm)
 	default:
 		d.phase = confirming
 		d.readStatusThrice()
@@ -258,8 +268,9 @@ func (d *Driver) startConfirmed(now time.Duration) {
 
 // load writes the currents and reads them back, before any output is switched on.
 func (d *Driver) load() {
-	d.phase = loading
+	d.phase, d.life.failedStarts = loading, 0
 	d.registers.afterReset()
+	d.reencode = true
 	d.audit.cancel()
 	d.audit.verify(d.registers.levelsOf(d.model.Used))
 }
