@@ -4,12 +4,15 @@ import (
 	"math"
 	"math/bits"
 	"time"
+
+	"periph.io/x/conn/v3/gpio"
 )
 
 // Never is the due time of something that has nothing scheduled.
 const Never = time.Duration(math.MaxInt64)
 
-// Drive is what one output of a chip should do.
+// Drive is what one output of a chip should do. For a chip that makes its own
+// PWM, Amps is the mean current and Input is unused.
 type Drive struct {
 	Lit   bool
 	Amps  float64 // while its PWM input is active; loaded even when dark, so that lighting it is one write
@@ -43,7 +46,14 @@ type Report struct {
 	// Found is what the outputs were doing when the driver first met the chip.
 	// It comes once, before the first write, and is all dark for a chip that
 	// had no earlier life or cannot be read.
-	Found []Drive
+	Found  []Drive
+	Unread bool // with Found: the chip could not be read, and may well be lit
+
+	Answer Result // whether the chip answers at its address
+
+	// OpenSomewhere is an open flag that names no output. Lit then holds the
+	// outputs that were lit throughout its test, and Tested is empty.
+	OpenSomewhere Result
 
 	Tested Set // outputs whose tests have run since the last report
 	Lit    Set // those of them that were tested lit
@@ -67,8 +77,14 @@ type Link uint8
 // The states of a link.
 const (
 	LinkUnknown    Link = iota // not tried yet
-	LinkUp                     // the configured chips answer
+	LinkUp                     // the configured chips answer; of addressed chips, one does or cannot be asked
 	LinkSilent                 // nothing can be read; the chips are driven blind
 	LinkMismatched             // something else answers; nothing is written
 	LinkFailed                 // transfers return errors
 )
+
+// Pin is an output of the controller, such as periph's gpio.PinOut. Its first
+// Out must not pass through the other level.
+type Pin interface {
+	Out(level gpio.Level) error
+}

@@ -1,5 +1,12 @@
 package lighting
 
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+)
+
 // Part is what the layers above a driver know about a type of chip.
 type Part struct {
 	Name      string // as written in a configuration
@@ -15,9 +22,69 @@ type Part struct {
 
 	WarningCelsius float64 // where the chip raises its heat warning
 	MaxCelsius     float64 // the junction's absolute maximum
+
+	// The rest describes addressed chips, and is zero for those of a chain.
+
+	MaxChips                  int // on one bus
+	FirstAddress, LastAddress int
+	Reserved                  [2]int // addresses in that range that no chip may have; 0 is none
+	I2C                       bool   // otherwise SPI
+
+	OwnPWM     bool    // it dims each output by itself, to the mean current of its Drive
+	Colors     string  // a letter for each output of an RGB LED, if the outputs are named so
+	MaxAmps    float64 // an output's absolute maximum
+	SwitchOhms float64 // the most that an output has, if it is a switch and outside resistors set the currents
+
+	NoHeatWarning bool    // WarningCelsius is then only a limit to design for
+	ThetaJA       float64 // on the datasheet's four-layer board, in K/W
+
+	TransferClocks   int // the length of the driver's longest transfer, once every output has been Set
+	ChipsPerTransfer int // how many chips one transfer updates
 }
 
 // FullScale returns an output's largest current, in amperes, with the given reference resistor.
 func (p Part) FullScale(ohms float64) float64 {
 	return p.GainVolts / ohms
+}
+
+// OutputName returns an output's name in a configuration, such as 3 or g0.
+func (p Part) OutputName(output int) string {
+	if n := len(p.Colors); n > 0 {
+		return string(p.Colors[output%n]) + strconv.Itoa(output/n)
+	}
+	return strconv.Itoa(output)
+}
+
+// CheckAddress says why an addressed chip cannot have an address, or returns nil.
+func (p Part) CheckAddress(address int) error {
+	format := strconv.Itoa
+	if p.I2C {
+		format = func(n int) string { return fmt.Sprintf("%#02x", n) }
+	}
+	switch {
+	case address < p.FirstAddress || address > p.LastAddress:
+		return fmt.Errorf("a %s cannot have address %s; use the one that its address pins set, from %s to %s",
+			p.Name, format(address), format(p.FirstAddress), format(p.LastAddress))
+	case address != 0 && slices.Contains(p.Reserved[:], address):
+		return fmt.Errorf("address %s is reserved, as every %s listens to it; wire the address pins for another",
+			format(address), p.Name)
+	}
+	return nil
+}
+
+// Watts returns the heat that an output makes in the chip while it carries amps.
+// The headroom is the LED's supply less its forward voltage.
+func (p Part) Watts(headroomVolts, amps float64) float64 {
+	if p.SwitchOhms > 0 {
+		return amps * amps * p.SwitchOhms
+	}
+	return headroomVolts * amps
+}
+
+// UpdateTime returns the most wire time that it takes to switch outputs on so
+// many addressed chips, with the wait for a transfer that has just begun.
+func (p Part) UpdateTime(chips, clockHz int) time.Duration {
+	per := max(p.ChipsPerTransfer, 1)
+	transfers := 1 + (chips+per-1)/per
+	return time.Duration(transfers*p.TransferClocks) * time.Second / time.Duration(clockHz)
 }

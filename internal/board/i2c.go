@@ -1,0 +1,169 @@
+package board
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/physic"
+)
+
+// From linux/i2c.h and the limit of i2c-dev.
+const (
+	i2cRead       = 0x0001 // I2C_M_RD
+	i2cIgnoreNAK  = 0x1000 // I2C_M_IGNORE_NAK
+	i2cPlain      = 0x0001 // I2C_FUNC_I2C
+	i2cMangling   = 0x0004 // I2C_FUNC_PROTOCOL_MANGLING
+	maxI2CAddress = 0x7F
+	maxI2CBytes   = 8192
+)
+
+// i2cMessage is struct i2c_msg.
+type i2cMessage struct {
+	address, flags, length uint16
+	data                   *byte
+}
+
+// i2cRequest is struct i2c_rdwr_ioctl_data.
+type i2cRequest struct {
+	messages *i2cMessage
+	count    uint32
+}
+
+// I2C is an i2c-dev bus. While its device is missing, transfers return the reason
+// and try to open it, at most every 250 ms. Unlike periph's, it keeps the system's
+// error numbers and can ignore missing acknowledges.
+type I2C struct {
+	device    string
+	writeOnly []uint16
+	attempts  attempts
+	closed    bool
+
+	node     *os.File // nil while not open
+	messages [2]i2cMessage
+	request  i2cRequest
+
+	// A missing chip fails every poll in the same way, and should not allocate for that.
+	lastCause, lastErr error
+}
+
+var _ i2c.BusCloser = (*I2C)(nil)
+
+// NewI2C returns the bus at a path such as /dev/i2c-1, unopened. Transfers with
+// the write-only addresses go on without acknowledges.
+func NewI2C(device string, writeOnly ...uint16) *I2C {
+	return &I2C{device: device, writeOnly: slices.Clone(writeOnly)}
+}
+
+// Open opens the device now, if it is not open. After an error the bus stays usable.
+func (b *I2C) Open() error {
+	if b.node != nil {
+		return nil
+	}
+	return b.attempts.record(b.open())
+}
+
+func (b *I2C) open() error {
+	if b.closed {
+		return fmt.Errorf("%s: %w", b.device, os.ErrClosed)
+	}
+	if err := needLinux("I2C"); err != nil {
+		return err
+	}
+	node, err := os.OpenFile(b.device, os.O_RDWR, 0)
+	if errors.Is(err, os.ErrNotExist) {
+		return fmt.Errorf("%s: %w (%s): enable the I2C controller in the device tree "+
+			"(Raspberry Pi: dtparam=i2c_arm=on) and run `modprobe i2c-dev`", b.device, os.ErrNotExist, existing("/dev/i2c-*"))
+	}
+	if err != nil {
+		return explainDenied(err, "i2c-dev", "i2c")
+	}
+	if err := b.checkAbilities(i2cAbilities(node)); err != nil {
+		return errors.Join(err, node.Close())
+	}
+	b.node = node
+	return nil
+}
+
+func (b *I2C) checkAbilities(abilities uint, err error) error {
+	const mend = "choose another, or make one from two pins with the i2c-gpio overlay"
+	switch {
+	case err != nil:
+		return fmt.Errorf("%s is not an I2C bus (%w; %s): name a /dev/i2c-N or a link to one", b.device, err, existing("/dev/i2c-*"))
+	case abilities&i2cPlain == 0:
+		return fmt.Errorf("the controller of %s speaks only SMBus: %s", b.device, mend)
+	case len(b.writeOnly) > 0 && abilities&i2cMangling == 0:
+		return fmt.Errorf("the controller of %s cannot ignore missing acknowledges, as a write-only chip needs: "+
+			"tie I2CSEL high, %s", b.device, mend)
+	}
+	return nil
+}
+
+// Tx writes w and then reads r after a repeated start, in one system call. Either may be empty.
+func (b *I2C) Tx(address uint16, w, r []byte) error {
+	if address > maxI2CAddress || max(len(w), len(r)) > maxI2CBytes {
+		return fmt.Errorf("%s takes addresses up to %#x and messages up to %d bytes", b.device, maxI2CAddress, maxI2CBytes)
+	}
+	if b.node == nil {
+		if err := b.attempts.retry(b.open); err != nil {
+			return err
+		}
+	}
+	b.request = i2cRequest{messages: &b.messages[0]}
+	b.addMessage(address, 0, w)
+	b.addMessage(address, i2cRead, r)
+	if b.request.count == 0 {
+		return nil
+	}
+	return b.checked(i2cTransfer(b.node, &b.request))
+}
+
+func (b *I2C) addMessage(address, flags uint16, data []byte) {
+	if len(data) == 0 {
+		return
+	}
+	if slices.Contains(b.writeOnly, address) {
+		flags |= i2cIgnoreNAK
+	}
+	b.messages[b.request.count] = i2cMessage{address, flags, uint16(len(data)), &data[0]}
+	b.request.count++
+}
+
+// checked lets go of a controller that has vanished: the kernel waits for that
+// before it lets the controller return.
+func (b *I2C) checked(err error) error {
+	if err == nil {
+		return nil
+	}
+	if unlinked(b.node) {
+		return b.attempts.record(errors.Join(fmt.Errorf("%s has gone: %w", b.device, os.ErrNotExist), b.release()))
+	}
+	if !errors.Is(err, b.lastCause) {
+		b.lastCause, b.lastErr = err, fmt.Errorf("%s: %w", b.device, err)
+	}
+	return b.lastErr
+}
+
+// SetSpeed implements i2c.Bus. It fails, as Linux gives programs no say in the clock.
+func (b *I2C) SetSpeed(physic.Frequency) error {
+	return fmt.Errorf("set the clock of %s with clock-frequency in the device tree "+
+		"(Raspberry Pi: dtparam=i2c_arm_baudrate): %w", b.device, errors.ErrUnsupported)
+}
+
+func (b *I2C) String() string { return b.device }
+
+// Close releases the device. Later transfers fail.
+func (b *I2C) Close() error {
+	b.closed, b.attempts = true, attempts{}
+	return b.release()
+}
+
+func (b *I2C) release() (err error) {
+	if b.node != nil {
+		err = b.node.Close()
+	}
+	b.node = nil
+	return err
+}

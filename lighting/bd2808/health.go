@@ -1,0 +1,84 @@
+package bd2808
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	pollPeriod = 20 * time.Millisecond
+
+	// pwmPeriod is the longest that the chip may have. Assumed: within one, a latch
+	// has taken effect and every lit output has been tested, at any duty.
+	pwmPeriod = 5 * time.Millisecond
+
+	readBytes = framingBytes + 1
+	pollBytes = 2 * readBytes
+)
+
+// health follows a chip's read-back. The open flag gathers what happened since it
+// was last read, so it speaks of a set of outputs only if those were lit all that time.
+type health struct {
+	pollAt, readAt time.Duration
+
+	unlatched bool          // other outputs will be lit after the next latch
+	steadyAt  time.Duration // from when the last such latch has its full effect
+	testing   bool          // the flag was last cleared with the present outputs lit
+
+	flags  byte // as last read
+	silent bool
+}
+
+func (h *health) disturb() { h.unlatched, h.testing = true, false }
+
+func (h *health) latched(now time.Duration) {
+	if h.unlatched {
+		h.unlatched, h.steadyAt = false, now+pwmPeriod
+		h.pollAt = min(h.pollAt, h.steadyAt)
+	}
+}
+
+func (c *chip) appendPoll(to []byte) []byte {
+	to = appendCommand(to, toOneChip|c.address, regAddress, 0)
+	return appendCommand(to, toOneChip|c.address, regErrors, 0)
+}
+
+// finishPoll takes what was received during a poll that ran between two times.
+func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled bool) (report lighting.Report) {
+	h := &c.health
+	address, flags := answerIn(received), answerIn(received[readBytes:])
+	wasSilent, wasOpen, tested := h.silent, h.flags&flagLEDOPN != 0, h.testing
+	h.readAt, h.pollAt = now, max(began+pollPeriod, now+pwmPeriod)
+	if began < h.steadyAt {
+		h.pollAt = h.steadyAt
+	}
+
+	if h.silent = address != c.address; h.silent {
+		h.flags, h.testing = 0, false
+		return lighting.Report{Answer: lighting.Failed}
+	}
+	if c.address != 0 { // which reads the same as no chip at all
+		report.Answer = lighting.Passed
+	}
+	h.flags = flags & (flagLEDOPN | flagISETSH)
+	open, shorted := flags&flagLEDOPN != 0, flags&flagISETSH != 0
+	report.ReferenceResistor = failedIf(shorted)
+	h.testing = enabled && !shorted && !h.unlatched && began >= h.steadyAt && c.known == allRegisters
+
+	// A reset also ends an open flag, so only a rewritten chip can pass again.
+	if wasSilent || wasOpen && !open && tested {
+		c.known, h.testing = 0, false
+	}
+	if lit := c.written.lit(); tested && h.testing && lit != 0 {
+		report.OpenSomewhere, report.Lit = failedIf(open), lit
+	}
+	return report
+}
+
+func failedIf(failed bool) lighting.Result {
+	if failed {
+		return lighting.Failed
+	}
+	return lighting.Passed
+}

@@ -1,0 +1,80 @@
+package bd7844
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// Plan prepares the next transfer, and reports whether there is one. A transfer
+// serves one chip, and outputs that go on or off come before all else.
+func (b *Bus) Plan(now time.Duration) bool {
+	if now < b.Due() {
+		return false
+	}
+	b.due = 0
+	if b.planPin(now) || b.planWrite(&b.nextSwitch, true) {
+		return true
+	}
+	if b.checksTurn && b.planCheck(now) || b.planWrite(&b.nextWrite, false) || b.planCheck(now) {
+		return true
+	}
+	_, b.due = b.nextCheck()
+	return false
+}
+
+func (b *Bus) planPin(now time.Duration) bool {
+	due := b.wiring.Reset != nil && now >= b.pinAt
+	b.pulse = due && b.pinErr == nil && b.lostAndDark()
+	b.position, b.job.err = pinJob, nil
+	return !b.started || b.pulse || due && b.pinErr != nil
+}
+
+// lostAndDark reports whether a reset may help, and can darken no lamp that should be lit.
+func (b *Bus) lostAndDark() bool {
+	for i := range b.chips {
+		if c := &b.chips[i]; c.misses < attempts || c.decided != allRegisters || c.want.lit() != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (b *Bus) planWrite(cursor *int, switchesOnly bool) bool {
+	for n := range b.chips {
+		i := (*cursor + n) % len(b.chips)
+		if c := &b.chips[i]; (c.switching || !switchesOnly) && c.wantsWrite() {
+			b.begin(i)
+			b.job.write = bridged(c.dirty(), c.decided)
+			*cursor, b.checksTurn, c.switching, c.restart = i+1, true, false, false
+			return true
+		}
+	}
+	return false
+}
+
+func (b *Bus) planCheck(now time.Duration) bool {
+	i, at := b.nextCheck()
+	if at > now {
+		return false
+	}
+	b.begin(i)
+	b.chips[i].planCheck(now, &b.job)
+	b.checksTurn = false
+	return true
+}
+
+func (b *Bus) nextCheck() (position int, at time.Duration) {
+	at = lighting.Never
+	for i := range b.chips {
+		if b.chips[i].checkAt < at {
+			position, at = i, b.chips[i].checkAt
+		}
+	}
+	return position, at
+}
+
+func (b *Bus) begin(position int) {
+	c := &b.chips[position]
+	b.position, b.job = position, job{address: uint16(c.Address), values: c.want}
+}

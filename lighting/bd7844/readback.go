@@ -1,0 +1,104 @@
+package bd7844
+
+import (
+	"errors"
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	pollPeriod    = 20 * time.Millisecond  // of MODE1
+	auditPeriod   = 300 * time.Millisecond // of all registers
+	refreshPeriod = 80 * time.Millisecond  // of a write-only chip
+
+	// An acknowledge does not show that a byte arrived unharmed.
+	auditAfterSwitch = 40 * time.Millisecond
+
+	// idleBus is what a missing chip reads as, where acknowledges are ignored.
+	idleBus = 0xFF
+)
+
+var (
+	errNobody   = errors.New("no chip answers; check the chips' supply, addresses, I2CSEL and RESETB, and the bus's pull-ups")
+	errStranger = errors.New("what answers is not a BD7844, and may be an EEPROM; check the addresses")
+)
+
+// planCheck fills in the periodic job: a read, or for a write-only chip a rewrite.
+func (c *chip) planCheck(now time.Duration, j *job) {
+	c.checkAt = now + pollPeriod
+	switch {
+	case c.WriteOnly:
+		j.write, c.checkAt = c.decided, now+refreshPeriod
+	case !c.met || c.suspect != 0 || c.auditAt <= now && c.misses == 0:
+		j.read = allRegisters
+	default:
+		j.read = modeOnly
+	}
+}
+
+func (c *chip) finishRead(now time.Duration, j *job) (report lighting.Report) {
+	problem := c.readProblem(j)
+	if problem != nil {
+		c.miss(problem)
+		report.Answer = lighting.Failed
+	} else {
+		c.misses, c.problem, c.identified = 0, nil, true
+		report.Answer = lighting.Passed
+		c.compare(now, j, &report)
+	}
+	if !c.met {
+		c.meet(j, problem == nil, &report)
+	}
+	return report
+}
+
+func (c *chip) readProblem(j *job) error {
+	switch value := j.values[mode]; {
+	case j.err != nil:
+		return j.err
+	case value == idleBus:
+		return errNobody
+	case !c.identified && !possibleMode(value):
+		return errStranger
+	}
+	return nil
+}
+
+// meet reports Found. It believes that an output is lit only after two equal readings.
+func (c *chip) meet(j *job, answered bool, report *lighting.Report) {
+	c.sightings++
+	sure := answered && (j.values.lit() == 0 || j.values == c.lastSeen)
+	if answered {
+		c.lastSeen, c.checkAt = j.values, 0
+	}
+	if !sure && c.sightings < attempts {
+		return
+	}
+	c.met, report.Found, report.Unread = true, make([]lighting.Drive, Outputs), !sure
+	for output, amps := range c.Amps {
+		if code := j.values[output]; sure && code != 0 && amps > 0 {
+			report.Found[output] = lighting.Drive{Lit: true, Amps: amps * dutyOf(code)}
+		}
+	}
+}
+
+// compare has the chip rewritten once a register has read wrong twice in a row.
+func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
+	wrong := j.values.differences(&c.written) & j.read & c.known
+	if j.read == allRegisters {
+		c.auditAt = now + auditPeriod
+	}
+	switch {
+	case wrong == 0:
+		c.suspect, c.fresh = 0, 0
+	case wrong&c.suspect == 0:
+		c.suspect, c.checkAt = wrong, 0
+	default:
+		// A duty that has lasted shows that MODE1 lost a bit, and not the chip its supply.
+		lasted := j.values.lit() & c.known &^ c.fresh
+		report.Reset = j.values[mode] == modeAfterReset && lasted == 0
+		report.Repaired = !report.Reset
+		c.suspect, c.known = 0, 0
+	}
+}
