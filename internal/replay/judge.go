@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/internal/fault"
@@ -16,46 +17,42 @@ import (
 	"github.com/lightgw/lightgw/internal/timeline"
 )
 
-// Verdict is the outcome of one expectation.
-type Verdict struct {
-	scenario.Expectation
-	Passed      bool
-	Wanted, Got string // in words; Got says when, and is empty if it passed
-
-	decided bool
-}
-
-func (v Verdict) String() string {
-	if v.Passed {
-		return fmt.Sprintf("%s:%d: %s", v.File, v.Line, v.Wanted)
-	}
-	return fmt.Sprintf("%s:%d: wanted %s, but %s", v.File, v.Line, v.Wanted, v.Got)
-}
-
 // judge follows the timeline, which is a row of states. Each holds from its own time until the next one's.
 type judge struct {
-	cfg      *config.Config
-	verdicts []Verdict
+	cfg    *config.Config
+	trials []trial
 
 	since   time.Duration
 	percent []float64
 	faults  []fault.Fault
 	mode    status.Mode
+	frames  sentFrames
+}
+
+// trial is an expectation on its way to a verdict.
+type trial struct {
+	*scenario.Expectation
+	verdict            Verdict
+	evaluated, decided bool
 }
 
 func newJudge(cfg *config.Config, expectations []scenario.Expectation) *judge {
 	j := &judge{cfg: cfg, percent: make([]float64, len(cfg.Lamps))}
-	for _, e := range expectations {
-		j.verdicts = append(j.verdicts, Verdict{Expectation: e, Wanted: j.wanted(&e)})
+	for i := range expectations {
+		e := &expectations[i]
+		j.trials = append(j.trials, trial{Expectation: e, verdict: Verdict{File: e.File, Line: e.Line, From: e.From, Until: e.Until, Wanted: j.wanted(e)}})
+		if e.Subject == scenario.OfMessage {
+			j.frames.watch(e.Message)
+		}
 	}
 	return j
 }
 
+// overhear takes the gateway's frames, which are ahead of the timeline.
+func (j *judge) overhear(at time.Duration, frame *can.Frame) { j.frames.add(at, frame) }
+
 func (j *judge) see(e *timeline.Entry) {
-	if e.At > j.since {
-		j.judgeState(e.At)
-		j.since = e.At
-	}
+	j.catchUp(e.At)
 	switch event := &e.Event; {
 	case e.Kind == timeline.Measured:
 		j.percent[e.Reading.Lamp] = e.Reading.Percent
@@ -69,44 +66,81 @@ func (j *judge) see(e *timeline.Entry) {
 	}
 }
 
-func (j *judge) finish(end time.Duration) []Verdict {
-	j.judgeState(max(end, j.since) + 1)
-	for i := range j.verdicts {
-		if v := &j.verdicts[i]; !v.decided {
-			v.Passed = v.Timing == scenario.Never && v.Until == 0 && v.From <= end
-			if !v.Passed {
-				v.Got = "the replay ended at " + seconds(end)
-			}
+// catchUp judges all before a time.
+func (j *judge) catchUp(to time.Duration) {
+	for at := j.frames.due(); at < to; at = j.frames.due() {
+		j.advance(at)
+		if message := j.frames.step(); message != nil {
+			j.judgeFrame(message)
 		}
 	}
-	return j.verdicts
+	j.advance(to)
 }
 
-// judgeState judges the present state, which lasts until just before a time.
-func (j *judge) judgeState(until time.Duration) {
-	for i := range j.verdicts {
-		v := &j.verdicts[i]
-		if v.decided || until <= v.From {
-			continue
-		}
-		holds := j.holds(&v.Expectation)
-		last := until > v.Until && (v.Timing != scenario.Never || v.Until > 0)
-		switch v.Timing {
-		case scenario.Within:
-			v.decided, v.Passed = holds || last, holds
-		case scenario.Never:
-			v.decided, v.Passed = holds || last, !holds
-		case scenario.At, scenario.Throughout:
-			v.decided, v.Passed = !holds || last, holds
-		}
-		if v.decided && !v.Passed {
-			at := max(j.since, v.From)
-			if v.Timing == scenario.Within {
-				at = v.Until
-			}
-			v.Got = fmt.Sprintf("at %s %s", seconds(at), j.state(&v.Expectation))
+func (j *judge) advance(to time.Duration) {
+	if to <= j.since {
+		return
+	}
+	for i := range j.trials {
+		if t := &j.trials[i]; !t.decided && t.From < to {
+			j.try(t, to > t.Until && !t.openEnded())
 		}
 	}
+	j.since = to
+}
+
+// judgeFrame lets a frame count even if the next one follows in the same instant.
+func (j *judge) judgeFrame(message *dbc.Message) {
+	for i := range j.trials {
+		if t := &j.trials[i]; !t.decided && t.Message == message && t.Timing != scenario.At && t.From <= j.since {
+			j.try(t, false)
+		}
+	}
+}
+
+func (t *trial) openEnded() bool { return t.Timing == scenario.Never && t.Until == 0 }
+
+// try judges the present state, which may be the last that concerns the trial.
+func (j *judge) try(t *trial, last bool) {
+	holds, v := j.holds(t.Expectation), &t.verdict
+	t.evaluated = t.evaluated || t.Subject != scenario.OfMessage || j.frames.tell(t.Message)
+	switch t.Timing {
+	case scenario.Within:
+		t.decided, v.Passed = holds || last, holds
+	case scenario.Never:
+		t.decided, v.Passed = holds || last, !holds && t.evaluated
+	case scenario.At, scenario.Throughout:
+		t.decided, v.Passed = !holds || last, holds
+	}
+	if !t.decided {
+		return
+	}
+	if v.At = max(j.since, t.From); t.Timing == scenario.Within && !holds {
+		v.At = t.Until
+	}
+	if !v.Passed {
+		v.Got = fmt.Sprintf("at %s %s", seconds(v.At), j.state(t.Expectation))
+	}
+}
+
+func (j *judge) finish(end time.Duration) (verdicts []Verdict) {
+	j.catchUp(max(end, j.since) + 1)
+	for i := range j.trials {
+		t := &j.trials[i]
+		if t.openEnded() {
+			t.verdict.Until = max(end, t.From)
+		}
+		switch {
+		case t.decided:
+		case t.openEnded() && t.From <= end:
+			j.try(t, true)
+			t.verdict.At = min(t.verdict.At, end)
+		default:
+			t.verdict.cutShort(end)
+		}
+		verdicts = append(verdicts, t.verdict)
+	}
+	return verdicts
 }
 
 func (j *judge) holds(e *scenario.Expectation) bool {
@@ -121,51 +155,9 @@ func (j *judge) holds(e *scenario.Expectation) bool {
 		return e.Active == slices.ContainsFunc(j.faults, func(f fault.Fault) bool {
 			return f.Kind == e.Fault && (e.Target == "" || f.Target(j.cfg) == e.Target)
 		})
+	case scenario.OfMessage:
+		return j.frames.hold(e)
 	default:
 		return j.mode == e.Mode
 	}
 }
-
-func (j *judge) state(e *scenario.Expectation) string {
-	switch {
-	case e.Subject == scenario.OfLamp:
-		return fmt.Sprintf("it was at %g%%", j.percent[e.Lamp])
-	case e.Subject == scenario.OfMode:
-		return "it was " + j.mode.String()
-	case len(j.faults) == 0:
-		return "no fault was active"
-	}
-	names := make([]string, len(j.faults))
-	for i, f := range j.faults {
-		names[i] = f.Kind.String() + " " + f.Target(j.cfg)
-	}
-	return "the active faults were: " + strings.Join(names, ", ")
-}
-
-func (j *judge) wanted(e *scenario.Expectation) string {
-	var what string
-	switch e.Subject {
-	case scenario.OfLamp:
-		what = fmt.Sprintf("lamp %s at %.4g%%", j.cfg.Lamps[e.Lamp].Name, 100*e.Level)
-	case scenario.OfFault:
-		what = strings.TrimSpace(fmt.Sprintf("fault %v %s", e.Fault, e.Target))
-		if !e.Active {
-			what = "no " + what
-		}
-	case scenario.OfMode:
-		what = "mode " + e.Mode.String()
-	}
-	switch {
-	case e.Timing == scenario.At:
-		return fmt.Sprintf("%s at %s", what, seconds(e.From))
-	case e.Timing == scenario.Within:
-		return fmt.Sprintf("%s within %v of %s", what, e.Until-e.From, seconds(e.From))
-	case e.Timing == scenario.Throughout:
-		return fmt.Sprintf("%s from %s until %s", what, seconds(e.From), seconds(e.Until))
-	case e.Until == 0:
-		return fmt.Sprintf("%s at no time from %s on", what, seconds(e.From))
-	}
-	return fmt.Sprintf("%s at no time from %s until %s", what, seconds(e.From), seconds(e.Until))
-}
-
-func seconds(d time.Duration) string { return fmt.Sprintf("%gs", float64(d.Microseconds())/1e6) }

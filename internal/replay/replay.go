@@ -2,6 +2,7 @@
 package replay
 
 import (
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
@@ -31,6 +32,10 @@ type Options struct {
 	Entry func(*timeline.Entry)
 	Sent  func(at time.Duration, frame *can.Frame) // by the gateway; may be nil
 	Warn  func(string)
+
+	// These two only look on: the replay is the same with and without them. Either may be nil.
+	Heard       func(at time.Duration, message int) // for each frame that the gateway is given
+	Temperature func(at time.Duration, chip int, celsius float64)
 }
 
 // Result is how a replay went.
@@ -42,12 +47,13 @@ type Result struct {
 
 type player struct {
 	Options
-	cfg    *config.Config
-	rig    *rig.Rig
-	meter  *rig.Meter
-	sorter timeline.Sorter
-	stage  *stage
-	judge  *judge
+	cfg         *config.Config
+	rig         *rig.Rig
+	meter       *rig.Meter
+	sorter      timeline.Sorter
+	stage       *stage
+	judge       *judge
+	thermometer thermometer
 
 	flushedAt time.Duration
 }
@@ -64,13 +70,15 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 		p.Entry(e)
 	}
 	var err error
-	if p.rig, err = rig.New(cfg, cfg.SimSpec(), rig.Outputs{Send: p.Sent, Emit: p.report}); err != nil {
+	if p.rig, err = rig.New(cfg, cfg.SimSpec(), rig.Outputs{Send: p.sent, Emit: p.report}); err != nil {
 		return Result{}, err
 	}
 	p.meter = rig.NewMeter(cfg, p.rig.Board, func(r rig.Reading) {
 		p.sorter.Add(timeline.Entry{At: r.At, Kind: timeline.Measured, Reading: r})
 	})
-	p.stage = newStage(cfg, p.Scenario, p.rig, p.note)
+	p.stage = newStage(cfg, p.Scenario, p.rig, p.sorter.Add)
+	p.stage.heard = p.Heard
+	p.thermometer.attach(p.rig.Board, len(cfg.Chips), p.Temperature)
 
 	if p.Log != nil {
 		err = p.playLog()
@@ -79,7 +87,10 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 		p.playRest()
 	}
 	p.flush(lighting.Never)
-	return Result{End: p.rig.Now(), Verdicts: p.judge.finish(p.rig.Now()), Breaches: p.rig.Board.Breaches()}, err
+	end := p.rig.Now()
+	verdicts := append(p.judge.finish(end), p.stage.tester.finish(end)...)
+	slices.SortStableFunc(verdicts, func(a, b Verdict) int { return a.Line - b.Line })
+	return Result{End: end, Verdicts: verdicts, Breaches: p.rig.Board.Breaches()}, err
 }
 
 func (p *player) playRest() {
@@ -88,7 +99,18 @@ func (p *player) playRest() {
 		return
 	}
 	p.runUntil(lastMention(p.Scenario))
+	for due := p.stage.tester.due(); due != lighting.Never; due = p.stage.tester.due() {
+		p.runUntil(due)
+	}
 	p.rig.Settle(settleTime)
+}
+
+func (p *player) sent(at time.Duration, frame *can.Frame) {
+	p.judge.overhear(at, frame)
+	p.stage.tester.overhear(at, frame)
+	if p.Sent != nil {
+		p.Sent(at, frame)
+	}
 }
 
 func (p *player) report(e gateway.Event) {
@@ -98,16 +120,13 @@ func (p *player) report(e gateway.Event) {
 	p.sorter.Add(timeline.Entry{At: e.At, Kind: timeline.Reported, Event: e})
 }
 
-func (p *player) note(text string) {
-	p.sorter.Add(timeline.Entry{At: p.rig.Now(), Kind: timeline.Staged, Note: text})
-}
-
 // runUntil also plays the scenario's part, up to and including that time.
 func (p *player) runUntil(end time.Duration) {
 	for {
 		next := min(end, p.stage.due(), p.flushedAt+stride)
 		p.rig.RunUntil(next)
 		p.stage.play()
+		p.thermometer.sample(next)
 		if next >= p.flushedAt+stride {
 			p.flush(next)
 		}
@@ -121,6 +140,7 @@ func (p *player) flush(now time.Duration) {
 	p.flushedAt = now
 	p.meter.Flush(now)
 	p.sorter.Flush(now - rig.MeterLag)
+	p.judge.catchUp(min(now-rig.MeterLag, p.rig.Now()))
 }
 
 // lastMention returns the latest time that a scenario names.
@@ -133,6 +153,9 @@ func lastMention(s *scenario.Scenario) (last time.Duration) {
 	}
 	for _, ambient := range s.Ambients {
 		last = max(last, ambient.At)
+	}
+	for _, request := range s.Requests {
+		last = max(last, request.At)
 	}
 	for _, e := range s.Expectations {
 		last = max(last, e.From, e.Until)

@@ -7,20 +7,21 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/scenario"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/internal/timeline"
 )
 
 // stage does what a scenario says, each thing at its time.
 type stage struct {
-	rig     *rig.Rig
-	note    func(string)
-	cues    []cue // still to come
-	senders []*sender
+	*traffic
+	tester *tester
+	rig    *rig.Rig
+	record func(timeline.Entry)
+	heard  func(at time.Duration, message int) // may be nil
+	cues   []cue                               // still to come
 }
 
 type cue struct {
@@ -28,11 +29,12 @@ type cue struct {
 	do func()
 }
 
-func newStage(cfg *config.Config, s *scenario.Scenario, r *rig.Rig, note func(string)) *stage {
-	st := &stage{rig: r, note: note}
+func newStage(cfg *config.Config, s *scenario.Scenario, r *rig.Rig, record func(timeline.Entry)) *stage {
+	st := &stage{rig: r, record: record, tester: newTester(cfg.Diagnostics, s.Requests, r.Receive, record)}
+	st.traffic = newTraffic(cfg, s.Sends, st.note)
 	for _, ambient := range s.Ambients {
 		st.add(ambient.At, func() {
-			note(fmt.Sprintf("ambient %g C", ambient.Celsius))
+			st.note(fmt.Sprintf("ambient %g C", ambient.Celsius))
 			r.Board.SetAmbient(ambient.Celsius)
 		})
 	}
@@ -40,19 +42,19 @@ func newStage(cfg *config.Config, s *scenario.Scenario, r *rig.Rig, note func(st
 	for _, injection := range s.Injections {
 		st.addInjection(injection, fmt.Sprintf("%v %s", injection.Fault.Kind, spec.Target(injection.Fault)), s.Injections)
 	}
-	for _, send := range s.Sends {
-		sender := st.senderOf(cfg, send.Message)
-		st.add(send.At, func() { sender.change(send, note) })
-	}
 	slices.SortStableFunc(st.cues, func(a, b cue) int { return cmp.Compare(a.at, b.at) })
 	return st
+}
+
+func (st *stage) note(text string) {
+	st.record(timeline.Entry{At: st.rig.Now(), Kind: timeline.Staged, Note: text})
 }
 
 func (st *stage) add(at time.Duration, do func()) { st.cues = append(st.cues, cue{at, do}) }
 
 func (st *stage) addInjection(i scenario.Injection, name string, all []scenario.Injection) {
 	st.add(i.At, func() {
-		st.note("inject " + name)
+		st.record(timeline.Entry{At: i.At, Kind: timeline.Staged, Note: "inject " + name, Injected: &i.Fault, Active: true})
 		st.rig.Board.Inject(i.Fault)
 	})
 	outlasts := func(other scenario.Injection) bool {
@@ -60,7 +62,7 @@ func (st *stage) addInjection(i scenario.Injection, name string, all []scenario.
 	}
 	if i.Until > 0 && !slices.ContainsFunc(all, outlasts) {
 		st.add(i.Until, func() {
-			st.note("remove " + name)
+			st.record(timeline.Entry{At: i.Until, Kind: timeline.Staged, Note: "remove " + name, Injected: &i.Fault})
 			st.rig.Board.Remove(i.Fault)
 		})
 	}
@@ -71,21 +73,10 @@ func samePlace(a, b sim.Fault) bool {
 	return a == b
 }
 
-func (st *stage) senderOf(cfg *config.Config, m *dbc.Message) *sender {
-	i := slices.IndexFunc(st.senders, func(s *sender) bool { return s.message == m })
-	if i < 0 {
-		i, st.senders = len(st.senders), append(st.senders, newSender(cfg, m))
-	}
-	return st.senders[i]
-}
-
 func (st *stage) due() time.Duration {
-	due := lighting.Never
+	due := min(st.traffic.due(), st.tester.due())
 	if len(st.cues) > 0 {
-		due = st.cues[0].at
-	}
-	for _, s := range st.senders {
-		due = min(due, s.due)
+		due = min(due, st.cues[0].at)
 	}
 	return due
 }
@@ -96,30 +87,27 @@ func (st *stage) play() {
 	for ; len(st.cues) > 0 && st.cues[0].at <= now; st.cues = st.cues[1:] {
 		st.cues[0].do()
 	}
-	for _, s := range st.senders {
-		if s.due <= now {
-			st.rig.Receive(s.next(now))
-		}
+	for frame := st.next(now); frame != nil; frame = st.next(now) {
+		st.announce(frame)
+		st.rig.Receive(frame)
 	}
+	st.tester.play(now)
 }
 
-// skipTo drops the frames that were due before a time.
-func (st *stage) skipTo(now time.Duration) {
-	for _, s := range st.senders {
-		s.due = max(s.due, now)
-	}
-}
-
-// admits reports whether a log's frame is played, or the scenario has taken its message over.
+// admits reports whether a log's frame is played, or the scenario has taken over from its sender.
 func (st *stage) admits(frame *can.Frame) bool {
-	for _, s := range st.senders {
-		if s.values.ID == frame.ID && s.values.Extended == frame.Extended {
-			return s.admits(frame)
-		}
+	if !st.traffic.admits(frame) || st.tester.begun && st.rig.Serves(frame) {
+		return false
 	}
+	st.announce(frame)
 	return true
 }
 
-func (st *stage) everSends(m *dbc.Message) bool {
-	return slices.ContainsFunc(st.senders, func(s *sender) bool { return s.message == m })
+func (st *stage) announce(frame *can.Frame) {
+	if st.heard == nil {
+		return
+	}
+	if message, listens := st.rig.Listens(frame); listens {
+		st.heard(st.rig.Now(), message)
+	}
 }

@@ -16,17 +16,20 @@ func (l *loader) expectation(v yamlfile.Value) Expectation {
 	l.timing(fields, &e)
 	switch {
 	case fields.Has("lamp"):
-		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode")
+		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode", "message", "signals")
 		l.lamp(fields, &e)
 	case fields.Has("fault"):
-		fields.Refuse("does not belong in an expectation of a fault", "level", "tolerance", "mode")
+		fields.Refuse("does not belong in an expectation of a fault", "level", "tolerance", "mode", "message", "signals")
 		l.fault(fields, &e)
 	case fields.Has("mode"):
-		fields.Refuse("does not belong in an expectation of a mode", "level", "tolerance", "target", "active")
+		fields.Refuse("does not belong in an expectation of a mode", "level", "tolerance", "target", "active", "message", "signals")
 		e.Subject = OfMode
 		e.Mode, _ = choose(fields.Get("mode"), []status.Mode{status.Normal, status.LimpHome})
+	case fields.Has("message") || fields.Has("signals"):
+		fields.Refuse("does not belong in an expectation of a message", "level", "target", "active")
+		l.message(fields, &e)
 	case fields.Complete:
-		fields.Errorf("an expectation needs a subject; add lamp and level, or fault, or mode")
+		fields.Errorf("an expectation needs a subject; add lamp and level, or fault, or mode, or message and signals")
 	}
 	return e
 }

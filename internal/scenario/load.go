@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/yamlfile"
@@ -16,11 +17,12 @@ import (
 const latestTime = 1000 * time.Hour
 
 var (
-	fileSchema        = schema("a scenario", "version duration send inject ambient expect")
+	fileSchema        = schema("a scenario", "version duration send inject ambient uds expect")
 	sendSchema        = schema("a send", "at message signals stop corrupt")
 	injectionSchema   = schema("an injection", "at until fault target value rate")
 	ambientSchema     = schema("an ambient", "at temperature")
-	expectationSchema = schema("an expectation", "at after within from until never lamp level tolerance fault target active mode")
+	expectationSchema = schema("an expectation", "at after within from until never lamp level tolerance fault target active mode message signals")
+	requestSchema     = schema("a request", "at request functional answer refused unlock")
 )
 
 func schema(of, keys string) yamlfile.Schema {
@@ -43,6 +45,7 @@ type loader struct {
 	board    sim.Spec
 	lamps    nameList
 	targets  map[safety.FaultKind]nameList
+	sent     []*dbc.Message // by the gateway
 	duration time.Duration
 }
 
@@ -51,7 +54,7 @@ func load(files yamlfile.Files, path string, cfg *config.Config) (*Scenario, []c
 	s := &Scenario{Path: path}
 	if root := file.Root(); yamlfile.CheckVersion(root) {
 		newLoader(cfg).read(root.Fields(fileSchema), s)
-		if !file.Failed() && s.Duration == 0 && len(s.Sends)+len(s.Injections)+len(s.Ambients)+len(s.Expectations) == 0 {
+		if !file.Failed() && s.Duration == 0 && len(s.Sends)+len(s.Injections)+len(s.Ambients)+len(s.Requests)+len(s.Expectations) == 0 {
 			root.Errorf("the scenario is empty; give it a duration, or something to send, inject or expect")
 		}
 	}
@@ -62,7 +65,7 @@ func load(files yamlfile.Files, path string, cfg *config.Config) (*Scenario, []c
 }
 
 func newLoader(cfg *config.Config) *loader {
-	l := &loader{cfg: cfg, board: cfg.SimSpec(), targets: map[safety.FaultKind]nameList{}}
+	l := &loader{cfg: cfg, board: cfg.SimSpec(), targets: map[safety.FaultKind]nameList{}, sent: sentMessages(cfg)}
 	for _, lamp := range cfg.Lamps {
 		l.lamps.add(lamp.Name)
 	}
@@ -75,9 +78,11 @@ func (l *loader) read(file yamlfile.Fields, s *Scenario) {
 	s.Sends = each(file.Get("send"), l.send)
 	s.Injections = each(file.Get("inject"), l.injection)
 	s.Ambients = each(file.Get("ambient"), l.ambient)
+	s.Requests = each(file.Get("uds"), l.request)
 	s.Expectations = each(file.Get("expect"), l.expectation)
 	slices.SortStableFunc(s.Sends, func(a, b Send) int { return cmp.Compare(a.At, b.At) })
 	slices.SortStableFunc(s.Injections, func(a, b Injection) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(s.Requests, func(a, b Request) int { return cmp.Compare(a.At, b.At) })
 	slices.SortStableFunc(s.Ambients, func(a, b Ambient) int { return cmp.Compare(a.At, b.At) })
 }
 

@@ -22,6 +22,7 @@ type Scenario struct {
 	Sends      []Send
 	Injections []Injection
 	Ambients   []Ambient
+	Requests   []Request
 
 	Expectations []Expectation // in the file's order
 }
@@ -64,6 +65,18 @@ type Ambient struct {
 	Celsius float64
 }
 
+// Request is what a tester asks of the UDS server, and the answer that it expects.
+type Request struct {
+	File string
+	Line int
+
+	At         time.Duration
+	Unlock     bool // enter the extended session and send the key; then the rest is not set
+	Data       []byte
+	Functional bool
+	Answer     Pattern
+}
+
 // Timing says when an expectation's condition must hold.
 type Timing int
 
@@ -83,6 +96,7 @@ const (
 	OfLamp Subject = iota
 	OfFault
 	OfMode
+	OfMessage // one that the gateway sends
 )
 
 // Expectation is a condition and the time for it.
@@ -96,7 +110,7 @@ type Expectation struct {
 	Subject Subject
 
 	Lamp             int     // indexes the configuration's lamps
-	Level, Tolerance float64 // shares of the lamp's current
+	Level, Tolerance float64 // shares of the lamp's current; for a signal, Tolerance is in its unit
 	HasTolerance     bool
 
 	Fault  safety.FaultKind
@@ -104,4 +118,7 @@ type Expectation struct {
 	Active bool
 
 	Mode status.Mode
+
+	Message *dbc.Message // with its real Cycle, which is 0 for the fault frame
+	Signals []SignalValue
 }

@@ -3,6 +3,7 @@ package timeline
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"io"
 	"strconv"
 	"time"
@@ -42,8 +43,18 @@ func (p *jsonPrinter) Print(e *Entry) {
 		p.end()
 	case Reported:
 		p.printEvent(&e.Event)
+	case Asked:
+		p.printData(e, "request")
+	case Answered:
+		p.printData(e, "answer")
 	case Staged:
 	}
+}
+
+func (p *jsonPrinter) printData(e *Entry, event string) {
+	p.begin(e.At, event)
+	p.add("data", fmt.Sprintf(`"% X"`, e.Data))
+	p.end()
 }
 
 func (p *jsonPrinter) printEvent(e *gateway.Event) {

@@ -50,6 +50,12 @@ func (p *textPrinter) Print(e *Entry) {
 	case Staged:
 		p.printLamps()
 		p.printLine(e.At, "scenario", e.Note)
+	case Asked:
+		p.printLamps()
+		p.printLine(e.At, "request", Hex(e.Data))
+	case Answered:
+		p.printLamps()
+		p.printLine(e.At, "answer", Answer(e.Data))
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/gateway"
 	"github.com/lightgw/lightgw/internal/rig"
+	"github.com/lightgw/lightgw/internal/sim"
 )
 
 // Kind says which of an Entry's fields is set.
@@ -16,16 +17,21 @@ type Kind uint8
 const (
 	Measured Kind = iota // Reading
 	Reported             // Event
-	Staged               // Note: something that the scenario did
+	Staged               // Note: something that the scenario did; Injected and Active if to the board
+	Asked                // Data: a UDS request of the scenario's
+	Answered             // Data: the answer to it
 )
 
 // Entry is one thing that happened.
 type Entry struct {
-	At      time.Duration
-	Kind    Kind
-	Reading rig.Reading
-	Event   gateway.Event
-	Note    string
+	At       time.Duration
+	Kind     Kind
+	Reading  rig.Reading
+	Event    gateway.Event
+	Note     string
+	Injected *sim.Fault
+	Active   bool
+	Data     []byte
 }
 
 // Sorter holds entries back until no earlier one can come.
