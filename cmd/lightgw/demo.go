@@ -31,7 +31,7 @@ func demoCommand() *cobra.Command {
 		Short: "Replay a built-in drive, with faults, on simulated chips",
 		Long: fmt.Sprintf("Replay a built-in drive, with faults, on simulated chips. In a clone, this is the same:\n\n"+
 			"  lightgw replay -c configs/%s configs/%s --scenario configs/%s", demoConfig, demoDrive, demoScenario),
-		Example: "  lightgw demo\n  lightgw demo --json",
+		Example: "  lightgw demo\n  lightgw demo --report report.html\n  lightgw demo --json",
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return demo(cmd, &results) },
 	}
@@ -54,9 +54,18 @@ func demo(cmd *cobra.Command, results *resultFlags) error {
 	}
 	defer drive.Close()
 
-	if !results.json && results.canOut != "-" {
+	forPeople := !results.json && results.printsTimeline()
+	if forPeople {
 		fmt.Fprint(cmd.OutOrStdout(), demoIntroduction)
 	}
 	log := logfile.New(demoDrive, drive, logfile.Options{Monotonic: true})
-	return results.play(cmd, cfg, replay.Options{Log: log, Scenario: faults}, nil)
+	err = results.play(cmd, cfg, replay.Options{Log: log, Scenario: faults}, nil)
+	switch {
+	case err != nil || !forPeople:
+	case results.report == "":
+		fmt.Fprintln(cmd.OutOrStdout(), "\nTo see this drive in a browser, with the reason for each change: lightgw demo --report report.html")
+	default:
+		fmt.Fprintf(cmd.OutOrStdout(), "\nOpen %s in a browser.\n", results.report)
+	}
+	return err
 }

@@ -1,0 +1,134 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+var (
+	noRule   = cause{"no rule", "None of its rules matches."}
+	selfTest = cause{"self-test", "A tester's self-test lights one output after another."}
+)
+
+func flashEdge(lit bool) cause {
+	if lit {
+		return cause{"flash", "The lit phase begins."}
+	}
+	return cause{"flash", "The dark phase begins."}
+}
+
+func (x *explainer) describeDecision(at time.Duration, lamp int, d lighting.Decision) cause {
+	cfg := &x.cfg.Lamps[lamp]
+	switch {
+	case d.Rule >= 0:
+		return cause{fmt.Sprintf("rule %d", d.Rule+1), describeRule(&cfg.Rules[d.Rule], d.Setting)}
+	case d.LimpHome && cfg.LimpHome.Hold:
+		return cause{"limp-home", x.describeLoss(cfg) + ", so it holds " + describeSetting(d.Setting) + "."}
+	case d.LimpHome:
+		return cause{"limp-home", x.describeLoss(cfg) + ", so it takes its limp_home value, " + describeSetting(d.Setting) + "."}
+	case d.Level > 0 || x.tester.tookHold(at, lamp):
+		return cause{"override", "A tester holds it at " + describeSetting(d.Setting) + "."}
+	}
+	return noRule
+}
+
+func describeRule(rule *config.Rule, setting lighting.Setting) string {
+	when, level := "always", describeSetting(setting)
+	if rule.When != nil {
+		when = rule.When.String()
+	}
+	if _, constant := rule.Level.Constant(); !constant {
+		level = rule.Level.String() + describeFlash(setting) // the value is the step's own
+	}
+	return when + " → " + level
+}
+
+func describeSetting(s lighting.Setting) string {
+	return fmt.Sprintf("%.4g %%%s", 100*s.Level, describeFlash(s))
+}
+
+func describeFlash(s lighting.Setting) string {
+	if s.FlashPeriod == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", flashing at %.3g Hz", 1/s.FlashPeriod.Seconds())
+}
+
+func (x *explainer) describeLoss(lamp *config.Lamp) string {
+	var lost []string
+	for _, f := range x.messageFaults {
+		if slices.ContainsFunc(slotsRead(lamp), func(slot int) bool {
+			return x.cfg.Inputs[slot].Kind == config.SignalValue && x.cfg.Inputs[slot].Index == f.Message
+		}) {
+			lost = append(lost, fmt.Sprintf("%s (%v)", f.Target(x.cfg), f.Kind))
+		}
+	}
+	if len(lost) == 0 {
+		return "A rule cannot be judged"
+	}
+	return "It has lost " + strings.Join(lost, " and ")
+}
+
+func describeDerating(chip string, lamp *config.Lamp, active bool) cause {
+	switch {
+	case !active:
+		return cause{"derating", "Chip " + chip + " is back at full power."}
+	case lamp.DerateFloor > 0:
+		return cause{"derating", fmt.Sprintf("Chip %s dims lamps to stay cool; this one keeps at least %.4g %% of its level.", chip, 100*lamp.DerateFloor)}
+	}
+	return cause{"derating", "Chip " + chip + " dims lamps to stay cool; this one has no floor."}
+}
+
+func describeAllOff(fault string, active bool) cause {
+	if active {
+		return cause{"failed LED", "The gateway has found " + fault + ", and on_failure: all_off darkens the lamp."}
+	}
+	return cause{"failed LED", "The fault " + fault + " has healed, so the lamp may light again."}
+}
+
+var injections = map[sim.FaultKind]cause{
+	sim.Open:        {"failed LED", "The LED on %s is open."},
+	sim.Short:       {"failed LED", "The LED on %s is shorted."},
+	sim.GroundShort: {"failed LED", "Output %s is shorted to ground."},
+	sim.WeakSupply:  {"supply", "The LED supply of chip %s has sagged."},
+	sim.PowerLoss:   {"supply", "Chip %s has no power."},
+	sim.RExt:        {"chip fault", "The reference resistor of chip %s is open."},
+	sim.Register:    {"chip fault", "A bit has flipped in a register of chip %s."},
+	sim.Overheat:    {"heat", "Chip %s is heated from outside."},
+	sim.Reset:       {"chip reset", "Chip %s has reset, which turns its outputs off."},
+	sim.ChainBroken: {"wiring", "The chain is cut after chip %s."},
+	sim.PWMMissing:  {"wiring", "The PWM signal %s is stuck inactive."},
+	sim.PWMStuckOn:  {"wiring", "The PWM signal %s is stuck active."},
+	sim.Noise:       {"wiring", "Bits flip on %s."},
+	sim.BusError:    {"wiring", "Transfers fail on %s."},
+}
+
+func describeInjection(kind sim.FaultKind, target string, active bool) cause {
+	c, known := injections[kind]
+	switch {
+	case !active:
+		return cause{"mended", fmt.Sprintf("The scenario has removed %v %s.", kind, target)}
+	case !known:
+		return cause{"fault", fmt.Sprintf("The scenario has injected %v %s.", kind, target)}
+	}
+	return cause{c.Kind, fmt.Sprintf(c.Text, target)}
+}
+
+// chipEffect is what a reported fault does to a chip's lamps, and what the gateway then does about it.
+type chipEffect struct {
+	kind, happened string
+	mended         string // "": it lasts
+}
+
+var chipEffects = map[safety.FaultKind]chipEffect{
+	safety.Reset:        {"chip reset", injections[sim.Reset].Text, "The gateway has started chip %s again after its reset."},
+	safety.Register:     {"chip fault", injections[sim.Register].Text, "The gateway has repaired a register of chip %s."},
+	safety.HeatShutdown: {"heat", "Chip %s turns its outputs off while it is too hot.", ""},
+}
