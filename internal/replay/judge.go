@@ -118,7 +118,11 @@ func (j *judge) try(t *trial, last bool) {
 	if v.At = max(j.since, t.From); t.Timing == scenario.Within && !holds {
 		v.At = t.Until
 	}
-	if !v.Passed {
+	switch {
+	case v.Passed:
+	case t.Timing == scenario.Never && !t.evaluated:
+		v.Got = "there was no frame to judge: " + j.state(t.Expectation)
+	default:
 		v.Got = fmt.Sprintf("at %s %s", seconds(v.At), j.state(t.Expectation))
 	}
 }

@@ -106,8 +106,8 @@ func (r *Report) Write(w io.Writer, result replay.Result) error {
 func (r *Report) groups() []group {
 	return slices.DeleteFunc([]group{
 		{"Lamps", r.lamps},
-		{"Signals", r.signals.shown()},
 		{"Mode and faults", append([]*lane{r.mode}, r.faults.lanes...)},
+		{"Signals", r.signals.shown()},
 		{"Die temperature", slices.Concat(r.dies, r.derating.lanes)},
 		{"Scenario", r.scenario.lanes},
 	}, func(g group) bool { return len(g.Lanes) == 0 })

@@ -98,9 +98,10 @@ function unpack(lane) {
   lane.labels = new Map(lane.labels?.map(label => [round(label.value), label.text]));
   if (lane.kind !== "curve") return;
   [lane.low, lane.high] = [Infinity, -Infinity];
-  const {times, values} = lane.steps;
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values[i]) || i === 0 && lane.health?.at(times[0]) === UNHEARD && lane.health.times[1] === times[1]) continue;
+  const {values} = lane.steps;
+  const firstHeard = lane.health?.at(0) === UNHEARD ? lane.health.times[1] ?? END : 0;
+  for (let i = Math.max(lane.steps.index(firstHeard), 0); i < values.length; i++) {
+    if (!Number.isFinite(values[i])) continue;
     lane.low = Math.min(lane.low, values[i]);
     lane.high = Math.max(lane.high, values[i]);
   }
@@ -108,6 +109,7 @@ function unpack(lane) {
 
 const lanes = data.groups.flatMap(group => group.lanes);
 lanes.forEach(unpack);
+const dies = lanes.filter(lane => lane.kind === "curve" && lane.tone === "heat");
 const signals = new Map(lanes.filter(lane => "slot" in lane).map(lane => [lane.slot, lane]));
 const signalsOf = lane => (lane.reads ?? []).map(slot => signals.get(slot));
 const verdicts = data.verdicts ?? [];
@@ -164,8 +166,10 @@ const painters = {
   },
 
   curve(pen, lane, height) {
-    const range = lane.high - lane.low;
-    const y = value => 4 + (height - 8) * (range > 0 ? Math.min(1, Math.max(0, (lane.high - value) / range)) : 0.5);
+    const peers = dies.includes(lane) ? dies : [lane]; // the dies share a scale
+    const highest = Math.max(...peers.map(peer => peer.high)), range = highest - Math.min(...peers.map(peer => peer.low));
+    const depth = value => range > 0 ? Math.min(1, Math.max(0, (highest - value) / range)) : value === 0 ? 1 : 0.5;
+    const y = value => 4 + (height - 8) * depth(value);
     let before;
     lane.steps.eachRun((x, width, low, high, i) => {
       const top = Math.min(y(high), before ?? Infinity), bottom = Math.max(y(low), before ?? 0);
@@ -190,9 +194,11 @@ const painters = {
     for (const v of [...verdicts].sort((a, b) => b.passed - a.passed)) {
       const color = v.passed ? theme.good : theme.fault, x = Math.max(toX(v.from), -1);
       fill(pen, color, 0.35, x, height / 2 - 1, Math.max(0, Math.min(toX(v.until), view.width) - x), 2);
+      const dot = toX(timeOf(v));
+      if (dot < -1 || dot > view.width + 1) continue;
       pen.globalAlpha = 1;
       pen.beginPath();
-      pen.arc(toX(timeOf(v)), height / 2, v.passed ? 4 : 5.5, 0, 2 * Math.PI);
+      pen.arc(Math.min(Math.max(dot, 5), view.width - 5), height / 2, v.passed ? 4 : 5.5, 0, 2 * Math.PI);
       pen.fill();
     }
   },
@@ -209,7 +215,7 @@ function paintHealth(pen, health, height) {
 }
 
 function tickStep() {
-  const least = view.span / view.width * 105;
+  const least = view.span / view.width * (END < 600e6 && view.span > 1e5 ? 70 : 110);
   const decimal = [1, 2, 5, 10].map(n => n * 10 ** Math.floor(Math.log10(least))).find(step => step >= least);
   if (END < 600e6 || decimal <= 10e6) return decimal;
   return [15, 30, 60, 120, 300, 600, 900, 1800, 3600].map(s => s * 1e6).find(step => step >= least) ?? Math.ceil(least / 3600e6) * 3600e6;
@@ -242,7 +248,7 @@ function paint(row) {
 // label shows the value at the cursor, or else a curve's range.
 function label({lane, value, bulb}) {
   const t = view.cursor;
-  const range = lane.low <= lane.high ? (lane.low < lane.high ? round(lane.low) + "–" : "") + `${round(lane.high)} ${lane.unit ?? ""}` : "";
+  const range = lane.low <= lane.high ? (lane.low < lane.high ? round(lane.low) + " … " : "") + `${round(lane.high)} ${lane.unit ?? ""}` : "";
   value.textContent = plain(t === null ? range : valueAt(lane, t));
   if (!bulb) return;
   const level = t === null ? 0 : lane.steps.at(t);

@@ -139,7 +139,7 @@ func TestReportDrawsAndExplainsTheDemo(t *testing.T) {
 	p.wantTip("mode", 15, "limp_home", "from 13.7021 s")
 	p.wantTip("left", 15, "°C")
 
-	p.Resize(1100, 1000)
+	p.Resize(1000, 930)
 	p.Settle()
 	for _, scheme := range []string{"light", "dark"} {
 		p.Prefer(scheme)

@@ -1,0 +1,109 @@
+package report
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/replay"
+	"github.com/lightgw/lightgw/internal/scenario"
+	"github.com/lightgw/lightgw/internal/timeline"
+)
+
+var update = flag.Bool("update", false, "rewrite the expected reasons")
+
+const whyPath = "testdata/why.txtar"
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func play(t *testing.T, archive *txtar.Archive, name string) *Report {
+	t.Helper()
+	folder := t.TempDir()
+	must(t, txtar.Write(archive, folder))
+	cfg, problems := config.Load(folder + "/c.yaml")
+	if cfg == nil {
+		t.Fatal(problems)
+	}
+	options := replay.Options{Entry: func(*timeline.Entry) {}}
+	if options.Scenario, problems = scenario.Load(folder+"/"+name+".scenario", cfg); options.Scenario == nil {
+		t.Fatal(problems)
+	}
+	r := Attach(cfg, &options)
+	_, err := replay.Run(cfg, options)
+	must(t, err)
+	return r
+}
+
+func (r *Report) story() string {
+	var s strings.Builder
+	for _, l := range r.lamps {
+		for i := 1; i < len(l.Why); i++ {
+			why := r.why.reasons[l.Why[i]]
+			fmt.Fprintf(&s, "%s %.3f %5.1f  [%s] %s", l.Name, l.Steps.times[i].Seconds(), l.Steps.values[i], why.Kind, why.Text)
+			for _, also := range why.Also {
+				fmt.Fprintf(&s, " +[%s]", also.Kind)
+			}
+			s.WriteByte('\n')
+		}
+	}
+	return s.String()
+}
+
+func TestReasons(t *testing.T) {
+	archive, err := txtar.ParseFile(whyPath)
+	must(t, err)
+	for i, file := range archive.Files {
+		name, isWant := strings.CutSuffix(file.Name, ".want")
+		if !isWant {
+			continue
+		}
+		if got := play(t, archive, name).story(); *update {
+			archive.Files[i].Data = []byte(got)
+		} else if got != string(file.Data) {
+			t.Errorf("%s: got\n%swant\n%s", name, got, file.Data)
+		}
+	}
+	if *update {
+		must(t, os.WriteFile(whyPath, txtar.Format(archive), 0o600))
+	}
+}
+
+func TestDieTemperatureFollowsTheBoard(t *testing.T) {
+	archive, err := txtar.ParseFile(whyPath)
+	must(t, err)
+	die, checked := play(t, archive, "heat").dies[0].Steps, 0
+	for i := 1; i < len(die.times); i++ {
+		if from, to := die.times[i-1], die.times[i]; from > 500*time.Millisecond && to < time.Second {
+			checked++
+			if rate := (die.values[i] - die.values[i-1]) / (to - from).Seconds(); math.Abs(rate-200) > 5 {
+				t.Errorf("at %v the die warms by %g °C/s, want the injected 200", to, rate)
+			}
+		}
+	}
+	if checked < 8 {
+		t.Errorf("half a second has only %d samples", checked)
+	}
+}
+
+func TestSeriesKeepsWhatJSONHasNoNumberFor(t *testing.T) {
+	s := startingAt(0)
+	for i, value := range []float64{1, 1, math.NaN(), math.Inf(-1), 0.30000000000000004} {
+		s.set(time.Duration(i)*time.Millisecond, value)
+	}
+	if got, err := json.Marshal(s); string(got) != `[0,1,2000,"NaN",1000,"-Infinity",1000,0.3]` {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
