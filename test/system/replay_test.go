@@ -36,7 +36,7 @@ func replay(t *testing.T, log string, args ...string) (output string, status int
 func TestReplayOfAScenarioDrivesARunningGateway(t *testing.T) {
 	b := newBench(t)
 	path := filepath.Join(b.folder, "s.yaml")
-	b.must(os.WriteFile(path, []byte("{duration: 10m, send: [{at: 0s, message: Lights, signals: {Brake: 1, Position: 1}}], expect: [{never: true, fault: open}]}"), 0o600))
+	b.must(os.WriteFile(path, []byte("{duration: 600s, send: [{at: 0s, message: Lights, signals: {Brake: 1, Position: 1}}], expect: [{never: true, fault: open}]}"), 0o600))
 	player := b.start("lightgw", "replay", "-c", configuration, "--scenario", path, "--interface", "vcan0")
 	b.awaitLamps(stopAmps, tailAmps)
 	b.await("lightgw", `not played: expect \(1\)`)
