@@ -26,6 +26,7 @@ type ChipFaults struct {
 	PWMMissing lighting.Set
 
 	WeakSupply, ReferenceResistor, HeatWarning, HeatShutdown, Reset, Register bool
+	NoAnswer, OpenSomewhere                                                   bool
 }
 
 // ChipMonitor confirms and heals one chip's faults from its driver's reports.
@@ -35,6 +36,8 @@ type ChipMonitor struct {
 
 	outputs, pwm                                 [32]tally
 	weakSupply, reference, heatWarning, shutdown tally
+	answer                                       tally
+	unplaced                                     unplacedOpen
 	troubledOutputs, troubledPWM                 lighting.Set // tallies that are not at rest
 	shorted                                      lighting.Set
 	starving                                     bool // the weak supply was inferred, not flagged
@@ -63,6 +66,8 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 	m.reference.observeResult(r.ReferenceResistor, ReferenceResistor)
 	m.heatWarning.observeResult(r.HeatWarning, HeatWarning)
 	m.shutdown.observeResult(r.HeatShutdown, HeatShutdown)
+	m.answer.observeResult(r.Answer, NoAnswer)
+	m.unplaced.observe(r.OpenSomewhere, r.Lit)
 	m.observeSupply(r)
 	m.observeOutputs(r)
 	m.observePWM(r)
@@ -159,6 +164,7 @@ func (m *ChipMonitor) Update(now time.Duration) {
 	f.WeakSupply = m.weakSupply.believed != NoFault
 	f.HeatWarning = m.heatWarning.believed != NoFault
 	f.HeatShutdown = m.shutdown.believed != NoFault || now < m.heatResetUntil
+	f.NoAnswer, f.OpenSomewhere = m.answer.believed != NoFault, m.unplaced.believed
 	f.Reset = now < m.resetUntil
 	f.Register = now < m.repairUntil
 

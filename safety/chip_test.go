@@ -69,6 +69,33 @@ func TestOneFedOutputClearsTheSupply(t *testing.T) {
 	}
 }
 
+func TestAnOpenThatNamesNoOutputHealsOnlyWhenEverySuspectHasPassed(t *testing.T) {
+	var m safety.ChipMonitor
+	failed := func(lit lighting.Set) lighting.Report {
+		return lighting.Report{OpenSomewhere: lighting.Failed, Lit: lit}
+	}
+	passed := func(lit lighting.Set) lighting.Report {
+		return lighting.Report{OpenSomewhere: lighting.Passed, Lit: lit}
+	}
+	for _, step := range []struct {
+		name    string
+		times   int
+		reports []lighting.Report
+		want    bool
+	}{
+		{"glitches", 10, []lighting.Report{failed(0b11), failed(0b11), passed(0b11)}, false},
+		{"failures while two are lit", 3, []lighting.Report{failed(0b11), passed(0b100)}, true},
+		{"passes of others", 10, []lighting.Report{passed(0b1100)}, true},
+		{"passes of one of the two", 10, []lighting.Report{passed(0b01)}, true},
+		{"two passes of the other", 2, []lighting.Report{passed(0b10)}, true},
+		{"its third", 1, []lighting.Report{passed(0b11)}, false},
+	} {
+		if observe(&m, step.times, step.reports...); m.Faults().OpenSomewhere != step.want {
+			t.Fatalf("after %s: %+v", step.name, m.Faults())
+		}
+	}
+}
+
 func TestAResetIsShownForASecond(t *testing.T) {
 	var m safety.ChipMonitor
 	if !m.Observe(5*ms, &lighting.Report{Reset: true}) || !m.Faults().Reset {
@@ -111,7 +138,7 @@ func TestFaultNumbersAndNames(t *testing.T) {
 	for i, name := range []string{
 		"open", "short", "ground_short", "weak_supply", "rext", "pwm_missing", "heat_warning", "heat_shutdown",
 		"reset", "register", "chain_broken", "chain_mismatch", "bus_error", "pwm_error",
-		"timeout", "checksum", "counter", "length", "can_down", "bus_off",
+		"timeout", "checksum", "counter", "length", "can_down", "bus_off", "no_answer",
 	} {
 		if kind, ok := safety.ParseFaultKind(name); !ok || int(kind) != i+1 || kind.String() != name {
 			t.Errorf("%s is %d, want %d", name, kind, i+1)

@@ -17,7 +17,7 @@ type FaultKind uint8
 const (
 	NoFault FaultKind = 0
 
-	// Of one output.
+	// Of one output. Open is also of a chip whose flag names none.
 	Open        FaultKind = 1
 	Short       FaultKind = 2
 	GroundShort FaultKind = 3
@@ -46,6 +46,9 @@ const (
 	// Of the CAN interface.
 	CANDown FaultKind = 19
 	BusOff  FaultKind = 20
+
+	// Of a chip with an address.
+	NoAnswer FaultKind = 21
 )
 
 var faultNames = [...]string{
@@ -55,7 +58,7 @@ var faultNames = [...]string{
 	HeatWarning: "heat_warning", HeatShutdown: "heat_shutdown", Reset: "reset", Register: "register",
 	ChainBroken: "chain_broken", ChainMismatch: "chain_mismatch", BusError: "bus_error", PWMError: "pwm_error",
 	Timeout: "timeout", Checksum: "checksum", Counter: "counter", Length: "length",
-	CANDown: "can_down", BusOff: "bus_off",
+	CANDown: "can_down", BusOff: "bus_off", NoAnswer: "no_answer",
 }
 
 // String returns the name that logs, events and scenarios use.

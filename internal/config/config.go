@@ -5,7 +5,6 @@ package config
 
 import (
 	"cmp"
-	"strconv"
 	"time"
 
 	"github.com/lightgw/lightgw/can/e2e"
@@ -76,13 +75,15 @@ type Line struct {
 	Source        Position
 }
 
-// Bus is one daisy chain.
+// Bus is one daisy chain, or the wires that addressed chips share.
 type Bus struct {
-	Device   string
-	ClockHz  int
-	ErrorPin string // "": not wired
-	Chips    []int  // nearest to MOSI first
-	Codes    Codes
+	Device                        string
+	ClockHz                       int
+	I2C                           bool
+	ReadBack                      bool
+	ErrorPin, EnablePin, ResetPin string // "": not wired
+	Chips                         []int  // nearest to MOSI first
+	Codes                         Codes
 }
 
 // Chip is one LED driver.
@@ -90,10 +91,13 @@ type Chip struct {
 	Name             string
 	Part             lighting.Part
 	Bus, Position    int
-	RExt             float64
+	Address          int     // unless it is Chained
+	RExt             float64 // rext or riset; 0 if resistors outside set the currents
 	Lines            []int   // the line on each PWM input; empty: the first input is tied low
 	VLED, ThetaJA    float64 // 0: not given
 	ShutdownOverride bool
+	WriteOnly        bool // nothing can be read from it
+	SlowPWM          bool
 	Codes            Codes
 	Source           Position
 }
@@ -102,7 +106,7 @@ type Chip struct {
 func (c *Chip) LEDVolts() float64 { return cmp.Or(c.VLED, defaultLEDVolts) }
 
 // OutputName returns an output as a configuration writes it: left.3.
-func (c *Chip) OutputName(channel int) string { return c.Name + "." + strconv.Itoa(channel) }
+func (c *Chip) OutputName(channel int) string { return c.Name + "." + c.Part.OutputName(channel) }
 
 // Output is one output of a lamp. No two lamps share one.
 type Output struct {
@@ -110,6 +114,21 @@ type Output struct {
 	Input         int     // the chip's PWM input that times it
 	Amps          float64 // at 100 %, as trimmed
 	Trim          float64 // the share of the lamp's current that is left
+}
+
+// UntrimmedAmps returns the lamp's current.
+func (o Output) UntrimmedAmps() float64 { return o.Amps / o.Trim }
+
+// OutputsOf returns those outputs of a chip that have a lamp.
+func (c *Config) OutputsOf(chip int) (outputs []Output) {
+	for i := range c.Lamps {
+		for _, o := range c.Lamps[i].Outputs {
+			if o.Chip == chip {
+				outputs = append(outputs, o)
+			}
+		}
+	}
+	return outputs
 }
 
 // Lamp is a set of outputs that light together.

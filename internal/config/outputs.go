@@ -3,21 +3,16 @@ package config
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/lightgw/lightgw/internal/quantity"
 	"github.com/lightgw/lightgw/internal/suggest"
 	"github.com/lightgw/lightgw/internal/yamlfile"
 )
 
-// currentSlack lets 33.4mA pass for the 33.33 mA of 18k, and 0.5mA for a step of 0.502 mA.
-const currentSlack = 1.005
-
-var outputPattern = regexp.MustCompile(`^(.+)\.(\d+)(?: *[-–] *(\d+))?$`)
+var outputPattern = regexp.MustCompile(`^(.+)\.([a-zA-Z]?)(\d+)(?: *[-–] *([a-zA-Z]?)(\d+))?$`)
 
 func (l *loader) outputs(lamp int, fields yamlfile.Fields) (outputs []Output) {
 	if !fields.Has("rgb") {
@@ -56,7 +51,7 @@ func (l *loader) outputList(lamp int, items []yamlfile.Value) (outputs []Output,
 	return outputs, complete
 }
 
-// parseOutputs reads left.3 or left.0-3. It returns none of a chip whose type is unknown.
+// parseOutputs reads left.3, left.0-3, cabin.r0 or cabin.r0-3. It returns none of a chip whose type is unknown.
 func (l *loader) parseOutputs(text string) (span []Output, err error) {
 	match := outputPattern.FindStringSubmatch(text)
 	if match == nil || strings.Contains(match[1], ",") {
@@ -66,16 +61,21 @@ func (l *loader) parseOutputs(text string) (span []Output, err error) {
 	if err != nil || l.cfg.Chips[index].Part.Name == "" {
 		return nil, err
 	}
-	chip := &l.cfg.Chips[index]
-	first, last := channelNumber(match[2]), channelNumber(cmp.Or(match[3], match[2]))
+	chip, letter := &l.cfg.Chips[index], strings.ToLower(match[2])
+	colors := max(len(chip.Part.Colors), 1)
+	color := strings.Index(chip.Part.Colors, letter)
+	first, last := channelNumber(match[3]), channelNumber(cmp.Or(match[5], match[3]))
 	switch {
-	case max(first, last) >= chip.Part.Outputs:
-		return nil, fmt.Errorf("%s is beyond the outputs of a %s; use %s.0 to %[3]s.%d", suggest.Clip(text), chip.Part.Name, chip.Name, chip.Part.Outputs-1)
+	case color < 0, letter == "" && colors > 1, max(first, last) >= chip.Part.Outputs/colors:
+		return nil, fmt.Errorf("%s is beyond the outputs of a %s; use %s to %s",
+			suggest.Clip(text), chip.Part.Name, chip.OutputName(0), chip.OutputName(chip.Part.Outputs-1))
+	case match[4] != "" && !strings.EqualFold(match[4], letter):
+		return nil, fmt.Errorf("the range %s changes colour; write one for each, as in %s.r0-3", suggest.Clip(text), chip.Name)
 	case first > last:
-		return nil, fmt.Errorf("the range %s runs backwards; write %s.%d-%d, or list the outputs one by one", suggest.Clip(text), chip.Name, last, first)
+		return nil, fmt.Errorf("the range %s runs backwards; write %s.%s%d-%d, or list the outputs one by one", suggest.Clip(text), chip.Name, letter, last, first)
 	}
-	for channel := first; channel <= last; channel++ {
-		span = append(span, Output{Chip: index, Channel: channel})
+	for n := first; n <= last; n++ {
+		span = append(span, Output{Chip: index, Channel: n*colors + color})
 	}
 	return span, nil
 }
@@ -103,40 +103,6 @@ func (l *loader) claim(lamp int, span []Output) (err error) {
 		}
 	}
 	return err
-}
-
-func (l *loader) setCurrent(v yamlfile.Value, outputs []Output) {
-	amps, given := yamlfile.Parse(v, quantity.Current.Parse)
-	for i := range outputs {
-		chip := &l.cfg.Chips[outputs[i].Chip]
-		if chip.RExt == 0 {
-			continue
-		}
-		outputs[i].Amps = chip.Part.FullScale(chip.RExt)
-		if given {
-			outputs[i].Amps = min(amps, outputs[i].Amps)
-			report(v, checkCurrent(chip, amps))
-		}
-	}
-}
-
-func checkCurrent(chip *Chip, amps float64) error {
-	current, resistor := quantity.Current.Format, quantity.Resistance.Format
-	part := chip.Part
-	most := part.FullScale(chip.RExt)
-	least := most / float64(part.Steps)
-	switch ceiling := part.FullScale(part.MinOhms); {
-	case amps > ceiling*currentSlack:
-		return fmt.Errorf("an output of a %s gives at most %s, and %s with chip %s's rext of %s; current is for each output, so spread it over more",
-			part.Name, current(ceiling), current(most), chip.Name, resistor(chip.RExt))
-	case amps > most*currentSlack:
-		ohms := max(math.Floor(part.GainVolts/amps/100+1e-9)*100, part.MinOhms)
-		return fmt.Errorf("chip %s gives at most %s with its rext of %s; lower the current, or fit %s or less",
-			chip.Name, current(most), resistor(chip.RExt), resistor(ohms))
-	case amps*currentSlack < least:
-		return fmt.Errorf("chip %s gives at least %s with its rext of %s; raise the current", chip.Name, current(least), resistor(chip.RExt))
-	}
-	return nil
 }
 
 // setInputs finds a lamp's line among the inputs of each of its chips.

@@ -6,21 +6,14 @@ import (
 	"github.com/lightgw/lightgw/internal/yamlfile"
 )
 
-// later is all that belongs to the format but not yet to the program.
-var later = map[string][]string{
-	"a bus":      {"i2c"},
-	"a chip":     {"address", "riset"},
-	"chip types": {"bd2808", "bd7844"},
-}
-
 var (
 	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish diagnostics")
 	canSchema         = schema("can", "interface dbc messages")
 	messageSchema     = schema("a message", "timeout e2e dtc did")
 	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
-	busSchema         = schema("a bus", "spi speed error_pin chips dtc")
-	chipSchema        = schema("a chip", "name type rext pwm vled theta_ja shutdown_override dtc did")
+	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
+	chipSchema        = schema("a chip", "name type address rext riset pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
 	lampSchema        = schema("a lamp", "outputs rgb current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
 	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash sweep")
 	fallbackSchema    = schema("limp_home", "level color flash flash_duty")
@@ -34,5 +27,5 @@ var (
 )
 
 func schema(of, keys string) yamlfile.Schema {
-	return yamlfile.Schema{Of: of, Keys: strings.Fields(keys), Later: later[of]}
+	return yamlfile.Schema{Of: of, Keys: strings.Fields(keys)}
 }

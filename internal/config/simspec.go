@@ -20,12 +20,17 @@ func (c *Config) SimSpec() sim.Spec {
 		spec.Lines = append(spec.Lines, line.Name)
 	}
 	for _, bus := range c.Buses {
-		spec.Buses = append(spec.Buses, sim.BusSpec{Name: bus.Device, Chips: c.chipSpecs(bus.Chips)})
+		spec.Buses = append(spec.Buses, sim.BusSpec{
+			Name: bus.Device, Chips: c.chipSpecs(bus.Chips), SDO: bus.ReadBack, EnablePin: bus.EnablePin != "", ResetPin: bus.ResetPin != "",
+		})
 	}
 	for i := range c.Lamps {
 		for _, o := range c.Lamps[i].Outputs {
 			chip := &c.Chips[o.Chip]
-			spec.Buses[chip.Bus].Chips[chip.Position].Vf[o.Channel] = c.Lamps[i].ForwardVolts(chip)
+			wired := &spec.Buses[chip.Bus].Chips[chip.Position]
+			if wired.Vf[o.Channel] = c.Lamps[i].ForwardVolts(chip); chip.RExt == 0 {
+				wired.Amps[o.Channel] = o.UntrimmedAmps()
+			}
 		}
 	}
 	return spec
@@ -37,7 +42,11 @@ func (c *Config) chipSpecs(chain []int) (specs []sim.ChipSpec) {
 		specs = append(specs, sim.ChipSpec{
 			Name: chip.Name, Type: chip.Part.Name, RExt: chip.RExt, Lines: slices.Clone(chip.Lines),
 			VLED: chip.LEDVolts(), ThetaJA: chip.ThetaJA, Vf: make([]float64, chip.Part.Outputs),
+			Address: chip.Address, WriteOnly: chip.WriteOnly && chip.Part.I2C,
 		})
+		if chip.RExt == 0 {
+			specs[len(specs)-1].Amps = make([]float64, chip.Part.Outputs)
+		}
 	}
 	return specs
 }

@@ -100,7 +100,7 @@ func start(t *testing.T, onExit string, log *zap.Logger) *running {
 		t: t, cfg: cfg, simulation: simulation, cancel: cancel, result: make(chan error, 1),
 		link: &fakeLink{frames: make(chan can.Frame, 1), states: make(chan canlink.State, 1)},
 	}
-	hardware.SPI[1] = hookedSPI{hardware.SPI[1], &r.beforeSPI}
+	hardware.Buses[1].SPI = hookedSPI{hardware.Buses[1].SPI, &r.beforeSPI}
 	go func() {
 		err := daemon.Run(ctx, cfg, hardware, r.link, log)
 		hardware.Close()

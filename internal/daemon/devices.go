@@ -9,9 +9,11 @@ import (
 
 	"github.com/lightgw/lightgw/internal/board"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/lighting"
 )
 
-// OpenBoard opens the real devices. While one SPI bus works, what is missing is
+// OpenBoard opens the real devices. While one bus works, what is missing is
 // logged and tried again later, since some lamps are better than none.
 func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	var devices []io.Closer
@@ -21,12 +23,21 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 			_ = device.Close() // nothing is buffered
 		}
 	}}
+	outputPin := func(name string) lighting.Pin {
+		if name == "" {
+			return nil
+		}
+		pin := board.NewOutputPin(name) // its driver reports it if it cannot be had
+		devices = append(devices, pin)
+		return pin
+	}
 
 	var problems []error
 	for _, bus := range cfg.Buses {
-		conn := board.NewSPI(bus.Device, bus.ClockHz)
-		hardware.SPI, devices = append(hardware.SPI, conn), append(devices, conn)
-		if err := conn.Open(); err != nil {
+		wires, device := busDevice(cfg, &bus)
+		wires.Enable, wires.Reset = outputPin(bus.EnablePin), outputPin(bus.ResetPin)
+		hardware.Buses, devices = append(hardware.Buses, wires), append(devices, device)
+		if err := device.Open(); err != nil {
 			problems = append(problems, err)
 		}
 	}
@@ -47,6 +58,20 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	}
 	devices = append(devices, watchErrorPins(cfg, alerts, log)...)
 	return hardware, nil
+}
+
+type device interface {
+	Open() error
+	io.Closer
+}
+
+func busDevice(cfg *config.Config, bus *config.Bus) (drivers.Wires, device) {
+	if bus.I2C {
+		conn := board.NewI2C(bus.Device, cfg.WriteOnlyAddresses(bus)...)
+		return drivers.Wires{I2C: conn, IsNACK: board.IsNACK}, conn
+	}
+	conn := board.NewSPI(bus.Device, bus.ClockHz)
+	return drivers.Wires{SPI: conn}, conn
 }
 
 func watchErrorPins(cfg *config.Config, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {

@@ -30,8 +30,11 @@ type transfer struct {
 func runLoop(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, emit func(gateway.Event)) error {
 	l := &loop{link: link, alerts: hardware.Alerts, began: time.Now(), finished: make(chan transfer, len(cfg.Buses))}
 	defer l.stopWorkers()
-	return guard(func() error {
-		l.gateway = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
+	return guard(func() (err error) {
+		l.gateway, err = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
+		if err != nil {
+			return err
+		}
 		for bus := range cfg.Buses {
 			start := make(chan struct{}, 1)
 			l.starts = append(l.starts, start)

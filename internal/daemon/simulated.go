@@ -5,10 +5,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
 )
@@ -46,8 +44,8 @@ func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error
 	s.meter = rig.NewMeter(cfg, board, func(r rig.Reading) {
 		log.Info("lamp", zap.String("lamp", cfg.Lamps[r.Lamp].Name), zap.Float64("level", r.Percent))
 	})
-	for bus, conn := range wires.SPI {
-		wires.SPI[bus] = timedSPI{conn, s, bus}
+	for bus := range wires.Buses {
+		s.timeBus(bus, &wires.Buses[bus])
 	}
 	for line, pwm := range wires.PWM {
 		wires.PWM[line] = timedPWM{pwm, s}
@@ -98,36 +96,4 @@ func (s *Simulation) observe(now time.Duration) {
 		s.breaches++
 		s.log.Error("datasheet breach", zap.String("chip", breach.Chip), zap.String("detail", breach.Text))
 	}
-}
-
-// timedSPI takes as long as the wires would.
-type timedSPI struct {
-	spi.Conn
-	simulation *Simulation
-	bus        int
-}
-
-func (t timedSPI) TxPackets(packets []spi.Packet) (err error) {
-	var end time.Duration
-	t.simulation.Do(func(board *sim.Board) {
-		err = t.Conn.TxPackets(packets)
-		end = board.BusyUntil(t.bus)
-	})
-	time.Sleep(end - time.Since(t.simulation.began))
-	return err
-}
-
-type timedPWM struct {
-	pwm        dimming.PWM
-	simulation *Simulation
-}
-
-func (t timedPWM) Set(period, active time.Duration) (err error) {
-	t.simulation.Do(func(*sim.Board) { err = t.pwm.Set(period, active) })
-	return err
-}
-
-func (t timedPWM) State() (period, active time.Duration, err error) {
-	t.simulation.Do(func(*sim.Board) { period, active, err = t.pwm.State() })
-	return period, active, err
 }

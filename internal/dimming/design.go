@@ -47,6 +47,9 @@ func Owners(cfg *config.Config) []int {
 
 // FullAmps returns the mean current of an output at 100 %, with its line at the longest duty.
 func FullAmps(cfg *config.Config, o config.Output) float64 {
+	if cfg.Chips[o.Chip].Part.OwnPWM {
+		return o.Amps
+	}
 	duty := 1.0
 	if lines := cfg.Chips[o.Chip].Lines; len(lines) > 0 {
 		duty = maxDuty(cfg.Lines[lines[o.Input]].Period)
@@ -57,18 +60,14 @@ func FullAmps(cfg *config.Config, o config.Output) float64 {
 // peakAmps returns the chip's current step that is nearest to giving an output 100 % at a duty cycle.
 func peakAmps(cfg *config.Config, o config.Output, duty float64) float64 {
 	chip := &cfg.Chips[o.Chip]
-	step, steps := stepAmps(chip), float64(chip.Part.Steps)
+	step, steps := chip.StepAmps(o), float64(chip.Part.Steps)
 	return step * min(max(math.Round(o.Amps/duty/step), 1), steps)
 }
 
 // Precision returns how far a lamp's level may be from the one asked for: one step of its coarsest output.
 func Precision(cfg *config.Config, lamp *config.Lamp) (share float64) {
 	for _, o := range lamp.Outputs {
-		share = max(share, stepAmps(&cfg.Chips[o.Chip])/o.Amps)
+		share = max(share, cfg.Chips[o.Chip].StepAmps(o)/o.Amps)
 	}
 	return share
-}
-
-func stepAmps(chip *config.Chip) float64 {
-	return chip.Part.FullScale(chip.RExt) / float64(chip.Part.Steps)
 }

@@ -14,11 +14,13 @@ import (
 
 // Dimmer owns the PWM lines.
 type Dimmer struct {
-	cfg     *config.Config
-	lines   []line
-	lamps   [][]output
-	met     []bool         // for each chip: it has said what it is showing
-	missing []lighting.Set // for each chip, the inputs that do not toggle
+	cfg       *config.Config
+	lines     []line
+	lamps     [][]output
+	undecided []bool         // for each lamp
+	read      []bool         // for each chip: what it showed is known
+	met       []bool         // for each chip: it has said what it is showing
+	missing   []lighting.Set // for each chip, the inputs that do not toggle
 }
 
 type output struct {
@@ -33,7 +35,10 @@ const noLine = -1
 
 // New returns a dimmer with every lamp dark. It reads the lines but does not change them.
 func New(cfg *config.Config, pwms []PWM) *Dimmer {
-	d := &Dimmer{cfg: cfg, met: make([]bool, len(cfg.Chips)), missing: make([]lighting.Set, len(cfg.Chips))}
+	d := &Dimmer{
+		cfg: cfg, undecided: make([]bool, len(cfg.Lamps)),
+		read: make([]bool, len(cfg.Chips)), met: make([]bool, len(cfg.Chips)), missing: make([]lighting.Set, len(cfg.Chips)),
+	}
 	for i, l := range cfg.Lines {
 		d.lines = append(d.lines, newLine(pwms[i], l.Period))
 	}
@@ -98,17 +103,17 @@ func (d *Dimmer) liveInput(o config.Output) int {
 }
 
 // Meet takes what a chip was found showing, and calls lit with the level of each
-// of its outputs that was on.
-func (d *Dimmer) Meet(chip int, found []lighting.Drive, lit func(lamp, output int, level float64)) {
-	lines := d.cfg.Chips[chip].Lines
-	d.met[chip] = true
+// of its outputs that was on, or with 0 for each that may be.
+func (d *Dimmer) Meet(chip int, report *lighting.Report, lit func(lamp, output int, level float64)) {
+	lines, found := d.cfg.Chips[chip].Lines, report.Found
+	d.met[chip], d.read[chip] = true, !report.Unread
 	for _, l := range lines {
 		d.lines[l].unmet--
 	}
 	for lamp, outputs := range d.lamps {
 		for i := range outputs {
 			o := &outputs[i]
-			if o.Chip != chip || !found[o.Channel].Lit {
+			if o.Chip != chip || !found[o.Channel].Lit && !report.Unread {
 				continue
 			}
 			drive, duty := found[o.Channel], 1.0
@@ -131,6 +136,10 @@ func (d *Dimmer) SetLevel(lamp, i int, level float64) {
 	}
 }
 
+// SetUndecided says that a lamp is dark only for want of a message. Where it is not
+// known what a chip with its own PWM shows, such a lamp is left as it is.
+func (d *Dimmer) SetUndecided(lamp int, undecided bool) { d.undecided[lamp] = undecided }
+
 // Apply sets the lines, and then passes every output's drive to set.
 func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive lighting.Drive)) {
 	for i := range d.lines {
@@ -139,9 +148,12 @@ func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive ligh
 			d.lines[i].apply(now)
 		}
 	}
-	for _, outputs := range d.lamps {
+	for lamp, outputs := range d.lamps {
 		for i := range outputs {
 			o := &outputs[i]
+			if !o.lit && d.undecided[lamp] && !d.read[o.Chip] && d.cfg.Chips[o.Chip].Part.OwnPWM {
+				continue
+			}
 			amps := o.level * o.Amps
 			if o.line != noLine {
 				amps /= d.lines[o.line].duty()

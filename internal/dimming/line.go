@@ -42,7 +42,7 @@ type line struct {
 	owner  int // the only lamp on it, or shared
 	unmet  int // chips on it that have yet to say what they are showing
 
-	hasLit bool // its owner; until then it is set for that lamp's brightest level
+	hasLit    bool    // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
 	want      time.Duration
 	active    time.Duration // 0: not running as configured

@@ -47,7 +47,12 @@ func (r *Recorder) forgetEvidence() {
 		r.chips[i].judged, r.chips[i].lastAnswer = 0, -2*longestPause
 	}
 	for i := range r.unjudged {
-		r.unjudged[i] = len(r.cfg.Lamps[i].Outputs)
+		r.unjudged[i] = 0
+		for _, o := range r.cfg.Lamps[i].Outputs {
+			if r.cfg.Chips[o.Chip].FindsAtOutputs(safety.Open) {
+				r.unjudged[i]++
+			}
+		}
 	}
 }
 
@@ -119,7 +124,7 @@ func (r *Recorder) observeOutputs(chip int, report *lighting.Report) {
 }
 
 func (c *chipEvidence) audit(now time.Duration, report *lighting.Report) lighting.Result {
-	if report.Tested == 0 && report.HeatWarning == lighting.Untested {
+	if report.Tested == 0 && report.HeatWarning == lighting.Untested && report.Answer != lighting.Passed {
 		return lighting.Untested
 	}
 	if now-c.lastAnswer > longestPause {
@@ -132,6 +137,10 @@ func (c *chipEvidence) audit(now time.Duration, report *lighting.Report) lightin
 // chipResult returns what one report says about one kind of a chip's faults.
 func chipResult(kind safety.FaultKind, report *lighting.Report, audit lighting.Result) lighting.Result {
 	switch kind {
+	case safety.Open:
+		return report.OpenSomewhere
+	case safety.NoAnswer:
+		return report.Answer
 	case safety.WeakSupply:
 		return supplyResult(report)
 	case safety.ReferenceResistor:

@@ -159,7 +159,9 @@ func TestAFaultIsSavedWithinHalfASecond(t *testing.T) {
 	}
 	c.signals["Brake"] = 0
 	c.run(450 * ms)
-	c.Restart(10 * ms)
+	if err := c.Restart(10 * ms); err != nil {
+		t.Fatal(err)
+	}
 	c.run(300 * ms)
 	c.expect("19 02 08", "59 02 7F"+stopLeft+"13 2C"+stopCentre+"13 ..")
 }

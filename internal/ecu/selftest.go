@@ -16,15 +16,17 @@ const (
 )
 
 // selfTest lights one output at a time, and goes by nothing but its chip's reports.
-// It darkens nothing, and so cannot hide a stop signal.
+// Only an open flag that names no output makes it ask for the chip's other outputs to be dark.
 type selfTest struct {
 	state  byte // 0 before the first start
 	trials []trial
 	done   int // trials; while running, the next is under way
 
-	endsAt   time.Duration // of that trial
-	failing  bool          // in the latest report on its output
-	agreeing int           // reports in a row
+	endsAt           time.Duration // of that trial
+	failing          bool          // in the latest report on its output
+	alone, toldAlone bool          // the chip has flagged an open that may be another output's
+	unplaced         bool          // the failure is from such a flag, which the gateway cannot lay on the output
+	agreeing         int           // reports in a row
 }
 
 type trial struct {
@@ -53,7 +55,7 @@ func (t *selfTest) start(now time.Duration) {
 }
 
 func (t *selfTest) begin(now time.Duration, trial int) {
-	t.done, t.endsAt, t.agreeing = trial, now+longestTrial, 0
+	t.done, t.endsAt, t.agreeing, t.alone = trial, now+longestTrial, 0, false
 	if trial == len(t.trials) {
 		t.state = uds.TestFinished
 	}
@@ -71,8 +73,10 @@ func (t *selfTest) observe(chip int, report *lighting.Report) {
 		return
 	}
 	output := t.trials[t.done].Channel
-	failing := dtc.Flagged(report).Has(output)
-	if !failing && !report.Lit.Has(output) {
+	t.unplaced = report.OpenSomewhere == lighting.Failed
+	failing := dtc.Flagged(report).Has(output) || t.unplaced && report.Lit == 1<<output
+	if !failing && (t.unplaced || !report.Lit.Has(output)) {
+		t.alone = t.alone || t.unplaced
 		return
 	}
 	if failing != t.failing {
@@ -89,11 +93,17 @@ func (s *Server) stepTest() (due time.Duration) {
 	}
 	trial := &t.trials[t.done]
 	switch kind := s.Faults.OutputFault(trial.Output); {
+	case t.agreeing >= agreeingReports && t.failing && t.unplaced:
+		trial.result = byte(safety.Open)
 	case t.agreeing >= agreeingReports && t.failing == (kind != safety.NoFault):
 		trial.result = byte(kind)
 	case s.now >= t.endsAt:
 		trial.result = uds.OutputUntested
 	default:
+		if t.alone && !t.toldAlone {
+			s.vehicle.Changed()
+		}
+		t.toldAlone = t.alone
 		return t.endsAt
 	}
 	t.begin(s.now, t.done+1)
@@ -109,6 +119,9 @@ func (s *Server) Testing() (lamp int, output config.Output) {
 	trial := &s.test.trials[s.test.done]
 	return trial.lamp, trial.Output
 }
+
+// TestingAlone reports whether the other outputs of that output's chip should be dark.
+func (s *Server) TestingAlone() bool { return s.test.alone }
 
 func (s *Server) controlTest(request []byte) uds.NRC {
 	t := &s.test

@@ -155,7 +155,9 @@ func TestWrongKeys(t *testing.T) {
 	c.expect("27 01", "7F 27 37")
 
 	c.run(time.Second)
-	c.Restart(0)
+	if err := c.Restart(0); err != nil {
+		t.Fatal(err)
+	}
 	c.run(9900 * ms)
 	c.extend()
 	c.expect("27 01", "7F 27 37")

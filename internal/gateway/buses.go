@@ -3,63 +3,33 @@ package gateway
 import (
 	"time"
 
-	"periph.io/x/conn/v3/spi"
-
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/drivers"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/uds"
 	"github.com/lightgw/lightgw/lighting"
-	"github.com/lightgw/lightgw/lighting/bd18377"
-	"github.com/lightgw/lightgw/lighting/bd18378"
-	"github.com/lightgw/lightgw/lighting/chain"
 )
 
-// driver is what the core needs of the chips on one bus. Package chain documents the methods.
-type driver interface {
-	Set(chip, output int, drive lighting.Drive)
-	Alert()
-	Restart(chip int)
-
-	Plan(now time.Duration) bool
-	Transfer()
-	Finish(now time.Duration) []lighting.Report
-	Due() time.Duration
-
-	Link() (lighting.Link, error)
-	Settled() bool
-}
-
 type bus struct {
-	driver   driver
+	driver   drivers.Driver
+	chained  bool
 	busy     bool // between Start and Finish
 	link     watched
 	lastLink lighting.Link
 }
 
-func (g *Gateway) addBuses(conns []spi.Conn) {
-	for i, b := range g.cfg.Buses {
-		var chips []chain.Chip
-		for _, c := range b.Chips {
-			chips = append(chips, chainChip(g.cfg, &g.cfg.Chips[c], g.chips[c].used()))
+func (g *Gateway) addBuses(wires []drivers.Wires) error {
+	for i := range g.cfg.Buses {
+		driver, err := drivers.New(g.cfg, &g.cfg.Buses[i], wires[i])
+		if err != nil {
+			return err
 		}
-		g.buses = append(g.buses, bus{driver: chain.New(conns[i], chips...)})
+		g.buses = append(g.buses, bus{driver: driver, chained: g.cfg.Chips[g.cfg.Buses[i].Chips[0]].Chained()})
 	}
 	g.setDrive = func(chip, channel int, drive lighting.Drive) {
 		c := &g.cfg.Chips[chip]
 		g.buses[c.Bus].driver.Set(c.Position, channel, drive)
 	}
-}
-
-// chainChip is the one place where the core knows a type of chip.
-func chainChip(cfg *config.Config, c *config.Chip, used lighting.Set) chain.Chip {
-	var period time.Duration
-	for _, line := range c.Lines {
-		period = max(period, cfg.Lines[line].Period)
-	}
-	if c.Part == bd18377.Part() {
-		return bd18377.Chip{RExt: c.RExt, LEDVolts: c.VLED, Used: used, PWMPeriod: period, ShutdownOverride: c.ShutdownOverride}
-	}
-	return bd18378.Chip{RExt: c.RExt, LEDVolts: c.VLED, Used: used, PWMPeriod: period, PWMInputs: len(c.Lines)}
+	return nil
 }
 
 func (g *Gateway) startTransfers() (due time.Duration) {
@@ -89,7 +59,7 @@ func (g *Gateway) Finish(now time.Duration, bus int) {
 		report := &reports[i]
 		chip := g.cfg.Buses[bus].Chips[report.Chip]
 		if report.Found != nil {
-			g.dimmer.Meet(chip, report.Found, g.inherit)
+			g.dimmer.Meet(chip, report, g.inherit)
 		}
 		g.recordReport(now, chip, report)
 		if g.chips[chip].monitor.Observe(now, report) || report.Found != nil {
@@ -97,7 +67,7 @@ func (g *Gateway) Finish(now time.Duration, bus int) {
 		}
 	}
 	link, detail := b.driver.Link()
-	if b.link.see(linkFault(link), detail) {
+	if b.link.see(b.fault(link), detail) {
 		g.changed()
 	}
 	if b.lastLink = link; link == lighting.LinkUp {

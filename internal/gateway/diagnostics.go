@@ -88,16 +88,20 @@ func (g *Gateway) underTest() (lamp int, output config.Output) {
 	return g.ecu.Testing()
 }
 
-// lightOutputUnderTest comes last, and only ever adds light.
+// lightOutputUnderTest comes last. It takes light away only to find an open LED, and never from a lamp with a floor.
 func (g *Gateway) lightOutputUnderTest() {
 	lamp, output := g.underTest()
 	if lamp == fault.None {
 		return
 	}
-	cfg := &g.cfg.Lamps[lamp]
-	for i, o := range cfg.Outputs {
-		if o == output {
-			g.dimmer.SetLevel(lamp, i, g.chips[o.Chip].derating.Share(cfg.DerateFloor))
+	for i := range g.cfg.Lamps {
+		cfg := &g.cfg.Lamps[i]
+		for j, o := range cfg.Outputs {
+			if o == output {
+				g.dimmer.SetLevel(i, j, g.chips[o.Chip].derating.Share(cfg.DerateFloor))
+			} else if o.Chip == output.Chip && cfg.DerateFloor == 0 && g.ecu.TestingAlone() {
+				g.dimmer.SetLevel(i, j, 0)
+			}
 		}
 	}
 }

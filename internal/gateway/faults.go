@@ -43,26 +43,17 @@ type chip struct {
 	derated  bool
 }
 
-func (c *chip) used() (outputs lighting.Set) {
-	for output, lamp := range c.lampOn {
-		if lamp != fault.None {
-			outputs |= 1 << output
-		}
-	}
-	return outputs
-}
-
-func linkFault(link lighting.Link) safety.FaultKind {
-	switch link {
-	case lighting.LinkSilent:
+// fault leaves the silence of addressed chips to be reported for each of them.
+func (b *bus) fault(link lighting.Link) safety.FaultKind {
+	switch {
+	case link == lighting.LinkSilent && b.chained:
 		return safety.ChainBroken
-	case lighting.LinkMismatched:
+	case link == lighting.LinkMismatched:
 		return safety.ChainMismatch
-	case lighting.LinkFailed:
+	case link == lighting.LinkFailed:
 		return safety.BusError
-	default:
-		return safety.NoFault
 	}
+	return safety.NoFault
 }
 
 // SetInterfaceFault takes the CAN interface's state: NoFault, CANDown or BusOff.
@@ -131,6 +122,9 @@ func (g *Gateway) watchChip(i int) {
 			g.wakeAt(until)
 		}
 	}
+	if link := &g.buses[cfg.Bus].link; link.present != safety.NoFault || link.reported != safety.NoFault {
+		faults.NoAnswer = faults.NoAnswer && c.reported.NoAnswer // a symptom of the bus's fault
+	}
 	if faults != c.reported {
 		g.reportChip(i, &c.reported, &faults)
 		c.reported = faults
@@ -151,6 +145,8 @@ func (g *Gateway) reportChip(i int, was, is *safety.ChipFaults) {
 	report(of(safety.HeatShutdown), was.HeatShutdown, is.HeatShutdown)
 	report(of(safety.Reset), was.Reset, is.Reset)
 	report(of(safety.Register), was.Register, is.Register)
+	report(of(safety.NoAnswer), was.NoAnswer, is.NoAnswer)
+	report(of(safety.Open), was.OpenSomewhere, is.OpenSomewhere)
 	for input := range cfg.Lines {
 		report(of(safety.PWMMissing).At(input, fault.None), was.PWMMissing.Has(input), is.PWMMissing.Has(input))
 	}

@@ -11,12 +11,11 @@ package gateway
 import (
 	"time"
 
-	"periph.io/x/conn/v3/spi"
-
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/drivers"
 	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/publish"
 	"github.com/lightgw/lightgw/internal/status"
@@ -25,8 +24,8 @@ import (
 
 // Board is the hardware, in the configuration's order.
 type Board struct {
-	SPI []spi.Conn
-	PWM []dimming.PWM
+	Buses []drivers.Wires
+	PWM   []dimming.PWM
 }
 
 // Ports is where the gateway's work goes. None of them may block or call back.
@@ -72,7 +71,7 @@ type Gateway struct {
 }
 
 // New returns a gateway that has not touched the chips yet.
-func New(cfg *config.Config, board Board, ports Ports) *Gateway {
+func New(cfg *config.Config, board Board, ports Ports) (*Gateway, error) {
 	g := &Gateway{
 		cfg: cfg, ports: ports,
 		inputs: newInputs(cfg),
@@ -83,7 +82,9 @@ func New(cfg *config.Config, board Board, ports Ports) *Gateway {
 	g.addMessages()
 	g.addLamps()
 	g.addChips()
-	g.addBuses(board.SPI)
+	if err := g.addBuses(board.Buses); err != nil {
+		return nil, err
+	}
 	for _, p := range cfg.Publish {
 		g.publishers = append(g.publishers, publish.New(p, publish.Ports{
 			Evaluate: g.inputs.evaluate,
@@ -96,7 +97,7 @@ func New(cfg *config.Config, board Board, ports Ports) *Gateway {
 	if cfg.Diagnostics != nil {
 		g.ecu = ecu.New(cfg, ports.Host, vehicle{g}, ports.Send)
 	}
-	return g
+	return g, nil
 }
 
 // Step does what is due, and returns when it should next be called if nothing happens before.

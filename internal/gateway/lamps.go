@@ -67,7 +67,8 @@ func (g *Gateway) findFailedLamps() {
 		l.badLED, l.unreachable = false, false
 		for _, o := range g.cfg.Lamps[i].Outputs {
 			l.badLED = l.badLED || g.outputFailed(o)
-			l.unreachable = l.unreachable || g.buses[g.cfg.Chips[o.Chip].Bus].link.reported != safety.NoFault
+			l.unreachable = l.unreachable || g.chips[o.Chip].reported.NoAnswer ||
+				g.buses[g.cfg.Chips[o.Chip].Bus].link.reported != safety.NoFault
 		}
 		if l.failed() {
 			g.summary.FailedLamps++
@@ -98,13 +99,14 @@ func (g *Gateway) decide(i int) {
 		decision.Setting = lighting.Setting{}
 	}
 
-	if decision.Setting != l.decision.Setting {
+	if was := &l.decision; decision.Setting != was.Setting || decision.Rule != was.Rule || decision.LimpHome != was.LimpHome {
 		g.emit(Event{Kind: LampDecided, Lamp: i, Decision: decision})
 	}
 	l.decision, g.flashes[i] = decision, decision.Flash
 	l.follow(g.now, decision.Setting, overridden || g.stopping)
 	g.wakeAt(l.paint(g.now, cfg))
 	l.keepInherited(undecided)
+	g.dimmer.SetUndecided(i, undecided)
 }
 
 func steady(shade lighting.Shade) lighting.Decision {

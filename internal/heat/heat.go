@@ -3,6 +3,7 @@
 package heat
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -12,14 +13,14 @@ import (
 // margin is how far below its warning a die is kept by derating ahead of time, in kelvin.
 const margin = 10
 
-// AssumedThetaJA is the BD18378 datasheet's figure for a four-layer board, in K/W.
+// assumedThetaJA is the BD18378 datasheet's figure for a four-layer board, in K/W.
 // It serves for estimates only: derating never rests on a guess.
-const AssumedThetaJA = 26
+const assumedThetaJA = 26
 
 // Watts returns the heat that an output makes in its chip at 100 %.
 func Watts(cfg *config.Config, lamp *config.Lamp, o config.Output) float64 {
 	chip := &cfg.Chips[o.Chip]
-	return (chip.LEDVolts() - lamp.ForwardVolts(chip)) * o.Amps
+	return chip.Part.Watts(chip.LEDVolts()-lamp.ForwardVolts(chip), o.UntrimmedAmps()) * o.Trim
 }
 
 // Known reports whether the configuration gives the board's data for a chip.
@@ -60,5 +61,5 @@ func Rise(chip *config.Chip, watts float64) float64 {
 	if Known(chip) {
 		return watts * chip.ThetaJA
 	}
-	return watts * AssumedThetaJA
+	return watts * cmp.Or(chip.Part.ThetaJA, assumedThetaJA)
 }

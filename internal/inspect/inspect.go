@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -55,28 +54,36 @@ func (t tables) messages() {
 
 func (t tables) buses() {
 	t.row()
-	t.row("BUS", "CLOCK", "ERR", "CHAIN FROM MOSI", "WORST LATENCY: SWITCHING", "ANY UPDATE")
+	t.row("BUS", "CLOCK", "ERR", "CHIPS", "WORST LATENCY: SWITCHING", "ANY UPDATE")
 	for _, bus := range t.cfg.Buses {
 		var chain []string
 		for _, chip := range bus.Chips {
 			chain = append(chain, t.cfg.Chips[chip].Name)
 		}
+		separator := ", "
+		if t.cfg.Chips[bus.Chips[0]].Chained() {
+			chain, separator = append([]string{"MOSI"}, chain...), " > "
+		}
 		switching, update := Latency(t.cfg, bus)
-		t.row(bus.Device, fmt.Sprintf("%g kHz", float64(bus.ClockHz)/1e3), cmp.Or(bus.ErrorPin, "polled"),
-			strings.Join(chain, " > "), milliseconds(switching), milliseconds(update))
+		t.row(bus.Device, fmt.Sprintf("%g kHz", float64(bus.ClockHz)/1e3), cmp.Or(bus.ErrorPin, "-"),
+			strings.Join(chain, separator), milliseconds(switching), milliseconds(update))
 	}
 }
 
 func (t tables) chips() {
 	t.row()
-	t.row("CHIP", "TYPE", "REXT", "FULL SCALE", "OUTPUTS USED", "PWM INPUTS")
+	t.row("CHIP", "TYPE", "ADDRESS", "RESISTOR", "FULL SCALE", "OUTPUTS USED", "PWM", "READ BACK")
 	for i, chip := range t.cfg.Chips {
 		var lines []string
 		for _, line := range chip.Lines {
 			lines = append(lines, t.cfg.Lines[line].Name)
 		}
-		t.row(chip.Name, chip.Part.Name, fmt.Sprintf("%gk", chip.RExt/1e3), milliamps(chip.Part.FullScale(chip.RExt)),
-			fmt.Sprintf("%d of %d", usedOutputs(t.cfg, i), chip.Part.Outputs), cmp.Or(strings.Join(lines, ", "), "tied low"))
+		if chip.Part.OwnPWM {
+			lines = []string{"its own"}
+		}
+		t.row(chip.Name, chip.Part.Name, either(chip.Chained(), "-", fmt.Sprintf("0x%02X", chip.Address)),
+			either(chip.RExt == 0, "at each output", fmt.Sprintf("%gk", chip.RExt/1e3)), milliamps(chip.FullScale()),
+			fmt.Sprintf("%d of %d", len(t.cfg.OutputsOf(i)), chip.Part.Outputs), cmp.Or(strings.Join(lines, ", "), "tied low"), either(chip.WriteOnly, "no", "yes"))
 	}
 }
 
@@ -85,7 +92,8 @@ func (t tables) lamps() {
 	t.row("LAMP", "OUTPUTS", "CURRENT", "MEAN AT 100%", "DIMS BY", "LIMP-HOME")
 	owners := dimming.Owners(t.cfg)
 	for i, lamp := range t.cfg.Lamps {
-		first, dimsBy := lamp.Outputs[0], "current"
+		first := lamp.Outputs[0]
+		dimsBy := either(t.cfg.Chips[first.Chip].Part.OwnPWM, "the chip's duty", "current")
 		if lines := t.cfg.Chips[first.Chip].Lines; len(lines) > 0 && owners[lines[first.Input]] == i {
 			dimsBy = "duty of " + t.cfg.Lines[lines[first.Input]].Name
 		}
@@ -102,15 +110,17 @@ func (t tables) heat() {
 	for i := range t.cfg.Chips {
 		chip := &t.cfg.Chips[i]
 		t.row(chip.Name, fmt.Sprintf("%.2f W", full[i]), fmt.Sprintf("%g K/W%s", heat.Rise(chip, 1), assumed(heat.Known(chip))),
-			fmt.Sprintf("%.0f C", ambient+heat.Rise(chip, full[i])), fmt.Sprintf("%g C", chip.Part.WarningCelsius))
+			fmt.Sprintf("%.0f C", ambient+heat.Rise(chip, full[i])), either(chip.Part.NoHeatWarning, "never", fmt.Sprintf("%g C", chip.Part.WarningCelsius)))
 	}
 }
 
-func assumed(given bool) string {
-	if given {
-		return ""
+func assumed(given bool) string { return either(given, "", " (assumed)") }
+
+func either(condition bool, yes, no string) string {
+	if condition {
+		return yes
 	}
-	return " (assumed)"
+	return no
 }
 
 // outputRanges writes outputs as a configuration would: left.0-3, right.5.
@@ -120,9 +130,9 @@ func outputRanges(cfg *config.Config, outputs []config.Output) string {
 		for to = from; to+1 < len(outputs) && follows(outputs[to], outputs[to+1]); {
 			to++
 		}
-		text := cfg.Chips[outputs[from].Chip].Name + "." + strconv.Itoa(outputs[from].Channel)
+		text := cfg.Chips[outputs[from].Chip].OutputName(outputs[from].Channel)
 		if to > from {
-			text += "-" + strconv.Itoa(outputs[to].Channel)
+			text += "-" + cfg.Chips[outputs[to].Chip].Part.OutputName(outputs[to].Channel)
 		}
 		ranges = append(ranges, text)
 	}

@@ -14,25 +14,18 @@ const (
 	switchingLatches = 3 // an unlock and two enable registers; or, on a BD18377, two unlocks and one
 )
 
-// Latency returns the longest wire time from a frame to its lamps on a sound chain:
+// Latency returns the longest wire time from a frame to its lamps on a sound bus:
 // when they only switch, and when every current on the busiest chip changes too.
 func Latency(cfg *config.Config, bus config.Bus) (switching, update time.Duration) {
+	if chip := &cfg.Chips[bus.Chips[0]]; !chip.Chained() {
+		update = chip.Part.UpdateTime(len(bus.Chips), bus.ClockHz)
+		return update, update
+	}
 	latch := time.Duration(wordBits*len(bus.Chips))*time.Second/time.Duration(bus.ClockHz) + latchGap
 	busiest := 0
 	for _, chip := range bus.Chips {
-		busiest = max(busiest, usedOutputs(cfg, chip))
+		busiest = max(busiest, len(cfg.OutputsOf(chip)))
 	}
 	switching = (waitingLatches + switchingLatches) * latch
 	return switching, switching + time.Duration(busiest)*latch
-}
-
-func usedOutputs(cfg *config.Config, chip int) (count int) {
-	for _, lamp := range cfg.Lamps {
-		for _, o := range lamp.Outputs {
-			if o.Chip == chip {
-				count++
-			}
-		}
-	}
-	return count
 }

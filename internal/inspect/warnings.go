@@ -49,6 +49,8 @@ func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) 
 	switch {
 	case derated >= chip.Part.MaxCelsius:
 		consequence = fmt.Sprintf("and still %.0f C with its lamps at their derate_floor, beyond its %g C maximum", derated, chip.Part.MaxCelsius)
+	case hottest >= chip.Part.WarningCelsius && chip.Part.NoHeatWarning:
+		consequence = fmt.Sprintf("beyond %g C, and it has no heat warning: only theta_ja with safety.ambient would dim them", chip.Part.WarningCelsius)
 	case hottest >= chip.Part.WarningCelsius:
 		consequence = fmt.Sprintf("beyond its %g C warning, so they will be dimmed", chip.Part.WarningCelsius)
 	default:

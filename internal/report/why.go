@@ -147,7 +147,7 @@ func (l *lampStory) set(c condition, active bool) {
 
 func (x *explainer) decided(at time.Duration, lamp int, d lighting.Decision) {
 	l := &x.lamps[lamp]
-	l.order, l.flashing = x.describeDecision(at, lamp, d), d.Level > 0 && d.FlashPeriod > 0
+	l.order, l.flashing = x.describeDecision(at, lamp, d), d.Level > 0 && d.Flash.Period > 0
 	l.news, l.newsAt = l.order, at
 }
 

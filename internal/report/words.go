@@ -55,10 +55,10 @@ func describeSetting(s lighting.Setting) string {
 }
 
 func describeFlash(s lighting.Setting) string {
-	if s.FlashPeriod == 0 {
+	if s.Flash.Period == 0 {
 		return ""
 	}
-	return fmt.Sprintf(", flashing at %.3g Hz", 1/s.FlashPeriod.Seconds())
+	return fmt.Sprintf(", flashing at %.3g Hz", 1/s.Flash.Period.Seconds())
 }
 
 func (x *explainer) describeLoss(lamp *config.Lamp) string {

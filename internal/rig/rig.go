@@ -2,11 +2,7 @@
 package rig
 
 import (
-	"fmt"
 	"time"
-
-	"periph.io/x/conn/v3/physic"
-	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
@@ -39,22 +35,6 @@ type Rig struct {
 	errorWired bool
 }
 
-// Wire connects to a simulated board as the configuration would to a real one.
-func Wire(cfg *config.Config, board *sim.Board) (gateway.Board, error) {
-	var wires gateway.Board
-	for i, bus := range cfg.Buses {
-		conn, err := board.Port(i).Connect(physic.Frequency(bus.ClockHz)*physic.Hertz, spi.Mode0, 8)
-		if err != nil {
-			return wires, fmt.Errorf("simulating %s: %w", bus.Device, err)
-		}
-		wires.SPI = append(wires.SPI, conn)
-	}
-	for i := range cfg.Lines {
-		wires.PWM = append(wires.PWM, board.PWM(i))
-	}
-	return wires, nil
-}
-
 // New powers up a board and starts a gateway on it, at time 0.
 func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 	board, err := sim.New(spec)
@@ -71,18 +51,18 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 	if r.wires, err = Wire(cfg, board); err != nil {
 		return nil, err
 	}
-	r.Restart(0)
-	return r, nil
+	return r, r.Restart(0)
 }
 
 // Restart kills the gateway where it stands, and starts a new one after a pause.
-func (r *Rig) Restart(pause time.Duration) {
+func (r *Rig) Restart(pause time.Duration) (err error) {
 	r.advance(r.now + pause)
 	for bus := range r.finishAt {
 		r.finishAt[bus] = lighting.Never
 	}
 	r.startedAt, r.due = r.now, r.now
-	r.gateway = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit, Host: r.host.boot()})
+	r.gateway, err = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit, Host: r.host.boot()})
+	return err
 }
 
 func (r *Rig) transfer(bus int) {

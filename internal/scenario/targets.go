@@ -47,7 +47,7 @@ func (l *loader) targetsOf(kind safety.FaultKind) nameList {
 func (l *loader) places(kind safety.FaultKind) (description string, faults []fault.Fault) {
 	switch kind {
 	case safety.Open, safety.Short, safety.GroundShort:
-		return "an output that has a lamp", l.outputFaults(kind)
+		return "an output that has a lamp and is tested for it", append(l.outputFaults(kind), l.chipFaults(kind)...)
 	case safety.PWMMissing:
 		return "a chip's PWM input", l.inputFaults()
 	case safety.PWMError:
@@ -60,8 +60,13 @@ func (l *loader) places(kind safety.FaultKind) (description string, faults []fau
 	case safety.CANDown, safety.BusOff:
 		return "the CAN interface", []fault.Fault{fault.OfInterface(kind)}
 	default:
-		return "a chip", eachIndex(len(l.cfg.Chips), func(i int) fault.Fault { return fault.OfChip(kind, l.cfg.Chips[i].Bus, i) })
+		return "a chip that can detect it", l.chipFaults(kind)
 	}
+}
+
+func (l *loader) chipFaults(kind safety.FaultKind) []fault.Fault {
+	faults := eachIndex(len(l.cfg.Chips), func(i int) fault.Fault { return fault.OfChip(kind, l.cfg.Chips[i].Bus, i) })
+	return slices.DeleteFunc(faults, func(f fault.Fault) bool { return !l.cfg.Chips[f.Chip].Finds(kind) })
 }
 
 func eachIndex(count int, at func(int) fault.Fault) (faults []fault.Fault) {
@@ -74,7 +79,9 @@ func eachIndex(count int, at func(int) fault.Fault) (faults []fault.Fault) {
 func (l *loader) outputFaults(kind safety.FaultKind) (faults []fault.Fault) {
 	for i, lamp := range l.cfg.Lamps {
 		for _, o := range lamp.Outputs {
-			faults = append(faults, fault.OfChip(kind, l.cfg.Chips[o.Chip].Bus, o.Chip).At(o.Channel, i))
+			if chip := &l.cfg.Chips[o.Chip]; chip.FindsAtOutputs(kind) {
+				faults = append(faults, fault.OfChip(kind, chip.Bus, o.Chip).At(o.Channel, i))
+			}
 		}
 	}
 	return faults
@@ -82,7 +89,7 @@ func (l *loader) outputFaults(kind safety.FaultKind) (faults []fault.Fault) {
 
 func (l *loader) inputFaults() (faults []fault.Fault) {
 	for i, chip := range l.cfg.Chips {
-		for input := range chip.Lines {
+		for input := 0; chip.Finds(safety.PWMMissing) && input < len(chip.Lines); input++ {
 			faults = append(faults, fault.OfChip(safety.PWMMissing, chip.Bus, i).At(input, fault.None))
 		}
 	}
@@ -117,8 +124,10 @@ func needs(kind safety.FaultKind) string {
 		return "give the message e2e with a counter"
 	case safety.Length:
 		return "read a signal of the message"
-	default:
+	case safety.PWMError:
 		return "wire a PWM line to a chip"
+	default:
+		return "docs/safety.md says which chips and wirings detect it"
 	}
 }
 

@@ -2,6 +2,7 @@ package uds
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
@@ -60,20 +61,22 @@ type Failure struct {
 
 // Failures gives every fault its failure type.
 var Failures = []Failure{
-	{OfLamp, safety.GroundShort, 0x11, "short to ground", nil},
-	{OfLamp, safety.Short, 0x12, "shorted LED", nil},
-	{OfLamp, safety.Open, 0x13, "open circuit", nil},
+	{OfLamp, safety.GroundShort, 0x11, "short to ground", lampFinds(safety.GroundShort)},
+	{OfLamp, safety.Short, 0x12, "shorted LED", lampFinds(safety.Short)},
+	{OfLamp, safety.Open, 0x13, "open circuit", lampFinds(safety.Open)},
 
-	{OfChip, safety.WeakSupply, 0x16, "LED supply too low", nil},
-	{OfChip, safety.ReferenceResistor, 0x1E, "reference resistor out of range", nil},
-	{OfChip, safety.PWMMissing, 0x31, "no signal on a PWM input", hasPWM},
-	{OfChip, safety.Register, 0x44, "corrupted register", nil},
-	{OfChip, safety.Reset, 0x49, "unexpected reset", nil},
-	{OfChip, safety.HeatShutdown, 0x4B, "shut down by heat", nil},
-	{OfChip, safety.HeatWarning, 0x98, "too hot", nil},
+	{OfChip, safety.Open, 0x13, "open circuit at one of its outputs", chipFinds(safety.Open)},
+	{OfChip, safety.WeakSupply, 0x16, "LED supply too low", chipFinds(safety.WeakSupply)},
+	{OfChip, safety.ReferenceResistor, 0x1E, "reference resistor out of range", chipFinds(safety.ReferenceResistor)},
+	{OfChip, safety.PWMMissing, 0x31, "no signal on a PWM input", chipFinds(safety.PWMMissing)},
+	{OfChip, safety.Register, 0x44, "corrupted register", chipFinds(safety.Register)},
+	{OfChip, safety.Reset, 0x49, "unexpected reset", chipFinds(safety.Reset)},
+	{OfChip, safety.HeatShutdown, 0x4B, "shut down by heat", chipFinds(safety.HeatShutdown)},
+	{OfChip, safety.NoAnswer, 0x87, "no answer", chipFinds(safety.NoAnswer)},
+	{OfChip, safety.HeatWarning, 0x98, "too hot", chipFinds(safety.HeatWarning)},
 
 	{OfBus, safety.BusError, 0x04, "transfers fail", nil},
-	{OfBus, safety.ChainBroken, 0x31, "no answer from the chain", nil},
+	{OfBus, safety.ChainBroken, 0x31, "no answer from the chain", isChain},
 	{OfBus, safety.ChainMismatch, 0x4A, "other chips than configured", nil},
 
 	{OfLine, safety.PWMError, 0x04, "cannot be set", nil},
@@ -87,7 +90,17 @@ var Failures = []Failure{
 	{OfGateway, safety.BusOff, 0x88, "bus off", nil},
 }
 
-func hasPWM(cfg *config.Config, i int) bool      { return len(cfg.Chips[i].Lines) > 0 }
+func chipFinds(kind safety.FaultKind) func(*config.Config, int) bool {
+	return func(cfg *config.Config, i int) bool { return cfg.Chips[i].Finds(kind) }
+}
+
+func lampFinds(kind safety.FaultKind) func(*config.Config, int) bool {
+	return func(cfg *config.Config, i int) bool {
+		return slices.ContainsFunc(cfg.Lamps[i].Outputs, func(o config.Output) bool { return cfg.Chips[o.Chip].FindsAtOutputs(kind) })
+	}
+}
+
+func isChain(cfg *config.Config, i int) bool     { return cfg.Chips[cfg.Buses[i].Chips[0]].Chained() }
 func hasTimeout(cfg *config.Config, i int) bool  { return cfg.Messages[i].Timeout > 0 }
 func hasChecksum(cfg *config.Config, i int) bool { return cfg.Messages[i].E2E != nil }
 func hasCounter(cfg *config.Config, i int) bool {

@@ -158,7 +158,9 @@ func (w *world) stage(t *trouble) {
 		w.down = true
 	case t.Kind == restart:
 		w.down, w.heard = false, nil
-		w.rig.Restart(0)
+		if err := w.rig.Restart(0); err != nil {
+			w.fail(w.now, "%v", err)
+		}
 		w.updateWishes() // a failed lamp is tried again
 		for _, s := range w.senders {
 			s.gatewayRestarted(w.now)

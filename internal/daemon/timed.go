@@ -1,0 +1,85 @@
+package daemon
+
+import (
+	"time"
+
+	"periph.io/x/conn/v3/gpio"
+	"periph.io/x/conn/v3/i2c"
+	"periph.io/x/conn/v3/spi"
+
+	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// timer does something on a simulated bus, and takes as long as the wires would.
+type timer func(func() error) error
+
+func (s *Simulation) timeBus(bus int, wires *drivers.Wires) {
+	timed := func(transfer func() error) (err error) {
+		var end time.Duration
+		s.Do(func(board *sim.Board) {
+			err = transfer()
+			end = board.BusyUntil(bus)
+		})
+		time.Sleep(end - time.Since(s.began))
+		return err
+	}
+	if wires.I2C != nil {
+		wires.I2C = timedI2C{wires.I2C, timed}
+	} else {
+		wires.SPI = timedSPI{wires.SPI, timed}
+	}
+	for _, pin := range []*lighting.Pin{&wires.Enable, &wires.Reset} {
+		if *pin != nil {
+			*pin = timedPin{*pin, timed}
+		}
+	}
+}
+
+type timedSPI struct {
+	spi.Conn
+	timed timer
+}
+
+func (t timedSPI) Tx(w, r []byte) error {
+	return t.timed(func() error { return t.Conn.Tx(w, r) })
+}
+
+func (t timedSPI) TxPackets(packets []spi.Packet) error {
+	return t.timed(func() error { return t.Conn.TxPackets(packets) })
+}
+
+type timedI2C struct {
+	i2c.Bus
+	timed timer
+}
+
+func (t timedI2C) Tx(address uint16, w, r []byte) error {
+	return t.timed(func() error { return t.Bus.Tx(address, w, r) })
+}
+
+type timedPin struct {
+	pin   lighting.Pin
+	timed timer
+}
+
+func (t timedPin) Out(level gpio.Level) error {
+	return t.timed(func() error { return t.pin.Out(level) })
+}
+
+type timedPWM struct {
+	pwm        dimming.PWM
+	simulation *Simulation
+}
+
+func (t timedPWM) Set(period, active time.Duration) (err error) {
+	t.simulation.Do(func(*sim.Board) { err = t.pwm.Set(period, active) })
+	return err
+}
+
+func (t timedPWM) State() (period, active time.Duration, err error) {
+	t.simulation.Do(func(*sim.Board) { period, active, err = t.pwm.State() })
+	return period, active, err
+}
