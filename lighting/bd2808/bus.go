@@ -81,7 +81,8 @@ func New(conn spi.Conn, wiring Wiring, chips ...Chip) (*Bus, error) {
 }
 
 // Set says what an output of the chip at a position should do, with Amps as its
-// mean current. All that is Set between two transfers takes effect together.
+// mean current. All that is Set between two transfers takes effect together,
+// except that going on or off never waits for the fades of more than a few chips.
 // An unused output stays dark.
 func (b *Bus) Set(chip, output int, drive lighting.Drive) {
 	if b.chips[chip].set(output, drive) {

@@ -26,8 +26,9 @@ type health struct {
 	steadyAt  time.Duration // from when the last such latch has its full effect
 	testing   bool          // the flag was last cleared with the present outputs lit
 
-	flags  byte // as last read
-	silent bool
+	flags     byte // as last read
+	silent    bool
+	openAmong lighting.Set // lit when the open test last failed
 }
 
 func (h *health) disturb() { h.unlatched, h.testing = true, false }
@@ -48,7 +49,7 @@ func (c *chip) appendPoll(to []byte) []byte {
 func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled bool) (report lighting.Report) {
 	h := &c.health
 	address, flags := answerIn(received), answerIn(received[readBytes:])
-	wasSilent, wasOpen, tested := h.silent, h.flags&flagLEDOPN != 0, h.testing
+	wasSilent, tested := h.silent, h.testing
 	h.readAt, h.pollAt = now, max(began+pollPeriod, now+pwmPeriod)
 	if began < h.steadyAt {
 		h.pollAt = h.steadyAt
@@ -66,15 +67,30 @@ func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled boo
 	report.ReferenceResistor = failedIf(shorted)
 	h.testing = enabled && !shorted && !h.unlatched && began >= h.steadyAt && c.known == allRegisters
 
-	// A reset also ends an open flag, so only a rewritten chip can pass again.
-	if wasSilent || wasOpen && !open && tested {
-		c.known, h.testing = 0, false
+	if wasSilent {
+		c.distrust()
 	}
 	if lit := c.written.lit(); tested && h.testing && lit != 0 {
-		report.OpenSomewhere, report.Lit = failedIf(open), lit
+		report.OpenSomewhere, report.Lit = c.judgeOpen(open, lit)
 	}
 	return report
 }
+
+// judgeOpen lets outputs that have failed pass only after a rewrite, as a reset also ends the flag.
+func (c *chip) judgeOpen(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
+	switch h := &c.health; {
+	case open:
+		h.openAmong = lit
+	case h.openAmong&lit != 0:
+		h.openAmong = 0
+		c.distrust()
+		return lighting.Untested, 0
+	}
+	return failedIf(open), lit
+}
+
+// distrust has all registers rewritten before the next test.
+func (c *chip) distrust() { c.known, c.health.testing = 0, false }
 
 func failedIf(failed bool) lighting.Result {
 	if failed {

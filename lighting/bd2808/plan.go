@@ -8,6 +8,7 @@ import (
 
 const (
 	// refreshPeriod leaves room for a crowded bus within 100 ms of a reset.
+	// Assumed: writing and latching unchanged values does not disturb the PWM.
 	refreshPeriod = 80 * time.Millisecond
 
 	// These bound a transfer, and so the time that a lamp waits for the bus. It holds

@@ -13,10 +13,10 @@ func (b *Bus) Plan(now time.Duration) bool {
 		return false
 	}
 	b.due = 0
-	if b.planPin(now) || b.planWrite(&b.nextSwitch, true) {
+	if b.planPin(now) || b.planWrite(now, &b.nextSwitch, true) {
 		return true
 	}
-	if b.checksTurn && b.planCheck(now) || b.planWrite(&b.nextWrite, false) || b.planCheck(now) {
+	if b.checksTurn && b.planCheck(now) || b.planWrite(now, &b.nextWrite, false) || b.planCheck(now) {
 		return true
 	}
 	_, b.due = b.nextCheck()
@@ -40,12 +40,15 @@ func (b *Bus) lostAndDark() bool {
 	return true
 }
 
-func (b *Bus) planWrite(cursor *int, switchesOnly bool) bool {
+func (b *Bus) planWrite(now time.Duration, cursor *int, switchesOnly bool) bool {
 	for n := range b.chips {
 		i := (*cursor + n) % len(b.chips)
 		if c := &b.chips[i]; (c.switching || !switchesOnly) && c.wantsWrite() {
 			b.begin(i)
 			b.job.write = bridged(c.dirty(), c.decided)
+			if c.WriteOnly && b.job.write == c.decided {
+				c.checkAt = now + refreshPeriod // this is one
+			}
 			*cursor, b.checksTurn, c.switching, c.restart = i+1, true, false, false
 			return true
 		}

@@ -25,6 +25,7 @@ var (
 )
 
 // planCheck fills in the periodic job: a read, or for a write-only chip a rewrite.
+// Assumed: writing unchanged values, MODE1 too, does not disturb the PWM.
 func (c *chip) planCheck(now time.Duration, j *job) {
 	c.checkAt = now + pollPeriod
 	switch {
