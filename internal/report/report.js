@@ -110,6 +110,8 @@ function unpack(lane) {
 const lanes = data.groups.flatMap(group => group.lanes);
 lanes.forEach(unpack);
 const dies = lanes.filter(lane => lane.kind === "curve" && lane.tone === "heat");
+const coolest = Math.min(...dies.map(die => die.low));
+const dieScale = [coolest, Math.max(coolest + 5, ...dies.map(die => die.high))];
 const signals = new Map(lanes.filter(lane => "slot" in lane).map(lane => [lane.slot, lane]));
 const signalsOf = lane => (lane.reads ?? []).map(slot => signals.get(slot));
 const verdicts = data.verdicts ?? [];
@@ -166,8 +168,7 @@ const painters = {
   },
 
   curve(pen, lane, height) {
-    const peers = dies.includes(lane) ? dies : [lane]; // the dies share a scale
-    const highest = Math.max(...peers.map(peer => peer.high)), range = highest - Math.min(...peers.map(peer => peer.low));
+    const [lowest, highest] = dies.includes(lane) ? dieScale : [lane.low, lane.high], range = highest - lowest;
     const depth = value => range > 0 ? Math.min(1, Math.max(0, (highest - value) / range)) : value === 0 ? 1 : 0.5;
     const y = value => 4 + (height - 8) * depth(value);
     let before;
@@ -483,6 +484,7 @@ function addVerdicts() {
     v.button = $("verdicts").appendChild(line("button", v.passed, describeVerdict(v), v.place));
     v.button.onclick = () => jumpTo(v);
   }
+  if (failed || breaches.length) $("timeline").before($("verdicts"));
   $("verdicts").hidden = $("outcome").hidden = false;
   $("outcome").className = failed || breaches.length ? "failed" : "passed";
   $("outcome").textContent = failed ? `✗ ${failed} of ${verdicts.length} expectations failed`

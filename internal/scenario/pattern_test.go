@@ -3,6 +3,7 @@ package scenario
 import (
 	"encoding/hex"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -49,4 +50,24 @@ func sequences(words []string, length int) []string {
 		}
 	}
 	return all
+}
+
+func FuzzPattern(f *testing.F) {
+	f.Add("59 02 ... 0xA177,13 ?f…")
+	f.Fuzz(func(t *testing.T, text string) {
+		p, err := parsePattern(text)
+		if err != nil {
+			return
+		}
+		if again, err := parsePattern(p.String()); err != nil || !slices.Equal(again, p) {
+			t.Errorf("%v is read back as %v, %v", p, again, err)
+		}
+		var example []byte
+		for _, piece := range p {
+			example = append(example, piece.value)
+		}
+		if !p.Matches(example) {
+			t.Errorf("%v does not match % X", p, example)
+		}
+	})
 }

@@ -193,6 +193,7 @@ func TestReportKeepsMarkupAsText(t *testing.T) {
 	p.wantTip("Limit", 2.5, "NaN")
 	p.wantTip("stop", 1.5, `Brake == "</script><img src=x onerror=alert(2)>" && Dim<Limit → Dim`, "50 <i>&amp;␛[31m", "Limit = Infinity")
 	p.Screenshot("report-markup")
+	p.wantText("main > :first-child", "wanted fault bus_error") // a failure comes before the timeline
 	if title := chromium.Eval[string](p.Page, "document.title"); !strings.HasPrefix(title, name) {
 		t.Errorf("the title is %q", title)
 	}
@@ -206,6 +207,13 @@ func TestReportShowsHeat(t *testing.T) {
 	p := openReport(t, makeReport(t, "rear.yaml", "", "scenarios/overheating.yaml"))
 	p.wantTip("fog", 15, "derating", "Chip left dims lamps", "RearFog")
 	p.Screenshot("report-heat")
+	p.Press("0")
+	p.Resize(420, 800)
+	p.Settle()
+	if chromium.Eval[bool](p.Page, "document.documentElement.scrollWidth > innerWidth") || p.barHeight("fog", 30) < 20 {
+		t.Error("the page does not fit a narrow window")
+	}
+	p.Screenshot("report-narrow")
 }
 
 // The other tests lean on this: that an error or a request would be noticed.
