@@ -46,7 +46,7 @@ func TestLimits(t *testing.T) {
 	manyMessages := repeat(300, "BO_ £ M$: 1 X\n SG_ S$ : 0|1@1+ (1,0) [0|1] \"\" X\n") + repeat(300, "BA_ \"GenMsgCycleTime\" BO_ £ 10;\n")
 	for _, c := range []struct{ within, beyond, want string }{
 		{board(15, 1, 1), board(16, 1, 1), "limit of 15 buses"},
-		{board(1, 32, 1), board(1, 33, 33*12), "limit of 32 chips on one chain"},
+		{board(1, 32, 1), board(1, 33, 33*12), "limit of 32 chips on one bus"},
 		{board(15, 17, 1), board(15, 20, 1), "limit of 255 chips"},
 		{readers(255), readers(300), "limit of 255 received messages"},
 		{handovers(8), handovers(11), "more than 8 times"},

@@ -95,8 +95,8 @@ func checkVersion1(t *testing.T, cfg *Config) {
 	})
 	equal(t, "lines", cfg.Lines, []Line{{"tail", 0, 0, 5 * ms, Codes{0xCC5D, 0}, at(14, 3)}, {"rear", 2, 1, ms, Codes{0xCC36, 0}, at(15, 3)}})
 	equal(t, "buses", cfg.Buses, []Bus{
-		{"/dev/spidev0.0", 150_000, "gpiochip0:5", []int{0, 1}, Codes{0xC69D, 0}},
-		{"/dev/spidev1.0", 500_000, "", []int{2}, Codes{0xC4AA, 0}},
+		{Device: "/dev/spidev0.0", ClockHz: 150_000, ErrorPin: "gpiochip0:5", Chips: []int{0, 1}, Codes: Codes{0xC69D, 0}},
+		{Device: "/dev/spidev1.0", ClockHz: 500_000, Chips: []int{2}, Codes: Codes{0xC4AA, 0}},
 	})
 	equal(t, "chips", cfg.Chips, []Chip{
 		{Name: "left", Part: bd18378.Part(), RExt: 20e3, Lines: []int{0, 1}, VLED: 5, ThetaJA: 26, Codes: Codes{0xD768, 0xD768}, Source: at(21, 9)},
@@ -238,11 +238,13 @@ func TestSimSpec(t *testing.T) {
 }
 
 func TestMistakes(t *testing.T) {
-	yamltest.Mistakes(t, "testdata/mistakes.txtar", func(text string) []Problem {
-		cfg, problems := loadText(t, text, "")
-		yamltest.CheckProblems(t, cfg != nil, problems)
-		return problems
-	})
+	for _, file := range []string{"testdata/mistakes.txtar", "testdata/addressed.txtar"} {
+		yamltest.Mistakes(t, file, func(text string) []Problem {
+			cfg, problems := loadText(t, text, "")
+			yamltest.CheckProblems(t, cfg != nil, problems)
+			return problems
+		})
+	}
 }
 
 func TestMissingFile(t *testing.T) {
@@ -252,6 +254,7 @@ func TestMissingFile(t *testing.T) {
 
 func FuzzLoad(f *testing.F) {
 	yamltest.Seed(f, "testdata/mistakes.txtar")
+	yamltest.Seed(f, "testdata/addressed.txtar")
 	f.Add(readFile(f, "version1.yaml"))
 	f.Fuzz(func(t *testing.T, text string) {
 		cfg, problems := loadText(t, text, "")

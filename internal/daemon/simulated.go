@@ -42,7 +42,11 @@ func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error
 		alerts: make(chan int, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
 	}
 	s.meter = rig.NewMeter(cfg, board, func(r rig.Reading) {
-		log.Info("lamp", zap.String("lamp", cfg.Lamps[r.Lamp].Name), zap.Float64("level", r.Percent))
+		color := zap.Skip()
+		if r.Hex() != "" {
+			color = zap.String("color", r.Hex())
+		}
+		log.Info("lamp", zap.String("lamp", cfg.Lamps[r.Lamp].Name), zap.Float64("level", r.Percent), color)
 	})
 	for bus := range wires.Buses {
 		s.timeBus(bus, &wires.Buses[bus])

@@ -69,8 +69,8 @@ func TestFaultsOfTheCANSide(t *testing.T) {
 func TestOnlyATestThatHasRunPasses(t *testing.T) {
 	c := newCar(t)
 	c.run(time.Second)
-	// The BD18377 tests nothing while dark, and has no flag for its reference or its PWM input.
-	c.expect("19 02 40", "59 02 7F (2791.. 50){3} (615B.. 50){3} DA7516 50 DA751E 50 DA7531 50")
+	// The BD18377 tests nothing while dark.
+	c.expect("19 02 40", "59 02 7F (2791.. 50){2} (615B.. 50){2} DA7516 50")
 
 	c.set("Brake", 1)
 	open := c.fault("open", "centre.5")
@@ -220,7 +220,7 @@ func TestSelfTestLightsOneOutputAtATime(t *testing.T) {
 	if c.match("results", results, "(00){32}"); len(everLit) != 32 {
 		t.Errorf("%d outputs were lit, want 32", len(everLit))
 	}
-	c.expect("19 02 10", "59 02 7F DA751E 50 DA7531 50")
+	c.expect("19 02 10", "59 02 7F")
 }
 
 func TestSelfTestNeverHidesTheStopLamps(t *testing.T) {

@@ -53,7 +53,7 @@ func TestDefaultSession(t *testing.T) {
 		19 01 08       -> 59 01 7F 01 0000
 		19 01 80       -> 59 01 7F 01 0000
 		19 02 08       -> 59 02 7F
-		19 0A          -> 59 0A 7F (........){65}
+		19 0A          -> 59 0A 7F (........){61}
 		19 04 A17713 FF -> 59 04 A17713 00
 		19 04 A17713 03 -> 7F 19 31
 		19 04 A17714 FF -> 7F 19 31
@@ -121,7 +121,7 @@ func TestFDAnd29Bits(t *testing.T) {
 		t.Errorf("got %v, want one FD frame of 51 bytes", f)
 	}
 	c.responses = nil
-	c.expect("19 0A", "59 0A 7F (........){65}")
+	c.expect("19 0A", "59 0A 7F (........){61}")
 }
 
 func TestSessionTimer(t *testing.T) {

@@ -132,7 +132,7 @@ func outputRanges(cfg *config.Config, outputs []config.Output) string {
 		}
 		text := cfg.Chips[outputs[from].Chip].OutputName(outputs[from].Channel)
 		if to > from {
-			text += "-" + cfg.Chips[outputs[to].Chip].Part.OutputName(outputs[to].Channel)
+			text += either(cfg.Chips[outputs[to].Chip].Part.Colors == "", "-", " to ") + cfg.Chips[outputs[to].Chip].Part.OutputName(outputs[to].Channel)
 		}
 		ranges = append(ranges, text)
 	}

@@ -2,16 +2,15 @@ package replay
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/scenario"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/internal/timeline"
@@ -22,11 +21,11 @@ type judge struct {
 	cfg    *config.Config
 	trials []trial
 
-	since   time.Duration
-	percent []float64
-	faults  []fault.Fault
-	mode    status.Mode
-	frames  sentFrames
+	since  time.Duration
+	lights []rig.Light
+	faults []fault.Fault
+	mode   status.Mode
+	frames sentFrames
 }
 
 // trial is an expectation on its way to a verdict.
@@ -37,7 +36,7 @@ type trial struct {
 }
 
 func newJudge(cfg *config.Config, expectations []scenario.Expectation) *judge {
-	j := &judge{cfg: cfg, percent: make([]float64, len(cfg.Lamps))}
+	j := &judge{cfg: cfg, lights: make([]rig.Light, len(cfg.Lamps))}
 	for i := range expectations {
 		e := &expectations[i]
 		j.trials = append(j.trials, trial{Expectation: e, verdict: Verdict{File: e.File, Line: e.Line, From: e.From, Until: e.Until, Wanted: j.wanted(e)}})
@@ -55,7 +54,7 @@ func (j *judge) see(e *timeline.Entry) {
 	j.catchUp(e.At)
 	switch event := &e.Event; {
 	case e.Kind == timeline.Measured:
-		j.percent[e.Reading.Lamp] = e.Reading.Percent
+		j.lights[e.Reading.Lamp] = e.Reading.Light
 	case e.Kind != timeline.Reported:
 	case event.Kind == gateway.ModeChanged:
 		j.mode = event.Mode
@@ -150,11 +149,7 @@ func (j *judge) finish(end time.Duration) (verdicts []Verdict) {
 func (j *judge) holds(e *scenario.Expectation) bool {
 	switch e.Subject {
 	case scenario.OfLamp:
-		level := j.percent[e.Lamp] / 100
-		if e.HasTolerance {
-			return math.Abs(level-e.Level) <= e.Tolerance+1e-9
-		}
-		return (level > 0) == (e.Level > 0) && math.Abs(level-e.Level) <= dimming.Precision(j.cfg, &j.cfg.Lamps[e.Lamp])
+		return shows(j.cfg, j.lights[e.Lamp], e)
 	case scenario.OfFault:
 		return e.Active == slices.ContainsFunc(j.faults, func(f fault.Fault) bool {
 			return f.Kind == e.Fault && (e.Target == "" || f.Target(j.cfg) == e.Target)

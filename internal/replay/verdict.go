@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/scenario"
 )
 
@@ -35,7 +36,7 @@ func (v *Verdict) cutShort(end time.Duration) {
 func (j *judge) state(e *scenario.Expectation) string {
 	switch {
 	case e.Subject == scenario.OfLamp:
-		return fmt.Sprintf("it was at %g%%", j.percent[e.Lamp])
+		return strings.TrimSpace(fmt.Sprintf("it was at %g%% %s", j.lights[e.Lamp].Percent, j.lights[e.Lamp].Hex()))
 	case e.Subject == scenario.OfMode:
 		return "it was " + j.mode.String()
 	case e.Subject == scenario.OfMessage:
@@ -54,7 +55,7 @@ func (j *judge) wanted(e *scenario.Expectation) string {
 	var what string
 	switch e.Subject {
 	case scenario.OfLamp:
-		what = fmt.Sprintf("lamp %s at %.4g%%", j.cfg.Lamps[e.Lamp].Name, 100*e.Level)
+		what = strings.TrimSpace(fmt.Sprintf("lamp %s at %.4g%% %s", j.cfg.Lamps[e.Lamp].Name, 100*e.Level, rig.Light{Color: e.Color}.Hex()))
 	case scenario.OfFault:
 		what = strings.TrimSpace(fmt.Sprintf("fault %v %s", e.Fault, e.Target))
 		if !e.Active {

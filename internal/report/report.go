@@ -29,9 +29,12 @@ type Report struct {
 }
 
 // colorOf returns the colour in which a reading is drawn, as 0xRRGGBB.
-// The meter knows no colour, so all light is drawn alike.
-func colorOf(rig.Reading) float64 {
+// Lamps without colours are all drawn alike.
+func colorOf(reading rig.Reading) float64 {
 	const amber = 0xF5A623
+	if c := reading.Color; c != [3]byte{} {
+		return float64(int(c[0])<<16 | int(c[1])<<8 | int(c[2]))
+	}
 	return amber
 }
 

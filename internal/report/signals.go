@@ -128,7 +128,7 @@ func signalsBehind(cfg *config.Config, lamp int) (slots []int) {
 
 func slotsRead(lamp *config.Lamp) (slots []int) {
 	for _, rule := range lamp.Rules {
-		for _, f := range []*formula.Formula{rule.When, rule.Level} {
+		for _, f := range []*formula.Formula{rule.When, rule.Level, rule.Color[0], rule.Color[1], rule.Color[2]} {
 			if f != nil {
 				slots = append(slots, f.Slots()...)
 			}

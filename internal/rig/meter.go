@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"encoding/hex"
 	"math"
 	"slices"
 	"time"
@@ -35,6 +36,14 @@ type Light struct {
 
 	// Color is that of an RGB lamp as a rule would write it, with its brightest part at 255.
 	Color [3]byte
+}
+
+// Hex returns the colour as #rrggbb, or "" for a lamp that is dark or has none.
+func (l Light) Hex() string {
+	if l.Color == [3]byte{} {
+		return ""
+	}
+	return "#" + hex.EncodeToString(l.Color[:])
 }
 
 // Measure returns a lamp's light.

@@ -19,14 +19,14 @@ func (l *loader) expectation(v yamlfile.Value) Expectation {
 		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode", "message", "signals")
 		l.lamp(fields, &e)
 	case fields.Has("fault"):
-		fields.Refuse("does not belong in an expectation of a fault", "level", "tolerance", "mode", "message", "signals")
+		fields.Refuse("does not belong in an expectation of a fault", "level", "color", "tolerance", "mode", "message", "signals")
 		l.fault(fields, &e)
 	case fields.Has("mode"):
-		fields.Refuse("does not belong in an expectation of a mode", "level", "tolerance", "target", "active", "message", "signals")
+		fields.Refuse("does not belong in an expectation of a mode", "level", "color", "tolerance", "target", "active", "message", "signals")
 		e.Subject = OfMode
 		e.Mode, _ = choose(fields.Get("mode"), []status.Mode{status.Normal, status.LimpHome})
 	case fields.Has("message") || fields.Has("signals"):
-		fields.Refuse("does not belong in an expectation of a message", "level", "target", "active")
+		fields.Refuse("does not belong in an expectation of a message", "level", "color", "target", "active")
 		l.message(fields, &e)
 	case fields.Complete:
 		fields.Errorf("an expectation needs a subject; add lamp and level, or fault, or mode, or message and signals")
@@ -69,9 +69,12 @@ func (l *loader) timing(fields yamlfile.Fields, e *Expectation) {
 
 func (l *loader) lamp(fields yamlfile.Fields, e *Expectation) {
 	e.Subject = OfLamp
+	e.Color, _ = config.ReadColor(fields.Get("color"))
 	if name, ok := fields.Get("lamp").Text(); ok {
 		if e.Lamp, ok = l.lamps.find(name); !ok {
 			fields.Get("lamp").Unknown("lamp", name, l.lamps.all, "use a name from the configuration's lamps")
+		} else if !l.cfg.Lamps[e.Lamp].RGB {
+			fields.Refuse("is for a lamp with rgb", "color")
 		}
 	}
 	level, _ := config.ReadLevel(fields.Need("level", "100%"))

@@ -21,7 +21,7 @@ var (
 	sendSchema        = schema("a send", "at message signals stop corrupt")
 	injectionSchema   = schema("an injection", "at until fault target value rate")
 	ambientSchema     = schema("an ambient", "at temperature")
-	expectationSchema = schema("an expectation", "at after within from until never lamp level tolerance fault target active mode message signals")
+	expectationSchema = schema("an expectation", "at after within from until never lamp level color tolerance fault target active mode message signals")
 	requestSchema     = schema("a request", "at request functional answer refused unlock")
 )
 

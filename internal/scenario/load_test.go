@@ -84,9 +84,11 @@ func TestMultiplexersComeFirst(t *testing.T) {
 func TestEveryKindOfFaultHasItsTargets(t *testing.T) {
 	want := map[string]string{}
 	for kinds, targets := range map[string]string{
-		"open short ground_short":                                    "left.0 left.1 left.3 left.4 left.11 centre.0 tür.2",
-		"weak_supply rext heat_warning heat_shutdown reset register": "left centre tür",
-		"pwm_missing":                           "left.pwm0 left.pwm1 centre.pwm0",
+		"ground_short": "left.0 left.1 left.3 left.4 left.11 tür.2",
+		"rext":         "left tür",
+		"open short":   "left.0 left.1 left.3 left.4 left.11 centre.0 tür.2",
+		"weak_supply heat_warning heat_shutdown reset register": "left centre tür",
+		"pwm_missing":                           "left.pwm0 left.pwm1",
 		"pwm_error":                             "tail rear",
 		"chain_broken chain_mismatch bus_error": "/dev/spidev0.0 /dev/spidev1.0",
 		"timeout":                               "Lights Drive",

@@ -111,6 +111,7 @@ type Expectation struct {
 
 	Lamp             int     // indexes the configuration's lamps
 	Level, Tolerance float64 // shares of the lamp's current; for a signal, Tolerance is in its unit
+	Color            [3]byte // all 0: any
 	HasTolerance     bool
 
 	Fault  safety.FaultKind

@@ -40,6 +40,9 @@ func (p *jsonPrinter) Print(e *Entry) {
 		p.add("lamp", p.lamps[e.Reading.Lamp])
 		p.add("level", "")
 		p.line = strconv.AppendFloat(p.line, e.Reading.Percent, 'f', -1, 64)
+		if color := e.Reading.Hex(); color != "" {
+			p.add("color", quote(color))
+		}
 		p.end()
 	case Reported:
 		p.printEvent(&e.Event)

@@ -15,6 +15,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/rig"
 )
 
 // Lamps that reach one level this close together share a line.
@@ -28,9 +29,9 @@ type textPrinter struct {
 }
 
 type lampGroup struct {
-	at      time.Duration
-	percent float64
-	lamps   []int
+	at    time.Duration
+	light rig.Light
+	lamps []int
 }
 
 // NewText returns a printer for people.
@@ -64,9 +65,9 @@ func (p *textPrinter) addLamp(e *Entry) {
 	if again || len(p.groups) > 0 && e.At-p.groups[0].at > together {
 		p.printLamps()
 	}
-	i := slices.IndexFunc(p.groups, func(g lampGroup) bool { return g.percent == e.Reading.Percent })
+	i := slices.IndexFunc(p.groups, func(g lampGroup) bool { return g.light == e.Reading.Light })
 	if i < 0 {
-		i, p.groups = len(p.groups), append(p.groups, lampGroup{at: e.At, percent: e.Reading.Percent})
+		i, p.groups = len(p.groups), append(p.groups, lampGroup{at: e.At, light: e.Reading.Light})
 	}
 	p.groups[i].lamps = append(p.groups[i].lamps, e.Reading.Lamp)
 }
@@ -78,12 +79,12 @@ func (p *textPrinter) printLamps() {
 		for i, lamp := range group.lamps {
 			names[i] = p.cfg.Lamps[lamp].Name
 		}
-		lit := min(int(math.Ceil(group.percent/10-0.25)), 10)
-		if group.percent > 0 {
+		lit := min(int(math.Ceil(group.light.Percent/10-0.25)), 10)
+		if group.light.Percent > 0 {
 			lit = max(lit, 1)
 		}
 		bar := strings.Repeat("#", lit) + strings.Repeat(".", 10-lit)
-		p.printLine(group.at, "lamp", fmt.Sprintf("%s %5.1f%%  %s", bar, group.percent, strings.Join(names, ", ")))
+		p.printLine(group.at, "lamp", fmt.Sprintf("%s %5.1f%%  %s", bar, group.light.Percent, strings.TrimSpace(strings.Join(names, ", ")+" "+group.light.Hex())))
 	}
 	p.groups = p.groups[:0]
 }

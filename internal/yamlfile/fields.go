@@ -8,9 +8,8 @@ import (
 
 // Schema lists the keys of one kind of mapping.
 type Schema struct {
-	Of    string // such as "a lamp"
-	Keys  []string
-	Later []string // keys of the format that this version does not support
+	Of   string // such as "a lamp"
+	Keys []string
 }
 
 // Fields is a mapping whose keys have been checked.
@@ -30,13 +29,9 @@ func (v Value) Fields(schema Schema) Fields {
 	f := Fields{Value: v, of: schema.Of, values: make(map[string]Value, len(schema.Keys)), Complete: complete}
 	var unknown []Value
 	for _, entry := range entries {
-		switch {
-		case slices.Contains(schema.Keys, entry.Name()):
+		if slices.Contains(schema.Keys, entry.Name()) {
 			f.values[entry.Name()] = entry
-		case slices.Contains(schema.Later, entry.Name()):
-			entry.Key().Unsupported(entry.Name(), "remove it")
-			f.Complete = false
-		default:
+		} else {
 			unknown = append(unknown, entry)
 		}
 	}
@@ -55,11 +50,6 @@ func (f Fields) refuse(entry Value, keys []string) {
 	if meant, found := suggest.Closest(name, keys); found && !f.Has(meant) {
 		f.values[meant] = entry
 	}
-}
-
-// Unsupported reports a part of the format that is still to come.
-func (v Value) Unsupported(what, mend string) {
-	v.Errorf("%s is not supported by this version of lightgw; %s", what, mend)
 }
 
 // Has reports whether the key is given.

@@ -80,6 +80,9 @@ func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled boo
 func (c *chip) judgeOpen(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
 	switch h := &c.health; {
 	case open:
+		if h.openAmong == 0 {
+			c.refreshAt = 0 // a corrupted register may have lit an output that has no LED
+		}
 		h.openAmong = lit
 	case h.openAmong&lit != 0:
 		h.openAmong = 0

@@ -162,6 +162,9 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 		b.chips[b.position].finishWrite(now, &b.job)
 	default:
 		report := b.chips[b.position].finishRead(now, &b.job)
+		if b.job.err != nil && b.wiring.IsNACK != nil && !b.wiring.IsNACK(b.job.err) {
+			report.Answer = lighting.Untested // the controller has failed, so the chip was not asked
+		}
 		report.Chip = b.position
 		b.reports = append(b.reports, report)
 	}

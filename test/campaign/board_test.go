@@ -3,6 +3,7 @@ package campaign
 import (
 	"fmt"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing/fstest"
 	"time"
@@ -38,8 +39,7 @@ func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choic
 type draftChip struct {
 	name  string
 	lines []string
-	kOhms int
-	free  []int
+	free  []string
 }
 
 func randomBoard(r *rand.Rand) (*board, error) {
@@ -68,7 +68,11 @@ func randomBoard(r *rand.Rand) (*board, error) {
 
 func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*draftChip) {
 	text.WriteString("buses:\n")
-	for bus := range pick(r, 1, 1, 1, 2) {
+	for bus := range pick(r, 1, 1, 2) {
+		if r.IntN(4-2*bus) == 0 {
+			chips = pick(r, writeBD2808s, writeBD7844s)(r, text, bus, chips)
+			continue
+		}
 		fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n", bus)
 		if r.IntN(2) == 0 {
 			fmt.Fprintf(text, "    error_pin: GPIO%d\n", bus)
@@ -79,8 +83,8 @@ func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*d
 			if r.IntN(3) == 0 {
 				part, inputs = "bd18377", min(inputs, 1)
 			}
-			chip := &draftChip{name: fmt.Sprint("c", len(chips)), kOhms: pick(r, 15, 20, 30, 40), free: r.Perm(12)[:1+r.IntN(12)]}
-			fmt.Fprintf(text, "      - {name: %s, type: %s, rext: %dk", chip.name, part, chip.kOhms)
+			chip := newDraft(r, len(chips), 12, strconv.Itoa)
+			fmt.Fprintf(text, "      - {name: %s, type: %s, rext: %dk", chip.name, part, pick(r, 15, 20, 30, 40))
 			for _, line := range r.Perm(len(lines))[:min(inputs, len(lines))] {
 				chip.lines = append(chip.lines, lines[line])
 			}
@@ -90,6 +94,35 @@ func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*d
 			text.WriteString("}\n")
 			chips = append(chips, chip)
 		}
+	}
+	return chips
+}
+
+func newDraft(r *rand.Rand, index, outputs int, name func(int) string) *draftChip {
+	chip := &draftChip{name: fmt.Sprint("c", index)}
+	for _, output := range r.Perm(outputs)[:1+r.IntN(outputs)] {
+		chip.free = append(chip.free, chip.name+"."+name(output))
+	}
+	return chip
+}
+
+func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftChip) []*draftChip {
+	fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n    read_back: %v\n", bus, r.IntN(2) == 0)
+	text.WriteString(pick(r, "", fmt.Sprintf("    enable_pin: GPIO%d\n", bus)) + "    chips:\n")
+	for _, address := range r.Perm(63)[:1+r.IntN(4)] {
+		chips = append(chips, newDraft(r, len(chips), 24, func(n int) string { return fmt.Sprintf("%c%d", "rgb"[n%3], n/3) }))
+		fmt.Fprintf(text, "      - {name: %s, type: bd2808, address: %d, riset: %dk}\n", chips[len(chips)-1].name, address+1, pick(r, 100, 160))
+	}
+	return chips
+}
+
+func writeBD7844s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftChip) []*draftChip {
+	fmt.Fprintf(text, "  - i2c: /dev/i2c-%d\n", bus)
+	text.WriteString(pick(r, "", fmt.Sprintf("    reset_pin: GPIO%d\n", bus)) + "    chips:\n")
+	for _, address := range r.Perm(8)[:1+r.IntN(4)] {
+		chips = append(chips, newDraft(r, len(chips), 16, strconv.Itoa))
+		fmt.Fprintf(text, "      - {name: %s, type: bd7844, address: %#x, write_only: %v, pwm_rate: %s}\n",
+			chips[len(chips)-1].name, 0x50+address, r.IntN(3) == 0, pick(r, "2kHz", "60kHz"))
 	}
 	return chips
 }
@@ -124,7 +157,7 @@ func (b *board) writeLamps(r *rand.Rand, text *strings.Builder, chips []*draftCh
 
 func (c *draftChip) take(count int) (outputs []string) {
 	for ; count > 0 && len(c.free) > 0; count, c.free = count-1, c.free[1:] {
-		outputs = append(outputs, fmt.Sprintf("%s.%d", c.name, c.free[0]))
+		outputs = append(outputs, c.free[0])
 	}
 	return outputs
 }
@@ -145,6 +178,8 @@ var lampsDBC = func() (text []byte) {
 }()
 
 func (b *board) isBD18377(chip int) bool { return b.Chips[chip].Part.Name == "bd18377" }
+
+func (b *board) chained(chip int) bool { return b.Chips[chip].Chained() }
 
 // testsDark reports whether a chip can test an output that is switched off.
 func (b *board) testsDark(chip int) bool { return !b.isBD18377(chip) && len(b.Chips[chip].Lines) > 0 }

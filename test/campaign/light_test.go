@@ -131,7 +131,10 @@ func (w *world) checkLight(l *led, now time.Duration, amps float64) {
 	e := w.leeway(l, now)
 	low, high := l.span(e.since, now)
 	low *= e.share
-	step := chip.Part.FullScale(chip.RExt)/64 + 0.017*l.Amps // a line pauses for up to 1.6 % of its period
+	step := 600/chip.RExt/64 + 0.017*l.Amps // a line pauses for up to 1.6 % of its period
+	if !chip.Chained() {
+		step = 0.030 / 128 // no output has more than 30 mA
+	}
 
 	var complaint string
 	switch {

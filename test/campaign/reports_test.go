@@ -72,6 +72,8 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 	case t.ofMessage():
 		// Damaged frames may come too rarely to be blamed, and may be timed out alone.
 		return f.Message == t.message && f.Kind == safety.Timeout
+	case t.unechoed && !t.ofLine():
+		return w.explainsAddressed(t, f)
 	case t.Kind == sim.GroundShort && !w.testsDark(t.Chip):
 		return onChip && f.Output == t.Output && f.Kind == safety.Open
 	case t.Kind == sim.WeakSupply && w.isBD18377(t.Chip):
@@ -94,6 +96,32 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 	return false
 }
 
+func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
+	switch f.Kind {
+	case safety.Open:
+		return f.Chip == t.Chip && f.Output == fault.None && t.is(sim.WeakSupply, sim.GroundShort)
+	case safety.Reset:
+		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register) || f.Bus == t.Bus && t.Kind == sim.Noise
+	case safety.Register:
+		return f.Chip == t.Chip && t.Kind == sim.Register || f.Bus == t.Bus && t.Kind == sim.Noise
+	default:
+		return false
+	}
+}
+
+func (w *world) owedByAddressed(t *trouble) []fault.Fault {
+	switch chip := &w.Chips[t.Chip]; {
+	case chip.WriteOnly:
+	case t.Kind == sim.PowerLoss:
+		return []fault.Fault{fault.OfChip(safety.NoAnswer, t.Bus, t.Chip)}
+	case t.Kind == sim.Reset && chip.Part.I2C:
+		return []fault.Fault{fault.OfChip(safety.Reset, t.Bus, t.Chip)}
+	case t.Kind == sim.Open && !chip.Part.I2C && w.lampOn(t.Chip, t.Output) >= 0:
+		return []fault.Fault{fault.OfChip(safety.Open, t.Bus, t.Chip)}
+	}
+	return nil
+}
+
 // owed returns the faults that must be reported for a trouble, if the chips can see it.
 func (w *world) owed(t *trouble) (faults []fault.Fault) {
 	kind, _ := safety.ParseFaultKind(string(t.Kind))
@@ -101,6 +129,8 @@ func (w *world) owed(t *trouble) (faults []fault.Fault) {
 	switch {
 	case t.ofMessage():
 		return []fault.Fault{fault.OfMessage(kind, t.message)}
+	case t.unechoed && !t.ofLine() && t.Kind != sim.BusError:
+		return w.owedByAddressed(t)
 	case t.ofLED() && w.lampOn(t.Chip, t.Output) >= 0 && (t.Kind != sim.GroundShort || w.testsDark(t.Chip)):
 		return []fault.Fault{ofChip.At(t.Output, w.lampOn(t.Chip, t.Output))}
 	case t.Kind == sim.BusError:
@@ -145,7 +175,7 @@ func (w *world) checkDuty(d *duty) {
 		allowed = timeout + cycle
 	}
 	switch waited := w.now - max(d.visibleSince, d.from); {
-	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && w.now > d.overAt:
+	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && !d.unechoed && w.now > d.overAt:
 		w.fail(w.now, "%v %s does not heal", d.fault.Kind, d.fault.Target(w.Config))
 	case reported || waited <= allowed:
 	case d.present(w.now), d.Kind == sim.Reset && !d.everHidden && waited < 2*allowed:
@@ -160,7 +190,7 @@ func (w *world) noteReport(d *duty, at time.Duration, active bool) {
 		w.times.note(d.fault.Kind.String(), "reported", at-d.from)
 	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d):
 		w.fail(at, "%v %s has healed while it is still there", d.fault.Kind, d.fault.Target(w.Config))
-	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat:
+	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat && (!d.ofLED() || !d.unechoed):
 		w.times.note(d.fault.Kind.String(), "healed", at-d.until)
 	}
 }
@@ -170,6 +200,13 @@ func (w *world) visible(d *duty) bool {
 	switch {
 	case w.masked(d):
 		return false
+	case d.ofLED() && d.unechoed:
+		// The flag counts only while the same outputs stay lit.
+		low, _ := w.ledsOf(d.Chip)[d.Output].span(w.now-commandLag, w.now)
+		return low > 0 && !slices.ContainsFunc(w.ledsOf(d.Chip), func(l *led) bool {
+			low, high := l.span(w.now-commandLag, w.now)
+			return low == 0 && high > 0
+		})
 	case d.ofLED() && !w.testsDark(d.Chip):
 		low, _ := w.commanded(d.fault.Lamp)
 		darkened := w.Lamps[d.fault.Lamp].AllOff && w.heard.lampFailed(d.fault.Lamp) && !w.heard.outputFailed(d.Chip, d.Output)

@@ -36,6 +36,7 @@ const lastTrouble = 2400 * ms
 type trouble struct {
 	sim.Fault
 	message     int
+	unechoed    bool // its bus is no chain
 	from, until time.Duration
 
 	unblockedAt time.Duration // when it is over, and nothing else keeps the gateway from seeing that
@@ -64,9 +65,9 @@ func (t *trouble) end() time.Duration {
 	return t.until
 }
 
-// kills reports whether the trouble holds its chip in reset.
+// kills reports whether the trouble holds a chip of a chain in reset.
 func (b *board) kills(t *trouble) bool {
-	return t.Kind == sim.PowerLoss || t.Kind == sim.Overheat && t.Value > 150 && b.isBD18377(t.Chip)
+	return t.Kind == sim.PowerLoss && b.chained(t.Chip) || t.Kind == sim.Overheat && t.Value > 150 && b.isBD18377(t.Chip)
 }
 
 // cuts reports whether nothing can be read from a bus during the trouble.
@@ -78,7 +79,7 @@ func (b *board) cuts(t *trouble, bus int) bool {
 func (b *board) blocks(t *trouble, chip int) bool {
 	bus := b.Chips[chip].Bus
 	return t.Kind == restart || b.cuts(t, bus) || t.Kind == sim.Noise && t.Bus == bus ||
-		t.Chip == chip && t.is(sim.Reset, sim.RExt, sim.Register, sim.WeakSupply, sim.Overheat) ||
+		t.Chip == chip && t.is(sim.Reset, sim.PowerLoss, sim.RExt, sim.Register, sim.WeakSupply, sim.Overheat) ||
 		t.ofLine() && slices.Contains(b.Chips[chip].Lines, t.Line)
 }
 
@@ -140,7 +141,12 @@ func (b *board) randomTrouble(r *rand.Rand) *trouble {
 	case t.is(sim.Reset, sim.Register):
 		t.until = t.from
 	}
-	t.Bus = b.Chips[t.Chip].Bus
+	t.Bus, t.unechoed = b.Chips[t.Chip].Bus, !b.chained(t.Chip)
+	if spec := b.SimSpec(); !t.ofMessage() && kind != restart {
+		if _, impossible := spec.ParseFault(string(kind), spec.Target(t.Fault)); impossible != nil {
+			return nil
+		}
+	}
 	return t
 }
 
@@ -149,8 +155,8 @@ func (t *trouble) allowed() time.Duration {
 	switch {
 	case t.Kind == sim.Register:
 		return repairTime
-	case t.Kind == sim.Noise && t.Value > 1e-4:
-		return repairTime // a second error can hide the first from the echo
+	case t.Kind == sim.Noise && (t.Value > 1e-4 || t.unechoed):
+		return repairTime // a second error can hide the first from an echo
 	case t.Kind == sim.RExt:
 		return referenceResets
 	case t.Kind == sim.Overheat:

@@ -24,7 +24,8 @@ type world struct {
 	down     bool // the gateway is not running
 
 	senders [messages]*sender
-	leds    []*led // twelve for each chip
+	leds    []*led
+	byChip  [][]*led
 	changes []change
 	heard   heard
 	duties  []*duty
@@ -76,14 +77,18 @@ func newWorld(seed uint64, measured times) (*world, error) {
 func fitSpareLEDs(spec sim.Spec) {
 	for _, bus := range spec.Buses {
 		for i := range bus.Chips {
-			bus.Chips[i].Vf = slices.Repeat([]float64{2.1}, 12)
+			bus.Chips[i].Vf = slices.Repeat([]float64{2.1}, len(bus.Chips[i].Vf))
 		}
 	}
 }
 
 func (w *world) addLEDs() {
-	for i := range 12 * len(w.Chips) {
-		w.leds = append(w.leds, &led{Output: config.Output{Chip: i / 12, Channel: i % 12}, lamp: -1, wishes: []wish{{}}, wrongSince: -1})
+	for chip := range w.Chips {
+		first := len(w.leds)
+		for channel := range w.Chips[chip].Part.Outputs {
+			w.leds = append(w.leds, &led{Output: config.Output{Chip: chip, Channel: channel}, lamp: -1, wishes: []wish{{}}, wrongSince: -1})
+		}
+		w.byChip = append(w.byChip, w.leds[first:])
 	}
 	for lamp := range w.Lamps {
 		for _, o := range w.Lamps[lamp].Outputs {
@@ -93,7 +98,7 @@ func (w *world) addLEDs() {
 	}
 }
 
-func (w *world) ledsOf(chip int) []*led { return w.leds[12*chip : 12*chip+12] }
+func (w *world) ledsOf(chip int) []*led { return w.byChip[chip] }
 
 func (w *world) tell(format string, values ...any) {
 	w.story = append(w.story, fmt.Sprintf("%12.6f  ", w.now.Seconds())+fmt.Sprintf(format, values...))
@@ -235,7 +240,7 @@ func (w *world) checkRecovered() {
 		w.fail(w.now, "the gateway does not come to rest")
 	}
 	for chip := range w.Chips {
-		if !w.rig.Board.Locked(chip) {
+		if w.chained(chip) && !w.rig.Board.Locked(chip) {
 			w.fail(w.now, "%s rests unlocked", w.Chips[chip].Name)
 		}
 	}

@@ -31,19 +31,23 @@ const (
 
 type bench struct {
 	*player.Player
-	t       *testing.T
-	gateway *exec.Cmd
-	sender  *exec.Cmd
-	folder  string
+	t            *testing.T
+	gateway      *exec.Cmd
+	sender       *exec.Cmd
+	path, folder string
 }
 
 func newBench(t *testing.T) *bench {
-	cfg, problems := config.Load(configuration)
+	return newBenchOf(t, configuration, player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
+}
+
+func newBenchOf(t *testing.T, path string, wiring player.Wiring) *bench {
+	cfg, problems := config.Load(path)
 	if cfg == nil {
 		t.Fatal(problems)
 	}
-	b := &bench{t: t, folder: t.TempDir()}
-	b.Player = player.Start(t, cfg.SimSpec(), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
+	b := &bench{t: t, path: path, folder: t.TempDir()}
+	b.Player = player.Start(t, cfg.SimSpec(), wiring)
 	t.Cleanup(func() {
 		for _, breach := range b.Breaches() {
 			t.Error(breach)
@@ -82,7 +86,7 @@ func (b *bench) must(err error) {
 	}
 }
 
-func (b *bench) startGateway() { b.gateway = b.start("lightgw", "run", "-c", configuration) }
+func (b *bench) startGateway() { b.gateway = b.start("lightgw", "run", "-c", b.path) }
 
 // send repeats the Lights message: bit 0 is Brake, bit 1 Position.
 func (b *bench) send(data string) {
