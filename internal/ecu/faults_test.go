@@ -170,7 +170,7 @@ func (c *car) runSelfTest(meanwhile func()) (results []byte) {
 	c.t.Helper()
 	c.unlock()
 	c.expect("31 01 0200", "71 01 0200 01 .*")
-	for range 100 {
+	for range 200 {
 		for range 200 {
 			c.run(ms)
 			meanwhile()

@@ -12,7 +12,9 @@ import (
 
 const (
 	agreeingReports = 3
-	longestTrial    = 500 * time.Millisecond // all of it on a chip without diagnostics, long enough to be seen
+	blindTrial      = 500 * time.Millisecond // on a chip without diagnostics: long enough to be seen
+	patience        = time.Second            // for each verdict: enough for a long chain on a slow clock
+	longestTrial    = 4 * patience
 )
 
 // selfTest lights one output at a time, and goes by nothing but its chip's reports.
@@ -22,7 +24,7 @@ type selfTest struct {
 	trials []trial
 	done   int // trials; while running, the next is under way
 
-	endsAt           time.Duration // of that trial
+	beganAt, endsAt  time.Duration // of that trial
 	failing          bool          // in the latest report on its output
 	alone, toldAlone bool          // the chip has flagged an open that may be another output's
 	unplaced         bool          // the failure is from such a flag, which the gateway cannot lay on the output
@@ -32,13 +34,18 @@ type selfTest struct {
 type trial struct {
 	config.Output
 	lamp   int
+	limit  time.Duration
 	result byte
 }
 
 func newSelfTest(cfg *config.Config) (t selfTest) {
 	for i := range cfg.Lamps {
 		for _, o := range cfg.Lamps[i].Outputs {
-			t.trials = append(t.trials, trial{Output: o, lamp: i})
+			limit := blindTrial
+			if chip := &cfg.Chips[o.Chip]; chip.Finds(safety.Open) || chip.FindsAtOutputs(safety.Open) {
+				limit = patience
+			}
+			t.trials = append(t.trials, trial{Output: o, lamp: i, limit: limit})
 		}
 	}
 	return t
@@ -55,9 +62,11 @@ func (t *selfTest) start(now time.Duration) {
 }
 
 func (t *selfTest) begin(now time.Duration, trial int) {
-	t.done, t.endsAt, t.agreeing, t.alone = trial, now+longestTrial, 0, false
+	t.done, t.beganAt, t.endsAt, t.agreeing, t.alone = trial, now, now, 0, false
 	if trial == len(t.trials) {
 		t.state = uds.TestFinished
+	} else {
+		t.endsAt += t.trials[trial].limit
 	}
 }
 
@@ -68,7 +77,7 @@ func (t *selfTest) stop() {
 }
 
 // observe takes a failure whether lit or dark, since a driver may park a failed output, but a pass only when lit.
-func (t *selfTest) observe(chip int, report *lighting.Report) {
+func (t *selfTest) observe(now time.Duration, chip int, report *lighting.Report) {
 	if !t.running() || t.trials[t.done].Chip != chip {
 		return
 	}
@@ -83,6 +92,7 @@ func (t *selfTest) observe(chip int, report *lighting.Report) {
 		t.failing, t.agreeing = failing, 0
 	}
 	t.agreeing++
+	t.endsAt = min(now+patience, t.beganAt+longestTrial)
 }
 
 // stepTest ends a trial once the reports agree with each other and with the gateway's belief.

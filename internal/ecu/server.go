@@ -187,7 +187,7 @@ func (s *Server) save() (due time.Duration) {
 // Observe takes a chip's report.
 func (s *Server) Observe(now time.Duration, chip int, report *lighting.Report) {
 	s.Faults.Observe(now, chip, report)
-	s.test.observe(chip, report)
+	s.test.observe(now, chip, report)
 }
 
 // Cycle returns the number of the operation cycle.

@@ -78,7 +78,7 @@ func TestEveryLevelGetsTheNearestCurrentThatTheDatasheetsOffer(t *testing.T) {
 				best = min(best, math.Abs(offered-wanted))
 			}
 			got := 1e3 * r.Board.Current(o.Chip, o.Channel)
-			if (got == 0) != (tenths == 0) || tenths > 0 && math.Abs(math.Abs(got-wanted)-best) > 1e-6 {
+			if (got == 0) != (tenths == 0) || tenths > 0 && math.Abs(got-wanted) > best+1e-6 {
 				t.Fatalf("%s at %v%%: %v mA, but one within %v of %v is on offer", cfg.Lamps[i].Name, float64(tenths)/10, got, best, wanted)
 			}
 		}

@@ -154,7 +154,9 @@ func TestErrorFlags(t *testing.T) {
 		for now := time.Duration(0); now < 70*ms; now += ms {
 			if bus.Plan(now) {
 				bus.Transfer()
-				last = bus.Finish(now)[0]
+				for _, report := range bus.Finish(now) {
+					last = report
+				}
 			}
 		}
 		if got := [2]lighting.Result{last.ReferenceResistor, last.OpenSomewhere}; got != want {

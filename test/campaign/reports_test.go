@@ -173,6 +173,8 @@ func (w *world) checkDuty(d *duty) {
 	reported, allowed := slices.Contains(w.heard, d.fault), reportTime
 	if d.ofMessage() {
 		allowed = timeout + cycle
+	} else if d.Kind == sim.BusError && d.unechoed {
+		allowed += 50 * ms // a bus that is only written may be idle for 80 ms
 	}
 	switch waited := w.now - max(d.visibleSince, d.from); {
 	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && !d.unechoed && w.now > d.overAt:

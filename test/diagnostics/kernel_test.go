@@ -81,8 +81,7 @@ func diagAnOpenLED(b *bench, s isotpSocket) {
 	b.Inject(sim.Open, "left.2")
 	b.awaitLog(`fault\s.*open`)
 	b.diag(0, "dtcs", `(?s)9A1013  lamp stop: open circuit \(failing now\).*output left.2, lamp at 100 %`)
-	// The emulated wires may be too slow for a verdict within an output's turn.
-	b.diag(1, "self-test", `stop  left.2  (FAILED: open circuit|no verdict)`)
+	b.diag(1, "self-test", `stop  left.2  FAILED: open circuit`)
 }
 
 func diagOverride(b *bench, s isotpSocket) {

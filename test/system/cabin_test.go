@@ -15,8 +15,7 @@ func TestAddressedChipsThroughTheirWholeLife(t *testing.T) {
 	b := newBenchOf(t, "testdata/cabin.yaml", player.Wiring{
 		SPI: []int{1, player.I2C}, ERR: map[int]int{0: 4}, Enable: map[int]int{0: 6}, Reset: map[int]int{1: 7},
 	})
-	// The player counts a BD2808's outputs: 0 is r0 and 2 is b0.
-	lit := map[string]float64{"strip.0": 0.010, "strip.1": 0, "strip.2": 0.010, "dash.3": 0.005, "door.0": 0.005}
+	lit := map[string]float64{"strip.r0": 0.010, "strip.g0": 0, "strip.b0": 0.010, "dash.3": 0.005, "door.0": 0.005}
 	awaitLit := func() {
 		for output, amps := range lit {
 			b.Await(output, amps, tolerance)
@@ -38,7 +37,7 @@ func TestAddressedChipsThroughTheirWholeLife(t *testing.T) {
 	b.Inject(sim.Open, "strip.b0")
 	b.await("candump", `501#..1.0100FF`) // open, chip 0, no output
 	time.Sleep(time.Second)
-	for _, output := range []string{"strip.0", "dash.3", "door.0"} {
+	for _, output := range []string{"strip.r0", "dash.3", "door.0"} {
 		if history := b.History(output, since); len(history) != 1 {
 			t.Errorf("%s flickered: %v", output, history)
 		}
@@ -46,7 +45,7 @@ func TestAddressedChipsThroughTheirWholeLife(t *testing.T) {
 
 	b.must(b.gateway.Process.Signal(syscall.SIGTERM))
 	b.must(b.gateway.Wait())
-	b.Await("strip.0", 0, 0)
+	b.Await("strip.r0", 0, 0)
 	b.Await("dash.3", 0.010, tolerance)
 	b.Await("door.0", 0.010, tolerance)
 }

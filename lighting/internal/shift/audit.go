@@ -14,10 +14,10 @@ type audit struct {
 	routine registerSet // read on the rounds, so a difference is news
 	turn    int
 
-	// The data bits of an answer have no echo to protect them, so it takes two
+	// The data bits of an answer have no echo to protect them, so it takes three
 	// equal answers to convict a register.
-	accused  registerSet
-	evidence []uint16
+	accused, accusedTwice registerSet
+	evidence              []uint16
 }
 
 func newAudit(r *registers) audit {
@@ -84,7 +84,12 @@ func (a *audit) answered(i int, answer uint16) (corrupted bool) {
 		return false
 	case !a.accused.has(i) || a.evidence[i] != value:
 		a.accused |= 1 << i
+		a.accusedTwice &^= 1 << i
 		a.evidence[i] = value
+		a.wanted |= 1 << i
+		return false
+	case !a.accusedTwice.has(i):
+		a.accusedTwice |= 1 << i
 		a.wanted |= 1 << i
 		return false
 	}
