@@ -71,6 +71,30 @@ func BenchmarkParseCorpus(b *testing.B) {
 	}
 }
 
+// BenchmarkParseLargest takes the corpus's largest file. einride's time counts even if it gives up part of the way.
+func BenchmarkParseLargest(b *testing.B) {
+	var data []byte
+	for _, path := range corpusFiles(b) {
+		if other := mustRead(b, path); len(other) > len(data) {
+			data = other
+		}
+	}
+	b.Run("lightgw", func(b *testing.B) {
+		b.SetBytes(int64(len(data)))
+		for b.Loop() {
+			_, err := Parse("a.dbc", data)
+			must(b, err)
+		}
+	})
+	b.Run("einride", func(b *testing.B) {
+		var err error
+		for b.Loop() {
+			err = einride.NewParser("a.dbc", data).Parse()
+		}
+		b.Log("einride's verdict:", err)
+	})
+}
+
 // benchSignals have both byte orders and signs.
 var benchSignals = []*Signal{
 	{Start: 0, Bits: 2, Factor: 1},

@@ -93,7 +93,7 @@ func (r *Recorder) Observe(now time.Duration, chip int, report *lighting.Report)
 
 	place := uds.Place{Scope: uds.OfChip, Index: chip}
 	audit := r.chips[chip].audit(now, report)
-	for s := r.spans[place]; s.from < s.to; s.from++ {
+	for s := r.span(place); s.from < s.to; s.from++ {
 		switch i := s.from; chipResult(r.dtcs[i].Kind, report, audit) {
 		case lighting.Passed:
 			r.pass(i)

@@ -17,9 +17,9 @@ type Recorder struct {
 	snapshot func(fault.Fault) Snapshot
 
 	dtcs   []uds.DTC
-	spans  map[uds.Place]span
-	active [][]fault.Fault // of each DTC
-	all    []fault.Fault   // the same, in one list
+	spans  [uds.OfMessage + 1][]span // by a place's scope and index
+	active [][]fault.Fault           // of each DTC
+	all    []fault.Fault             // the same, in one list
 
 	chips    []chipEvidence
 	unjudged []int // each lamp's outputs that are still to be tested
@@ -34,22 +34,29 @@ type span struct{ from, to int }
 func NewRecorder(cfg *config.Config, dtcs []uds.DTC, memory *Memory, snapshot func(fault.Fault) Snapshot) *Recorder {
 	r := &Recorder{
 		cfg: cfg, memory: memory, snapshot: snapshot,
-		dtcs: dtcs, spans: map[uds.Place]span{}, active: make([][]fault.Fault, len(dtcs)),
+		dtcs: dtcs, active: make([][]fault.Fault, len(dtcs)),
 		chips: newEvidence(cfg), unjudged: make([]int, len(cfg.Lamps)),
 	}
 	for i, d := range dtcs {
-		s, found := r.spans[d.Place]
-		if !found {
-			s.from = i
+		spans := &r.spans[d.Place.Scope]
+		for len(*spans) <= d.Place.Index {
+			*spans = append(*spans, span{i, i})
 		}
-		r.spans[d.Place] = span{s.from, i + 1}
+		(*spans)[d.Place.Index].to = i + 1
 	}
 	r.forgetEvidence()
 	return r
 }
 
+func (r *Recorder) span(place uds.Place) span {
+	if spans := r.spans[place.Scope]; place.Index < len(spans) {
+		return spans[place.Index]
+	}
+	return span{}
+}
+
 func (r *Recorder) find(place uds.Place, kind safety.FaultKind) (index int, found bool) {
-	s := r.spans[place]
+	s := r.span(place)
 	i := slices.IndexFunc(r.dtcs[s.from:s.to], func(d uds.DTC) bool { return d.Kind == kind })
 	return s.from + i, i >= 0
 }
@@ -82,7 +89,7 @@ func (r *Recorder) Active() []fault.Fault { return r.all }
 
 // Tested notes that all tests of a place have run, but for those of the given kinds.
 func (r *Recorder) Tested(place uds.Place, except ...safety.FaultKind) {
-	for s := r.spans[place]; s.from < s.to; s.from++ {
+	for s := r.span(place); s.from < s.to; s.from++ {
 		if !slices.Contains(except, r.dtcs[s.from].Kind) {
 			r.pass(s.from)
 		}

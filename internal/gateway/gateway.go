@@ -43,10 +43,11 @@ type Gateway struct {
 	ports Ports
 	now   time.Duration
 
-	inputs   inputs
-	messages []message
-	byID     map[can.ID]int
-	canLink  watched
+	inputs    inputs
+	messages  []message
+	mayListen [can.MaxStandardID + 1]bool // by an id's low bits: most of a log's frames end here
+	byID      map[can.ID]int
+	canLink   watched
 
 	lamps    []lamp
 	flashes  []lighting.Flash // of each lamp

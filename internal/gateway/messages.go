@@ -39,6 +39,7 @@ func (g *Gateway) addMessages() {
 	g.messages = make([]message, len(g.cfg.Messages))
 	for i, m := range g.cfg.Messages {
 		g.byID[can.ID{ID: m.ID, Extended: m.Extended}] = i
+		g.mayListen[m.ID%uint32(len(g.mayListen))] = true
 		g.messages[i].supervisor.Timeout = m.Timeout
 		if m.E2E != nil {
 			g.messages[i].e2e = e2e.NewReceiver(*m.E2E)
@@ -55,6 +56,9 @@ func (g *Gateway) addMessages() {
 
 // Listens returns which of the configuration's messages a frame is, if any.
 func (g *Gateway) Listens(frame *can.Frame) (message int, ok bool) {
+	if !g.mayListen[frame.ID%uint32(len(g.mayListen))] {
+		return 0, false
+	}
 	message, ok = g.byID[can.ID{ID: frame.ID, Extended: frame.Extended}]
 	return message, ok && !frame.Remote
 }
