@@ -14,14 +14,19 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/live"
+	"github.com/lightgw/lightgw/internal/socketcand"
 )
 
 type runFlags struct {
 	file                configFlag
 	iface, stateDir     string
-	socketcand          string
+	socketcand, http    string
 	simulate            bool
 	logLevel, logFormat string
+
+	// prepare is called once the live view is there, before the gateway starts. It may be nil.
+	prepare func(*live.Server) error
 }
 
 func runCommand() *cobra.Command {
@@ -31,7 +36,8 @@ func runCommand() *cobra.Command {
 		Short: "Run the gateway until SIGINT or SIGTERM",
 		Example: `  lightgw run -c /etc/lightgw/rear.yaml
   lightgw run -c configs/rear.yaml --sim --interface vcan0
-  lightgw run -c configs/rear.yaml --sim --interface virtual --socketcand 127.0.0.1:29536`,
+  lightgw run -c configs/rear.yaml --sim --interface virtual --socketcand 127.0.0.1:29536
+  lightgw run -c configs/rear.yaml --sim --interface virtual --http 8080`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -40,6 +46,7 @@ func runCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.stateDir, "state-dir", "", "keep the fault memory in the folder `DIR`")
 	cmd.Flags().BoolVar(&f.simulate, "sim", false, "drive simulated chips, and log what their lamps show")
 	cmd.Flags().StringVar(&f.socketcand, "socketcand", "", "let other tools join the virtual bus at `ADDR`: HOST:PORT, or a port on loopback")
+	cmd.Flags().StringVar(&f.http, "http", "", "serve a live view at `ADDR`: HOST:PORT, or a port on loopback")
 	cmd.Flags().StringVar(&f.logLevel, "log-level", "info", "`LEVEL` is debug, info, warn or error")
 	cmd.Flags().StringVar(&f.logFormat, "log-format", "text", "`FORMAT` is text or json")
 	return cmd
@@ -67,10 +74,25 @@ func (f *runFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	if err := f.completeHTTP(); err != nil {
+		return err
+	}
 
 	log := daemon.NewLogger(cmd.ErrOrStderr(), level, f.logFormat == "json")
 	defer log.Close()
 	return failure(f.serve(ctx, cfg, serving, log.Logger))
+}
+
+func (f *runFlags) completeHTTP() error {
+	if f.http == "" {
+		return nil
+	}
+	address, err := socketcand.Address(f.http)
+	if err != nil {
+		return fmt.Errorf("--http %s: write PORT or HOST:PORT, such as 8080 or 127.0.0.1:8080", f.http)
+	}
+	f.http = address
+	return nil
 }
 
 func (f *runFlags) serve(ctx context.Context, cfg *config.Config, serving daemon.LinkOption, log *zap.Logger) error {
@@ -81,8 +103,9 @@ func (f *runFlags) serve(ctx context.Context, cfg *config.Config, serving daemon
 	defer link.Close()
 
 	var hardware daemon.Hardware
+	var simulation *daemon.Simulation
 	if f.simulate {
-		_, hardware, err = daemon.Simulate(cfg, log)
+		simulation, hardware, err = daemon.Simulate(cfg, log)
 	} else {
 		hardware, err = daemon.OpenBoard(cfg, log)
 	}
@@ -91,6 +114,15 @@ func (f *runFlags) serve(ctx context.Context, cfg *config.Config, serving daemon
 	}
 	defer hardware.Close()
 
+	if f.http != "" {
+		hardware.Probe = daemon.NewProbe()
+		view, err := f.openView(live.Subject{Config: cfg, Probe: hardware.Probe, Simulation: simulation, Link: link}, log)
+		if err != nil {
+			return err
+		}
+		defer view.Close()
+	}
+
 	host, closeHost := daemon.OpenHost(cfg, f.stateDir, buildVersion(), log)
 	defer closeHost()
 	hardware.Host = host
@@ -98,4 +130,19 @@ func (f *runFlags) serve(ctx context.Context, cfg *config.Config, serving daemon
 	log.Info("running", zap.String("version", buildVersion()), zap.String("config", cfg.Path), zap.String("interface", cfg.Interface),
 		zap.Int("lamps", len(cfg.Lamps)), zap.Int("chips", len(cfg.Chips)), zap.Bool("simulated", f.simulate))
 	return daemon.Run(ctx, cfg, hardware, link, log)
+}
+
+func (f *runFlags) openView(subject live.Subject, log *zap.Logger) (*live.Server, error) {
+	subject.Quiet = f.socketcand != "" // two senders of a message would break its counter
+	view, err := live.Listen(f.http, subject, log)
+	if err != nil {
+		return nil, fmt.Errorf("--http: %w; choose a free port, on an address of this machine", err)
+	}
+	if f.prepare != nil {
+		if err := f.prepare(view); err != nil {
+			view.Close()
+			return nil, err
+		}
+	}
+	return view, nil
 }

@@ -30,6 +30,7 @@ type Hardware struct {
 	gateway.Board
 	Alerts <-chan int // a bus whose ERR line has fallen
 	Host   ecu.Host   // from OpenHost
+	Probe  *Probe     // nil: nobody looks on
 	Close  func()
 }
 
@@ -48,6 +49,7 @@ func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, 
 	over, cancel := context.WithCancel(ctx)
 	cancel()
 	hardware.Host.Save = nil // it knows only the fault memory of the start
+	hardware.Probe = nil
 	return errors.Join(err, runLoop(over, cfg, hardware, link, journal.add))
 }
 

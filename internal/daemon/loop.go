@@ -17,6 +17,9 @@ type loop struct {
 	alerts  <-chan int
 	began   time.Time
 
+	probe *Probe
+	looks <-chan chan Snapshot // nil without a probe
+
 	starts   []chan struct{}
 	finished chan transfer
 	running  int // transfers
@@ -29,6 +32,9 @@ type transfer struct {
 
 func runLoop(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, emit func(gateway.Event)) error {
 	l := &loop{link: link, alerts: hardware.Alerts, began: time.Now(), finished: make(chan transfer, len(cfg.Buses))}
+	if l.probe = hardware.Probe; l.probe != nil {
+		l.looks, emit = l.probe.looks, l.probe.overhear(emit)
+	}
 	defer l.stopWorkers()
 	return guard(func() error {
 		l.gateway = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
@@ -113,6 +119,8 @@ func (l *loop) wait(timer <-chan time.Time, done <-chan struct{}) error {
 		l.gateway.SetInterfaceFault(interfaceFault(state))
 	case bus := <-l.alerts:
 		l.gateway.Alert(bus)
+	case reply := <-l.looks:
+		reply <- l.probe.snapshot(l.now(), l.gateway)
 	case <-timer:
 	case <-done:
 	}

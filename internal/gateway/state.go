@@ -1,0 +1,70 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// State is a copy of what the gateway knows, in the configuration's order.
+type State struct {
+	Mode     status.Mode
+	Lamps    []LampState
+	Chips    []ChipState
+	Messages []MessageState
+	Inputs   []InputState
+}
+
+// LampState is how a lamp is driven, and why.
+type LampState struct {
+	Level  float64 // of its brightest output
+	Color  lighting.Color
+	Source uint32 // one of package uds's sources
+	Rule   int    // the one that matches, or -1
+	Failed bool
+}
+
+// ChipState leaves out a chip's faults, which are events.
+type ChipState struct {
+	Link    lighting.Link // of its bus
+	Derated bool
+}
+
+// MessageState is a received message's health.
+type MessageState struct {
+	Validity lighting.Validity
+	Fault    safety.FaultKind
+	Heard    bool          // a good frame has come
+	LastGood time.Duration // and when
+}
+
+// InputState is the last good value of something that expressions read.
+type InputState struct {
+	Value float64
+	Known bool
+}
+
+// State changes nothing, and may be called while transfers are under way.
+func (g *Gateway) State() State {
+	s := State{Mode: g.summary.Mode}
+	for i := range g.lamps {
+		l := &g.lamps[i]
+		s.Lamps = append(s.Lamps, LampState{
+			Level: l.level, Color: l.fader.Shade(g.now).Color,
+			Source: vehicle{g}.source(i), Rule: l.decision.Rule, Failed: l.failed(),
+		})
+	}
+	for i := range g.chips {
+		s.Chips = append(s.Chips, ChipState{Link: g.buses[g.cfg.Chips[i].Bus].lastLink, Derated: g.chips[i].derated})
+	}
+	for i := range g.messages {
+		m := &g.messages[i]
+		s.Messages = append(s.Messages, MessageState{Validity: m.supervisor.Validity(), Fault: m.reported, Heard: m.everGood, LastGood: m.lastGood})
+	}
+	for slot, value := range g.inputs.values {
+		s.Inputs = append(s.Inputs, InputState{Value: value, Known: g.inputs.seen[slot]})
+	}
+	return s
+}

@@ -1,0 +1,85 @@
+package live
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/suggest"
+	"github.com/lightgw/lightgw/internal/virtualbus"
+)
+
+// controls plays the rest of the vehicle, and breaks the simulated board.
+type controls struct {
+	node *virtualbus.Node
+	quit chan struct{}
+
+	mutex    sync.Mutex // never held while waiting for the bus
+	senders  []*sender
+	injector *injector
+}
+
+// The JSON names of this and the types in it are promised in docs/live.md.
+type panel struct {
+	Messages []messageControl `json:"messages"`
+	Faults   []faultControl   `json:"faults"`
+	Injected []injection      `json:"injected"`
+}
+
+// newControls returns nil if either the chips or the bus are real.
+func newControls(subject Subject) *controls {
+	bus, virtual := subject.Link.(*daemon.VirtualLink)
+	if !virtual || subject.Simulation == nil {
+		return nil
+	}
+	c := &controls{node: bus.Join(), quit: make(chan struct{}), injector: newInjector(subject.Config, subject.Simulation)}
+	c.node.Leave() // it only talks
+	for i := range subject.Config.Messages {
+		s := newSender(subject.Config, i)
+		s.stopped = subject.Quiet
+		c.senders = append(c.senders, s)
+		go c.keepSending(s)
+	}
+	return c
+}
+
+// close does not wait: a sender may be held back until the bus is closed.
+func (c *controls) close() { close(c.quit) }
+
+func (c *controls) describe() panel {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	p := panel{Messages: []messageControl{}, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.standing...)}
+	for _, s := range c.senders {
+		p.Messages = append(p.Messages, s.describe())
+	}
+	return p
+}
+
+func (c *controls) send(request sendRequest) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	s, err := find(c.senders, "message", request.Message, func(s *sender) string { return s.Name })
+	if err != nil {
+		return err
+	}
+	return s.change(request)
+}
+
+func (c *controls) inject(request injectRequest) error {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.injector.change(request)
+}
+
+func find[T *sender | *knob](all []T, what, name string, nameOf func(T) string) (T, error) {
+	names := make([]string, len(all))
+	for i := range all {
+		names[i] = nameOf(all[i])
+	}
+	if i := slices.Index(names, name); i >= 0 {
+		return all[i], nil
+	}
+	return nil, fmt.Errorf("there is no control for the %s %s; %s", what, suggest.Quote(name), suggest.Mend(name, names, "/api/controls lists them"))
+}

@@ -1,0 +1,114 @@
+// Package live serves a page that shows a running gateway. On simulated chips
+// and the virtual bus, it also sends signals and injects faults.
+package live
+
+import (
+	"errors"
+	"net"
+	"net/http"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/daemon"
+)
+
+const (
+	maxConnections = 64
+	maxHeaderBytes = 16 << 10
+	maxBodyBytes   = 16 << 10
+	clientPatience = 5 * time.Second // to send a request, to take an answer, and between requests
+)
+
+// Subject is what the view shows.
+type Subject struct {
+	Config     *config.Config
+	Probe      *daemon.Probe
+	Simulation *daemon.Simulation // nil: the chips are real
+	Link       daemon.Link
+	Quiet      bool // the controls send no message until they are asked to
+}
+
+// Server is a live view.
+type Server struct {
+	url      string
+	http     *http.Server
+	done     chan struct{}
+	controls *controls // nil: read-only
+}
+
+// Listen serves at HOST:PORT until Close.
+func Listen(address string, subject Subject, log *zap.Logger) (*Server, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	host, _, _ := net.SplitHostPort(address) // Listen has checked it
+	bound := listener.Addr().(*net.TCPAddr)
+	s := serve(listener, host, subject, log)
+	s.url = urlOf(host, bound)
+	log.Info("the live view is listening", zap.String("url", s.url), zap.Bool("controls", s.controls != nil))
+	if !bound.IP.IsLoopback() {
+		log.Warn("the live view has no password, and other machines can reach this address; give only a port to keep them out")
+	}
+	return s, nil
+}
+
+func urlOf(host string, bound *net.TCPAddr) string {
+	if bound.IP.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	return "http://" + net.JoinHostPort(host, strconv.Itoa(bound.Port)) + "/"
+}
+
+func serve(listener net.Listener, host string, subject Subject, log *zap.Logger) *Server {
+	s := &Server{done: make(chan struct{}), controls: newControls(subject)}
+	s.http = &http.Server{
+		Handler:     guard(host, routes(&viewer{Subject: subject, controlled: s.controls != nil}, s.controls)),
+		ReadTimeout: clientPatience, WriteTimeout: clientPatience, IdleTimeout: clientPatience,
+		MaxHeaderBytes: maxHeaderBytes, ConnState: limitConnections(), ErrorLog: zap.NewStdLog(log),
+	}
+	go func() {
+		defer close(s.done)
+		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			log.Error("going on without the live view", zap.Error(err))
+		}
+	}()
+	return s
+}
+
+// limitConnections hangs up on those that are too many.
+func limitConnections() func(net.Conn, http.ConnState) {
+	var open atomic.Int32
+	return func(conn net.Conn, state http.ConnState) {
+		switch {
+		case state == http.StateClosed:
+			open.Add(-1)
+		case state == http.StateNew && open.Add(1) > maxConnections:
+			_ = conn.Close() // nothing was written
+		}
+	}
+}
+
+// URL returns where a browser finds the page.
+func (s *Server) URL() string { return s.url }
+
+// Send does what the page's controls for a message do.
+func (s *Server) Send(message string, signals map[string]float64) error {
+	if s.controls == nil {
+		return errReadOnly
+	}
+	return s.controls.send(sendRequest{Message: message, Signals: signals})
+}
+
+// Close hangs up on every browser, and stops sending.
+func (s *Server) Close() {
+	_ = s.http.Close() // a listener has nothing to flush
+	<-s.done
+	if s.controls != nil {
+		s.controls.close()
+	}
+}

@@ -1,0 +1,92 @@
+package live
+
+import (
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+)
+
+//go:embed page
+var page embed.FS
+
+var errReadOnly = errors.New("the live view is read-only; it has controls only with --sim --interface virtual")
+
+func routes(v *viewer, c *controls) http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle("GET /{$}", asset("live.html", "text/html"))
+	mux.Handle("GET /live.css", asset("live.css", "text/css"))
+	mux.Handle("GET /live.js", asset("live.js", "text/javascript"))
+	mux.Handle("GET /icon.svg", asset("icon.svg", "image/svg+xml"))
+	mux.HandleFunc("GET /api/state", func(w http.ResponseWriter, r *http.Request) {
+		if s, err := v.look(r.Context()); err != nil {
+			http.Error(w, "the gateway does not answer; it may be starting or stopping", http.StatusServiceUnavailable)
+		} else {
+			writeJSON(w, s)
+		}
+	})
+	mux.Handle("GET /api/controls", c.route(func(http.ResponseWriter, *http.Request) bool { return true }))
+	mux.Handle("POST /api/send", c.route(command(c.send)))
+	mux.Handle("POST /api/inject", c.route(command(c.inject)))
+	return mux
+}
+
+// asset names the type itself, since the system's table of types may be wrong.
+func asset(name, mediaType string) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", mediaType+"; charset=utf-8")
+		http.ServeFileFS(w, r, page, "page/"+name)
+	}
+}
+
+// route answers with the controls as act leaves them, unless act has refused. Without controls it refuses.
+func (c *controls) route(act func(http.ResponseWriter, *http.Request) bool) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if c == nil {
+			http.Error(w, errReadOnly.Error(), http.StatusForbidden)
+		} else if act(w, r) {
+			writeJSON(w, c.describe())
+		}
+	}
+}
+
+func command[Request sendRequest | injectRequest](do func(Request) error) func(http.ResponseWriter, *http.Request) bool {
+	return func(w http.ResponseWriter, r *http.Request) bool {
+		request, status, err := readJSON[Request](w, r)
+		if err == nil {
+			status, err = http.StatusBadRequest, do(request)
+		}
+		if err != nil {
+			http.Error(w, err.Error(), status)
+		}
+		return err == nil
+	}
+}
+
+func readJSON[Request sendRequest | injectRequest](w http.ResponseWriter, r *http.Request) (request Request, status int, err error) {
+	// No form can have this type, so not even an old browser sends it from another site.
+	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
+		return request, http.StatusUnsupportedMediaType, errors.New("the body must be JSON; add Content-Type: application/json")
+	}
+	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+	decoder.DisallowUnknownFields()
+	if err = decoder.Decode(&request); err == nil {
+		if _, err = decoder.Token(); errors.Is(err, io.EOF) {
+			return request, http.StatusOK, nil
+		} else if err == nil {
+			err = errors.New("more follows the object")
+		}
+	}
+	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
+		return request, http.StatusRequestEntityTooLarge, fmt.Errorf("the body is longer than %d bytes; send fewer signals at once", maxBodyBytes)
+	}
+	return request, http.StatusBadRequest, fmt.Errorf("the body is not understood: %w; send one object, as docs/live.md shows", err)
+}
+
+func writeJSON[Answer *state | panel](w http.ResponseWriter, answer Answer) {
+	w.Header().Set("Content-Type", "application/json")
+	_ = json.NewEncoder(w).Encode(answer) // fails only if the browser has gone
+}
