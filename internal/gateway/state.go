@@ -1,8 +1,10 @@
 package gateway
 
 import (
+	"slices"
 	"time"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -23,7 +25,8 @@ type LampState struct {
 	Color  lighting.Color
 	Source uint32 // one of package uds's sources
 	Rule   int    // the one that matches, or -1
-	Failed bool
+
+	Failed, Derated bool
 }
 
 // ChipState leaves out a chip's faults, which are events.
@@ -53,7 +56,7 @@ func (g *Gateway) State() State {
 		l := &g.lamps[i]
 		s.Lamps = append(s.Lamps, LampState{
 			Level: l.level, Color: l.fader.Shade(g.now).Color,
-			Source: vehicle{g}.source(i), Rule: l.decision.Rule, Failed: l.failed(),
+			Source: vehicle{g}.source(i), Rule: l.decision.Rule, Failed: l.failed(), Derated: g.dimmedByHeat(i),
 		})
 	}
 	for i := range g.chips {
@@ -67,4 +70,10 @@ func (g *Gateway) State() State {
 		s.Inputs = append(s.Inputs, InputState{Value: value, Known: g.inputs.seen[slot]})
 	}
 	return s
+}
+
+func (g *Gateway) dimmedByHeat(lamp int) bool {
+	cfg := &g.cfg.Lamps[lamp]
+	dimmed := func(o config.Output) bool { return g.chips[o.Chip].derating.Share(cfg.DerateFloor) < 1 }
+	return g.lamps[lamp].decision.Level > 0 && slices.ContainsFunc(cfg.Outputs, dimmed)
 }

@@ -45,7 +45,7 @@ can:
 buses: [{spi: /dev/spidev0.0, chips: [{name: a, type: bd18378, rext: 20k}]}]
 lamps:
   stop: {outputs: [a.0-1], limp_home: 50%, rules: [{when: Brake == 1 || Ratio > 1, level: 100%}]}
-  mood: {rgb: [a.3-5], rules: [{when: Dim > 0, level: 100%, color: [Red, 255, 0]}]}
+  mood: {rgb: [[a.3-5]], rules: [{when: Dim > 0, level: 100%, color: [Red, 255, 0]}]}
 `
 )
 

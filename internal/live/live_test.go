@@ -90,7 +90,7 @@ func TestAnInjectedFaultIsMeasuredAndFound(t *testing.T) {
 		b.wantStop(100, "rule")
 
 		b.post("/api/inject", `{"fault": "overheat", "target": "a", "value": 150}`)
-		if got := b.state().Chips[0]; *got.Celsius != 150 || !got.Derated {
+		if got := b.state(); *got.Chips[0].Celsius != 150 || !got.Chips[0].Derated || !got.Lamps[0].Derated || got.Lamps[1].Derated {
 			b.Errorf("got %+v", got)
 		}
 	})

@@ -48,10 +48,11 @@ type light struct {
 type lampState struct {
 	Name string `json:"name"`
 	light
-	Source string     `json:"source"`
-	Rule   int        `json:"rule,omitempty"`
-	Failed bool       `json:"failed"`
-	LEDs   []ledState `json:"leds,omitempty"`
+	Source  string     `json:"source"`
+	Rule    int        `json:"rule,omitempty"`
+	Failed  bool       `json:"failed"`
+	Derated bool       `json:"derated"`
+	LEDs    []ledState `json:"leds,omitempty"`
 }
 
 type ledState struct {
@@ -145,7 +146,7 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 }
 
 func describeLamp(cfg *config.Lamp, lamp gateway.LampState) lampState {
-	s := lampState{Name: cfg.Name, Source: sources[lamp.Source], Failed: lamp.Failed}
+	s := lampState{Name: cfg.Name, Source: sources[lamp.Source], Failed: lamp.Failed, Derated: lamp.Derated}
 	if lamp.Source == uds.SourceRule {
 		s.Rule = lamp.Rule + 1
 	}

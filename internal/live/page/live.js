@@ -66,6 +66,7 @@ function ledView({outputs}) {
 function reason(lamp) {
   const source = {rule: `rule ${lamp.rule}`, none: "no rule matches"}[lamp.source] ?? spaced(lamp.source);
   if (lamp.failed) return [`failed · ${source}`, "fault"];
+  if (lamp.derated) return [`derated · ${source}`, "heat"];
   return [source, lamp.source === "limp_home" ? "limp" : ""];
 }
 
@@ -159,7 +160,7 @@ function widgetsFor(signal, set) {
   if (choices.length) widgets.push((choices.length > MOST_BUTTONS ? menu : buttons)(choices, set));
   if (choices.length >= values) return widgets;
   if (!choices.length && values <= LONGEST_SLIDER) widgets.push(numberInput("range", signal, set));
-  return [...widgets, numberInput("number", signal, set), [make("span", "faint unit", signal.unit ?? ""), () => {}]];
+  return [...widgets, numberInput("number", signal, set)];
 }
 
 function signalControl(index, signal, position) {
@@ -169,7 +170,8 @@ function signalControl(index, signal, position) {
     element.setAttribute("aria-label", signal.name);
     controlViews.push(() => update(controls.messages[index].signals[position].value));
   }
-  return make("div", "row signal", make("span", "", signal.name), make("span", "control", ...widgets.map(([element]) => element)));
+  const label = make("span", "", signal.name, make("span", "faint", signal.unit ? " " + signal.unit : ""));
+  return make("div", "row signal", label, make("span", "control", ...widgets.map(([element]) => element)));
 }
 
 function signalReading(index, signal, position) {
@@ -240,6 +242,7 @@ async function command(route, body, key = Symbol()) {
   commanding = true;
   for (const [next, request] of waiting) {
     waiting.delete(next);
+    if (request[1]) $("problem").hidden = true;
     controls = await call(...request).catch(error => {
       if (request[1]) complain(error.message);
       return controls;
