@@ -36,8 +36,11 @@ func runLoop(ctx context.Context, cfg *config.Config, hardware Hardware, link Li
 		l.looks, emit = l.probe.looks, l.probe.overhear(emit)
 	}
 	defer l.stopWorkers()
-	return guard(func() error {
-		l.gateway = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
+	return guard(func() (err error) {
+		l.gateway, err = gateway.New(cfg, hardware.Board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
+		if err != nil {
+			return err
+		}
 		for bus := range cfg.Buses {
 			start := make(chan struct{}, 1)
 			l.starts = append(l.starts, start)

@@ -11,7 +11,7 @@ import (
 const (
 	longestDuty    = 0.992
 	shortestDuty   = 0.002
-	shortestActive = 8 * time.Microsecond
+	shortestActive = 10 * time.Microsecond
 	shortestGap    = 40 * time.Microsecond
 
 	retryAfterError = 50 * time.Millisecond
@@ -42,7 +42,7 @@ type line struct {
 	owner  int // the only lamp on it, or shared
 	unmet  int // chips on it that have yet to say what they are showing
 
-	hasLit bool // its owner; until then it is set for that lamp's brightest level
+	hasLit    bool    // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
 	want      time.Duration
 	active    time.Duration // 0: not running as configured

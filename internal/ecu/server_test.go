@@ -53,7 +53,7 @@ func TestDefaultSession(t *testing.T) {
 		19 01 08       -> 59 01 7F 01 0000
 		19 01 80       -> 59 01 7F 01 0000
 		19 02 08       -> 59 02 7F
-		19 0A          -> 59 0A 7F (........){65}
+		19 0A          -> 59 0A 7F (........){61}
 		19 04 A17713 FF -> 59 04 A17713 00
 		19 04 A17713 03 -> 7F 19 31
 		19 04 A17714 FF -> 7F 19 31
@@ -121,7 +121,7 @@ func TestFDAnd29Bits(t *testing.T) {
 		t.Errorf("got %v, want one FD frame of 51 bytes", f)
 	}
 	c.responses = nil
-	c.expect("19 0A", "59 0A 7F (........){65}")
+	c.expect("19 0A", "59 0A 7F (........){61}")
 }
 
 func TestSessionTimer(t *testing.T) {
@@ -155,7 +155,9 @@ func TestWrongKeys(t *testing.T) {
 	c.expect("27 01", "7F 27 37")
 
 	c.run(time.Second)
-	c.Restart(0)
+	if err := c.Restart(0); err != nil {
+		t.Fatal(err)
+	}
 	c.run(9900 * ms)
 	c.extend()
 	c.expect("27 01", "7F 27 37")

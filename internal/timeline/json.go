@@ -3,6 +3,7 @@ package timeline
 import (
 	"bufio"
 	"encoding/json"
+	"fmt"
 	"io"
 	"strconv"
 	"time"
@@ -39,11 +40,24 @@ func (p *jsonPrinter) Print(e *Entry) {
 		p.add("lamp", p.lamps[e.Reading.Lamp])
 		p.add("level", "")
 		p.line = strconv.AppendFloat(p.line, e.Reading.Percent, 'f', -1, 64)
+		if color := e.Reading.Hex(); color != "" {
+			p.add("color", quote(color))
+		}
 		p.end()
 	case Reported:
 		p.printEvent(&e.Event)
+	case Asked:
+		p.printData(e, "request")
+	case Answered:
+		p.printData(e, "answer")
 	case Staged:
 	}
+}
+
+func (p *jsonPrinter) printData(e *Entry, event string) {
+	p.begin(e.At, event)
+	p.add("data", fmt.Sprintf(`"% X"`, e.Data))
+	p.end()
 }
 
 func (p *jsonPrinter) printEvent(e *gateway.Event) {
