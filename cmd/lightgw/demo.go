@@ -26,16 +26,29 @@ Levels are measured at the chips' outputs.
 
 func demoCommand() *cobra.Command {
 	var results resultFlags
+	var address string
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Replay a built-in drive, with faults, on simulated chips",
 		Long: fmt.Sprintf("Replay a built-in drive, with faults, on simulated chips. In a clone, this is the same:\n\n"+
 			"  lightgw replay -c configs/%s configs/%s --scenario configs/%s", demoConfig, demoDrive, demoScenario),
-		Example: "  lightgw demo\n  lightgw demo --report report.html\n  lightgw demo --json",
-		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return demo(cmd, &results) },
+		Example: "  lightgw demo\n  lightgw demo --report report.html\n  lightgw demo --http\n  lightgw demo --json",
+		Args: func(cmd *cobra.Command, args []string) error {
+			if address == anyFreePort && len(args) > 0 {
+				address, args = args[0], args[1:] // a flag whose value is optional takes one only after =
+			}
+			return cobra.NoArgs(cmd, args)
+		},
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if address != "" {
+				return liveDemo(cmd, address)
+			}
+			return demo(cmd, &results)
+		},
 	}
 	results.addTo(cmd)
+	cmd.Flags().StringVar(&address, "http", "", "instead, work the lamps yourself in a browser, at `ADDR` or on a free port")
+	cmd.Flags().Lookup("http").NoOptDefVal = anyFreePort
 	return cmd
 }
 
@@ -64,6 +77,7 @@ func demo(cmd *cobra.Command, results *resultFlags) error {
 	case err != nil || !forPeople:
 	case results.report == "":
 		fmt.Fprintln(cmd.OutOrStdout(), "\nTo see this drive in a browser, with the reason for each change: lightgw demo --report report.html")
+		fmt.Fprintln(cmd.OutOrStdout(), "To work the lamps yourself: lightgw demo --http")
 	default:
 		fmt.Fprintf(cmd.OutOrStdout(), "\nOpen %s in a browser.\n", results.report)
 	}

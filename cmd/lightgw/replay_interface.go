@@ -33,7 +33,7 @@ func (f *interfaceFlags) check(cmd *cobra.Command) error {
 	case f.name == "":
 		return nil
 	}
-	for _, flag := range []string{"json", "can-out", "report", "junit"} {
+	for _, flag := range resultFlagNames {
 		if cmd.Flags().Changed(flag) {
 			return fmt.Errorf("--%s tells of simulated chips, and --interface only sends frames; leave one of them out", flag)
 		}

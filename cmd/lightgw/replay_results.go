@@ -18,19 +18,23 @@ import (
 	"github.com/lightgw/lightgw/internal/replay"
 	htmlreport "github.com/lightgw/lightgw/internal/report"
 	"github.com/lightgw/lightgw/internal/timeline"
+	"github.com/lightgw/lightgw/internal/vcd"
 )
 
 // resultFlags says what to make of a replay.
 type resultFlags struct {
-	json                  bool
-	canOut, report, junit string
+	json                       bool
+	canOut, report, junit, vcd string
 }
+
+var resultFlagNames = []string{"json", "can-out", "report", "junit", "vcd"}
 
 func (f *resultFlags) addTo(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object for each change")
 	cmd.Flags().StringVar(&f.canOut, "can-out", "", "write the frames that the gateway sends to `FILE`, as candump -l does; - prints them instead of the timeline")
 	cmd.Flags().StringVar(&f.report, "report", "", "write a timeline to look at in a browser to `FILE`, such as report.html")
 	cmd.Flags().StringVar(&f.junit, "junit", "", "write the scenario's verdicts to `FILE`, as JUnit XML")
+	cmd.Flags().StringVar(&f.vcd, "vcd", "", "write the simulated wires to `FILE`, for PulseView or GTKWave")
 }
 
 // resultFile is a file that a flag asks for.
@@ -48,6 +52,7 @@ func (f *resultFlags) files() (files []*resultFile) {
 		{flag: "--can-out", path: f.canOut, attach: attachFrames},
 		{flag: "--report", path: f.report, attach: attachReport},
 		{flag: "--junit", path: f.junit, attach: attachJUnit},
+		{flag: "--vcd", path: f.vcd, attach: attachVCD},
 	} {
 		if file.path != "" {
 			files = append(files, file)
@@ -155,6 +160,11 @@ func attachReport(w io.Writer, cfg *config.Config, options *replay.Options) func
 
 func attachJUnit(w io.Writer, _ *config.Config, options *replay.Options) func(replay.Result) error {
 	return func(result replay.Result) error { return junit.Write(w, options.Scenario.Path, result) }
+}
+
+func attachVCD(w io.Writer, cfg *config.Config, options *replay.Options) func(replay.Result) error {
+	finish := vcd.Attach(w, cfg, options)
+	return func(replay.Result) error { return finish() }
 }
 
 // summarize returns what went wrong, or else says how many expectations held.

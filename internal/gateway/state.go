@@ -31,8 +31,7 @@ type LampState struct {
 
 // ChipState leaves out a chip's faults, which are events.
 type ChipState struct {
-	Link    lighting.Link // of its bus
-	Derated bool
+	Reachable, Derated bool
 }
 
 // MessageState is a received message's health.
@@ -60,7 +59,8 @@ func (g *Gateway) State() State {
 		})
 	}
 	for i := range g.chips {
-		s.Chips = append(s.Chips, ChipState{Link: g.buses[g.cfg.Chips[i].Bus].lastLink, Derated: g.chips[i].derated})
+		c, link := &g.chips[i], g.buses[g.cfg.Chips[i].Bus].lastLink
+		s.Chips = append(s.Chips, ChipState{Reachable: link == lighting.LinkUp && !c.reported.NoAnswer, Derated: c.derated})
 	}
 	for i := range g.messages {
 		m := &g.messages[i]

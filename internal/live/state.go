@@ -133,7 +133,7 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 	for i, chip := range snapshot.Chips {
 		c := &cfg.Chips[i]
 		s.Chips = append(s.Chips, chipState{
-			Name: c.Name, Type: c.Part.Name, Bus: cfg.Buses[c.Bus].Device, Reachable: chip.Link == lighting.LinkUp, Derated: chip.Derated,
+			Name: c.Name, Type: c.Part.Name, Bus: cfg.Buses[c.Bus].Device, Reachable: chip.Reachable, Derated: chip.Derated,
 		})
 	}
 	for i := range snapshot.Faults {

@@ -59,6 +59,9 @@ func (p *player) crossGap(from time.Duration, next *canlog.Record) {
 	}
 	p.Log.Warn(fmt.Sprintf("%s: the log is silent for %v before this frame; the last %v of that are skipped, with the lamps as they were",
 		p.Log.Place(next.Line), (next.Time - from).Round(time.Second), skipped.Round(time.Second)))
+	if p.Skipping != nil {
+		p.Skipping(next.Time)
+	}
 	p.rig.Skip(next.Time)
 	p.stage.skipTo(next.Time)
 	p.flush(next.Time)

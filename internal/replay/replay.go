@@ -33,9 +33,11 @@ type Options struct {
 	Sent  func(at time.Duration, frame *can.Frame) // by the gateway; may be nil
 	Warn  func(string)
 
-	// These two only look on: the replay is the same with and without them. Either may be nil.
+	// These only look on: the replay is the same with and without them. Any may be nil.
 	Heard       func(at time.Duration, message int) // for each frame that the gateway is given
 	Temperature func(at time.Duration, chip int, celsius float64)
+	Powered     func(*sim.Board)       // before the first transfer
+	Skipping    func(to time.Duration) // the rest of a log's long gap
 }
 
 // Result is how a replay went.
@@ -72,6 +74,9 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 	var err error
 	if p.rig, err = rig.New(cfg, cfg.SimSpec(), rig.Outputs{Send: p.sent, Emit: p.report}); err != nil {
 		return Result{}, err
+	}
+	if p.Powered != nil {
+		p.Powered(p.rig.Board)
 	}
 	p.meter = rig.NewMeter(cfg, p.rig.Board, func(r rig.Reading) {
 		p.sorter.Add(timeline.Entry{At: r.At, Kind: timeline.Measured, Reading: r})

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -13,7 +15,12 @@ import (
 	"periph.io/x/conn/v3/physic"
 	"periph.io/x/conn/v3/spi"
 
+	"github.com/lightgw/lightgw/configs"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/replay"
+	"github.com/lightgw/lightgw/internal/scenario"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/timeline"
 	"github.com/lightgw/lightgw/internal/vcd"
 )
 
@@ -40,8 +47,8 @@ func record(t testing.TB, w io.Writer, spiHz int) (*sim.Board, spi.Conn, *vcd.Re
 }
 
 // read returns each wire's changes as LEVEL@TICK, and checks that time only goes forward.
-func read(t *testing.T, dump string) map[string]string {
-	names, changes, now := map[string]string{}, map[string]string{}, int64(-1)
+func read(t *testing.T, dump string) map[string][]string {
+	names, changes, now := map[string]string{}, map[string][]string{}, int64(-1)
 	for line := range strings.Lines(dump) {
 		switch words := strings.Fields(line); {
 		case words[0] == "$var":
@@ -54,7 +61,7 @@ func read(t *testing.T, dump string) map[string]string {
 			now = next
 		case line[0] != '$':
 			name := names[words[0][1:]]
-			changes[name] = strings.TrimSpace(fmt.Sprintf("%s %c@%d", changes[name], line[0], now))
+			changes[name] = append(changes[name], fmt.Sprintf("%c@%d", line[0], now))
 		}
 	}
 	return changes
@@ -62,10 +69,10 @@ func read(t *testing.T, dump string) map[string]string {
 
 func want(t *testing.T, dump string, wires map[string]string) {
 	t.Helper()
-	got := read(t, dump)
+	all := read(t, dump)
 	for name, changes := range wires {
-		if got[name] != changes {
-			t.Errorf("%s:\ngot  %s\nwant %s", name, got[name], changes)
+		if got := strings.Join(all[name], " "); got != changes {
+			t.Errorf("%s:\ngot  %s\nwant %s", name, got, changes)
 		}
 	}
 }
@@ -114,6 +121,19 @@ func TestAPWMLineShowsItsDutyAndItsFaults(t *testing.T) {
 	})
 }
 
+func TestERRFallsWithAFault(t *testing.T) {
+	var dump bytes.Buffer
+	cfg, _ := config.LoadFS(configs.Files, "rear.yaml")
+	hot := scenario.Injection{At: time.Second, Fault: sim.Fault{Kind: sim.Overheat, Value: 140}}
+	options := replay.Options{Scenario: &scenario.Scenario{Duration: 1100 * time.Millisecond, Injections: []scenario.Injection{hot}}, Entry: func(*timeline.Entry) {}}
+	finish := vcd.Attach(&dump, cfg, &options)
+	_, err := replay.Run(cfg, options)
+	must(t, errors.Join(err, finish()))
+	if got := read(t, dump.String())["spidev0_0_err"]; !slices.ContainsFunc(got, regexp.MustCompile(`^0@100\d{4}$`).MatchString) {
+		t.Errorf("ERR is %v, want it to fall within 10 ms after 1 s", got)
+	}
+}
+
 func TestTheTimescaleIsTheLongestThatShowsTheClock(t *testing.T) {
 	for hz, scale := range map[int]string{10_000: "1 us", 500_000: "1 us", 500_001: "100 ns", 5_000_000: "100 ns", 20_000_000: "10 ns"} {
 		var dump bytes.Buffer
@@ -121,7 +141,7 @@ func TestTheTimescaleIsTheLongestThatShowsTheClock(t *testing.T) {
 		board.Advance(1234567)
 		must(t, conn.Tx([]byte{0x55, 0xAA}, nil))
 		must(t, r.Close())
-		if rises := strings.Count(read(t, dump.String())["spidev0_0_clk"], "1@"); rises != 16 || !strings.Contains(dump.String(), "$timescale "+scale) {
+		if rises := len(read(t, dump.String())["spidev0_0_clk"]) / 2; rises != 16 || !strings.Contains(dump.String(), "$timescale "+scale) {
 			t.Errorf("%d Hz: %d clocks, want 16 at %s, in %.50q", hz, rises, scale, &dump)
 		}
 	}

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/configs"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/live"
+)
+
+const anyFreePort = "127.0.0.1:0"
+
+// liveDemo is run --sim --interface virtual --http, on the built-in example.
+func liveDemo(cmd *cobra.Command, address string) error {
+	for _, flag := range resultFlagNames {
+		if cmd.Flags().Changed(flag) {
+			return fmt.Errorf("--%s tells of the built-in drive, which --http does not play; leave one of them out", flag)
+		}
+	}
+	f := runFlags{simulate: true, http: address, prepare: func(view *live.Server) error {
+		fmt.Fprintf(cmd.OutOrStdout(), "A rear-lamp module of three simulated chips is running. Ctrl+C stops it.\nOpen %s in a browser.\n", view.URL())
+		return standAtDusk(view)
+	}}
+	if err := f.completeHTTP(); err != nil {
+		return err
+	}
+	cfg, problems := config.LoadFS(configs.Files, demoConfig)
+	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+		return failure(err)
+	}
+	cfg.Interface = daemon.VirtualInterface
+
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	log := daemon.NewLogger(cmd.ErrOrStderr(), zap.WarnLevel, false) // every blink would scroll the address away
+	defer log.Close()
+	return failure(f.serve(ctx, cfg, daemon.LinkOption{}, log.Logger))
+}
+
+func standAtDusk(view *live.Server) error {
+	const ignitionOn, left, drive = 2, 1, 3
+	return errors.Join(
+		view.Send("BCM_Lights", map[string]float64{"Ignition": ignitionOn, "LowBeam": 1, "Turn": left, "LampHousingTemp": 25}),
+		view.Send("TCU_Gear", map[string]float64{"Gear": drive}),
+	)
+}

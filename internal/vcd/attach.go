@@ -1,0 +1,20 @@
+package vcd
+
+import (
+	"io"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/replay"
+	"github.com/lightgw/lightgw/internal/sim"
+)
+
+// Attach records the replay that is then run with these options. Call finish once that has succeeded.
+func Attach(w io.Writer, cfg *config.Config, options *replay.Options) (finish func() error) {
+	var r *Recorder
+	options.Powered = func(board *sim.Board) {
+		r = Record(w, board, cfg.SimSpec(), func(bus int) int { return cfg.Buses[bus].ClockHz })
+	}
+	options.Skipping = func(to time.Duration) { r.Skip(to) }
+	return func() error { return r.Close() }
+}
