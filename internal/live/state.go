@@ -64,6 +64,7 @@ type chipState struct {
 	Name      string   `json:"name"`
 	Type      string   `json:"type"`
 	Bus       string   `json:"bus"`
+	WriteOnly bool     `json:"write_only"`
 	Reachable bool     `json:"reachable"`
 	Derated   bool     `json:"derated"`
 	Celsius   *float64 `json:"celsius,omitempty"`
@@ -133,7 +134,8 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 	for i, chip := range snapshot.Chips {
 		c := &cfg.Chips[i]
 		s.Chips = append(s.Chips, chipState{
-			Name: c.Name, Type: c.Part.Name, Bus: cfg.Buses[c.Bus].Device, Reachable: chip.Reachable, Derated: chip.Derated,
+			Name: c.Name, Type: c.Part.Name, Bus: cfg.Buses[c.Bus].Device,
+			WriteOnly: c.WriteOnly, Reachable: chip.Reachable, Derated: chip.Derated,
 		})
 	}
 	for i := range snapshot.Faults {

@@ -25,7 +25,6 @@ type Recorder struct {
 
 	begun   bool
 	written int64 // the last time stamp, in ticks
-	scratch []byte
 }
 
 type bus struct {

@@ -73,7 +73,7 @@ func (r *Recorder) flush(until time.Duration) {
 			if to != w.shown {
 				r.stamp(now)
 				w.shown = to
-				r.writeLine(append(append(r.scratch[:0], byte(to)), w.code...))
+				r.writeLine(append(append(r.out.AvailableBuffer(), byte(to)), w.code...))
 			}
 		}
 	}
@@ -92,11 +92,10 @@ func (r *Recorder) nextTick() int64 {
 func (r *Recorder) stamp(now int64) {
 	if now != r.written {
 		r.written = now
-		r.writeLine(strconv.AppendInt(append(r.scratch[:0], '#'), now, 10))
+		r.writeLine(strconv.AppendInt(append(r.out.AvailableBuffer(), '#'), now, 10))
 	}
 }
 
 func (r *Recorder) writeLine(line []byte) {
-	r.scratch = append(line, '\n')
-	_, _ = r.out.Write(r.scratch) // the writer keeps the error
+	_, _ = r.out.Write(append(line, '\n')) // the writer keeps the error
 }

@@ -193,6 +193,7 @@ func TestMarkupStaysTextInTheLiveView(t *testing.T) {
 	if n := chromium.Eval[int](p.Page, `document.body.querySelectorAll("img, script, b, i, u, s").length`); n > 0 {
 		t.Errorf("%d elements were made of users' text", n)
 	}
+	p.awaitText("#chips", "write-only")
 	p.photograph("live-markup")
 }
 

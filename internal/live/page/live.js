@@ -96,7 +96,8 @@ function chipHealth(chip, faults) {
   const count = faults.filter(f => f.chip === chip.name).length;
   if (!chip.reachable) return ["unreachable", "fault"];
   if (chip.derated) return ["derated", "heat"];
-  return count ? [count === 1 ? "1 fault" : `${count} faults`, "fault"] : ["ok", "good"];
+  if (count) return [count === 1 ? "1 fault" : `${count} faults`, "fault"];
+  return chip.write_only ? ["write-only"] : ["ok", "good"]; // it could not tell of a fault
 }
 
 function chipView(first, index) {
