@@ -20,7 +20,7 @@ func TestAFadeTakesItsTimeFromWhereverTheLampIs(t *testing.T) {
 		target lighting.Shade
 		want   lighting.Shade
 	}{
-		{0, red, lighting.Shade{Color: red.Color}},
+		{0, red, lighting.Shade{}},
 		{100 * ms, red, lighting.Shade{Level: 0.25, Color: red.Color}}, // from dark, in its own colour
 		{400 * ms, blue, red},
 		{600 * ms, lighting.Shade{}, lighting.Shade{Level: 1, Color: lighting.Color{0.5, 0, 0.5}}},
@@ -33,6 +33,15 @@ func TestAFadeTakesItsTimeFromWhereverTheLampIs(t *testing.T) {
 	}
 	if f.Due(time.Second) != lighting.Never {
 		t.Error("it goes on after its end")
+	}
+}
+
+func TestAFadeDoesNotOvershoot(t *testing.T) {
+	f := lighting.Fader{Time: 400 * ms}
+	f.Jump(lighting.Shade{Level: 0.125, Color: blue.Color})
+	f.FadeTo(0, lighting.Shade{Level: 1, Color: lighting.Color{0, 0, 0.125}})
+	if half := f.Shade(200 * ms); math.Abs(half.Level*half.Color[2]-0.125) > 1e-9 {
+		t.Errorf("half way: %v", half)
 	}
 }
 

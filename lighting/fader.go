@@ -22,12 +22,9 @@ func (f *Fader) FadeTo(now time.Duration, to Shade) {
 		return
 	}
 	f.from, f.to, f.began = f.Shade(now), to, now
-	if f.from.Level == 0 {
-		f.from.Color = to.Color
-	}
 }
 
-// Shade returns what the lamp shows. On its way to dark it keeps its colour.
+// Shade returns what the lamp shows. Each colour moves straight from its one brightness to the other.
 func (f *Fader) Shade(now time.Duration) Shade {
 	if f.Due(now) == Never {
 		return f.to
@@ -35,9 +32,9 @@ func (f *Fader) Shade(now time.Duration) Shade {
 	share := float64(max(now-now%fadeStep-f.began, 0)) / float64(f.Time)
 	// The conversion keeps the product from being fused, which some processors would round differently.
 	between := func(from, to float64) float64 { return from + float64((to-from)*share) }
-	shade := Shade{between(f.from.Level, f.to.Level), f.from.Color}
-	for i := 0; f.to.Level > 0 && i < len(shade.Color); i++ {
-		shade.Color[i] = between(f.from.Color[i], f.to.Color[i])
+	shade := Shade{Level: between(f.from.Level, f.to.Level)}
+	for i := 0; shade.Level > 0 && i < len(shade.Color); i++ {
+		shade.Color[i] = between(float64(f.from.Level*f.from.Color[i]), float64(f.to.Level*f.to.Color[i])) / shade.Level
 	}
 	return shade
 }

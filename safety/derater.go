@@ -59,6 +59,7 @@ type Derater struct {
 	capped, warned   bool
 	cap, ceiling     float64
 	atWarning        float64 // the power when it came
+	demand           float64 // what the lamps asked for then
 	warnedAt, calmAt time.Duration
 	rest             time.Duration
 }
@@ -69,8 +70,10 @@ func (d *Derater) Update(now time.Duration, load Load, limit float64, warning bo
 	seconds := min(now-d.updated, rampTick).Seconds()
 	d.updated = now
 	d.follow(now, seconds, load, warning)
-	if d.capped {
+	if d.capped && warning {
 		limit = min(limit, d.cap)
+	} else if d.capped { // a lamp that has come on since was not the cause, and gets its chance
+		limit = min(limit, d.cap+max(load.total()-d.demand, 0))
 	}
 
 	spare := limit - load.Floors
@@ -116,7 +119,7 @@ func (d *Derater) begin(now time.Duration, load Load) {
 		d.rest = min(2*d.rest, longestRest)
 	}
 	shed := load.Unprotected*d.derating.Unprotected + load.AboveFloors*d.derating.AboveFloors
-	d.atWarning = load.total() - shed
+	d.demand, d.atWarning = load.total(), load.total()-shed
 	d.capped, d.ceiling, d.warnedAt = true, ceilingShare*d.atWarning, now
 }
 

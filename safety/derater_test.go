@@ -54,6 +54,16 @@ func TestLampsComeBackSmoothly(t *testing.T) {
 	}
 }
 
+func TestAWarningThatHasPassedDoesNotDarkenANewLamp(t *testing.T) {
+	var d safety.Derater
+	dark := safety.Load{Capacity: 2}
+	d.Update(0, dark, noLimit, true)
+	d.Update(500*ms, dark, noLimit, false)
+	if got := d.Update(time.Second, load, noLimit, false); got != (safety.Derating{}) {
+		t.Errorf("got %+v", got)
+	}
+}
+
 // A die that would sit at 145 °C, with a warning at 125 °C and 10 K of hysteresis.
 func TestABoardThatIsTooHotDoesNotHunt(t *testing.T) {
 	var d safety.Derater

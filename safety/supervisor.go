@@ -6,6 +6,11 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
+const (
+	relapseTime                         = 500 * time.Millisecond // of good frames, or the recovery was none
+	shortestProbation, longestProbation = time.Second, 16 * time.Second
+)
+
 // Supervisor watches one received message.
 //
 //	          good frame                 no good frame for Timeout
@@ -14,6 +19,9 @@ import (
 //	  | |                    '------------------------------------------+ |
 //	  | '------------------------ supervision ends ---------------------' |
 //	  '---------------------- no good frame for Timeout ------------------'
+//
+// A message that is lost again right after its recovery is on probation after the
+// next one: its values are used, but its fault stands until it has stayed for a while.
 //
 // The zero value has no timeout, and is supervised from time 0.
 type Supervisor struct {
@@ -28,6 +36,10 @@ type Supervisor struct {
 	goodInRow           int
 	rejection           FaultKind // of the frames since the last good one
 	rejectedInRow       int
+
+	trustedAt   time.Duration // the end of the last recovery and its probation; 0 before the first
+	probation   time.Duration
+	onProbation bool
 }
 
 // Validity says whether the message's last values can be used.
@@ -41,6 +53,9 @@ func (s *Supervisor) Validity() lighting.Validity {
 // Fault returns Timeout, Checksum, Counter, Length or NoFault.
 func (s *Supervisor) Fault() FaultKind { return s.fault }
 
+// OnProbation reports whether the message is valid, but has been lost too lately to leave limp-home.
+func (s *Supervisor) OnProbation() bool { return s.onProbation }
+
 // Accept notes a good frame.
 func (s *Supervisor) Accept(now time.Duration) {
 	if s.Timeout > 0 && now-s.lastGood > s.Timeout {
@@ -50,8 +65,14 @@ func (s *Supervisor) Accept(now time.Duration) {
 	s.rejection, s.rejectedInRow = NoFault, 0
 	s.seen = true
 	s.goodInRow = min(s.goodInRow+1, confirmations)
-	if s.goodInRow == confirmations {
-		s.validity, s.fault = lighting.Valid, NoFault
+	if s.goodInRow < confirmations {
+		return
+	}
+	if s.validity == lighting.Lost {
+		s.validity, s.trustedAt = lighting.Valid, now+s.probation
+	}
+	if s.onProbation = now < s.trustedAt; !s.onProbation {
+		s.fault = NoFault
 	}
 }
 
@@ -73,7 +94,7 @@ func (s *Supervisor) Update(now time.Duration, supervised bool) {
 		if s.validity == lighting.Lost {
 			s.validity, s.seen = lighting.Valid, false
 		}
-		s.paused, s.fault = true, NoFault
+		s.paused, s.fault, s.onProbation, s.trustedAt = true, NoFault, false, 0
 		return
 	}
 	if s.paused {
@@ -82,10 +103,21 @@ func (s *Supervisor) Update(now time.Duration, supervised bool) {
 	if now < s.Due() {
 		return
 	}
-	s.validity, s.goodInRow, s.fault = lighting.Lost, 0, Timeout
+	if s.validity != lighting.Lost {
+		s.setProbation()
+	}
+	s.validity, s.goodInRow, s.fault, s.onProbation = lighting.Lost, 0, Timeout, false
 	if s.rejection != NoFault && now-s.lastHeard <= s.Timeout/2 {
 		s.fault = s.rejection // frames are still coming, so their flaw is the cause
 	}
+}
+
+func (s *Supervisor) setProbation() {
+	if s.trustedAt == 0 || s.lastGood-s.trustedAt >= relapseTime {
+		s.probation = 0
+		return
+	}
+	s.probation = min(max(2*s.probation, shortestProbation), longestProbation)
 }
 
 // Due returns when Update would change something, if no frame comes.

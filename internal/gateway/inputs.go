@@ -1,6 +1,8 @@
 package gateway
 
 import (
+	"slices"
+
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/lighting"
@@ -8,9 +10,10 @@ import (
 
 // inputs holds everything that expressions read, by slot.
 type inputs struct {
-	values   []float64
-	validity []lighting.Validity
-	seen     []bool // it has had a value, however old
+	values      []float64
+	validity    []lighting.Validity
+	onProbation []bool // valid, but its message keeps getting lost
+	seen        []bool // it has had a value, however old
 
 	internal []int  // the slots that are not signals
 	ruled    []bool // a lamp's rule reads it
@@ -18,7 +21,10 @@ type inputs struct {
 
 func newInputs(cfg *config.Config) inputs {
 	n := len(cfg.Inputs)
-	in := inputs{values: make([]float64, n), validity: make([]lighting.Validity, n), seen: make([]bool, n), ruled: make([]bool, n)}
+	in := inputs{
+		onProbation: make([]bool, n),
+		values:      make([]float64, n), validity: make([]lighting.Validity, n), seen: make([]bool, n), ruled: make([]bool, n),
+	}
 	for slot, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
 			in.validity[slot] = lighting.Pending
@@ -62,6 +68,16 @@ func (in *inputs) ruleExpression(f *formula.Formula) lighting.Expression {
 		in.ruled[slot] = true
 	}
 	return func() (float64, lighting.Validity) { return in.evaluate(f) }
+}
+
+// readsProbation reports whether one of the rules' conditions reads a message that is on probation.
+func (in *inputs) readsProbation(rules []config.Rule) bool {
+	for i := range rules {
+		if when := rules[i].When; when != nil && slices.ContainsFunc(when.Slots(), func(slot int) bool { return in.onProbation[slot] }) {
+			return true
+		}
+	}
+	return false
 }
 
 func truth(b bool) float64 {

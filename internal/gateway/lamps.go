@@ -86,6 +86,9 @@ func (g *Gateway) decide(i int) {
 	if decision.Rule >= 0 && l.failed() && decision.Flash.Period > 0 {
 		decision.Flash = cfg.Rules[decision.Rule].FailedFlash
 	}
+	if decision.Rule < 0 && !cfg.LimpHome.Hold && g.summary.Mode == status.LimpHome && g.inputs.readsProbation(cfg.Rules) {
+		decision.Setting, decision.LimpHome = cfg.LimpHome.Setting, true
+	}
 	undecided := g.undecided(&decision)
 	level, overridden := g.override(i)
 	if overridden {

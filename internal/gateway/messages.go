@@ -163,7 +163,8 @@ func (g *Gateway) superviseMessage(i int, supervised bool) (missed bool) {
 		if !s.fresh {
 			g.inputs.validity[s.slot] = max(validity, lighting.Pending)
 		}
-		missed = missed || lost && g.inputs.ruled[s.slot]
+		g.inputs.onProbation[s.slot] = m.supervisor.OnProbation()
+		missed = missed || (lost || m.supervisor.OnProbation()) && g.inputs.ruled[s.slot]
 	}
 	return missed
 }

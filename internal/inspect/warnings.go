@@ -3,11 +3,13 @@ package inspect
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/internal/heat"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // assumedAmbient is the usual top of the range for a lamp housing.
@@ -32,8 +34,10 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 		}
 	}
 	for i := range cfg.Lamps {
-		if text := dimness(cfg, &cfg.Lamps[i]); text != "" {
-			warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
+		for _, find := range []func(*config.Config, *config.Lamp) string{dimness, lackOfHeadroom, blindness} {
+			if text := find(cfg, &cfg.Lamps[i]); text != "" {
+				warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
+			}
 		}
 		if cfg.Lamps[i].Indicator {
 			warnings = append(warnings, indicatorWarnings(&cfg.Lamps[i])...)
@@ -66,6 +70,33 @@ func dimness(cfg *config.Config, lamp *config.Lamp) string {
 		if amps := dimming.FullAmps(cfg, o); amps < o.Amps*(1-dimming.Precision(cfg, lamp)) {
 			return fmt.Sprintf("lamp %s reaches only %s of its %s, because a PWM line pauses in every period for the diagnostics; lower the line's frequency or the chip's rext",
 				lamp.Name, milliamps(amps), milliamps(o.Amps))
+		}
+	}
+	return ""
+}
+
+// regulationVolts is what a BD18378's output may need to hold its current; the others' are alike.
+const regulationVolts = 0.75
+
+func lackOfHeadroom(cfg *config.Config, lamp *config.Lamp) string {
+	for _, o := range lamp.Outputs {
+		chip := &cfg.Chips[o.Chip]
+		if left := chip.LEDVolts() - lamp.ForwardVolts(chip); chip.RExt > 0 && left < regulationVolts {
+			return fmt.Sprintf("lamp %s leaves chip %s only %.2g V to regulate with, so it may be dim and read as open; leave %g V between vf and vled",
+				lamp.Name, chip.Name, left, regulationVolts)
+		}
+	}
+	return ""
+}
+
+// blindness finds a lamp whose failure is acted on, but cannot be seen.
+func blindness(cfg *config.Config, lamp *config.Lamp) string {
+	actedOn := lamp.AllOff || slices.ContainsFunc(lamp.Rules, func(r config.Rule) bool { return r.FailedFlash != r.Flash }) ||
+		slices.ContainsFunc(cfg.Inputs, func(in config.Input) bool { return in.Kind == config.LampFailed && &cfg.Lamps[in.Index] == lamp })
+	for _, o := range lamp.Outputs {
+		if chip := &cfg.Chips[o.Chip]; actedOn && !chip.FindsAtOutputs(safety.Open) {
+			return fmt.Sprintf("a failed LED will not count as a failure of lamp %s, since the %s cannot name one; put the lamp on a chip that can, if that matters",
+				lamp.Name, chip.Part.Name)
 		}
 	}
 	return ""
