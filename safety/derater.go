@@ -89,6 +89,9 @@ func ease(shed, load, budget, seconds float64) (float64, bool) {
 		return 0, false
 	}
 	needed := min(max(1-budget/load, 0), 1)
+	if needed < 1e-9 { // rounding
+		needed = 0
+	}
 	shed = max(needed, shed-brightenRate*seconds)
 	return shed, shed > needed
 }

@@ -11,7 +11,8 @@ import (
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
-const simulationTick = 10 * time.Millisecond
+// simulationTick paces the log of lamp levels, and ERR. Transfers bring the board up to date themselves.
+const simulationTick = 50 * time.Millisecond
 
 // Simulation is the simulated board on the real clock. It logs each lamp's measured level.
 type Simulation struct {
