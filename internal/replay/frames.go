@@ -84,9 +84,17 @@ func (s *sentFrames) step() *dbc.Message {
 	return w.Message
 }
 
-// tell reports whether there is anything to judge. That no fault frame comes is itself news.
-func (s *sentFrames) tell(m *dbc.Message) bool {
-	return m.Cycle == 0 || s.find(m.ID, m.Extended).stands()
+func (s *sentFrames) sentSince(m *dbc.Message, from time.Duration) bool {
+	w := s.find(m.ID, m.Extended)
+	return w.ever && w.last.at >= from
+}
+
+// describeSilence says since when a message has been missing.
+func (s *sentFrames) describeSilence(m *dbc.Message) string {
+	if w := s.find(m.ID, m.Extended); w.ever {
+		return fmt.Sprintf("%s had last been sent at %s", m.Name, seconds(w.last.at))
+	}
+	return m.Name + " had never been sent"
 }
 
 func (s *sentFrames) hold(e *scenario.Expectation) bool {

@@ -31,6 +31,7 @@ type judge struct {
 // trial is an expectation on its way to a verdict.
 type trial struct {
 	*scenario.Expectation
+	witness            *dbc.Message // whose frames show that there was something to judge
 	verdict            Verdict
 	evaluated, decided bool
 }
@@ -39,12 +40,27 @@ func newJudge(cfg *config.Config, expectations []scenario.Expectation) *judge {
 	j := &judge{cfg: cfg, lights: make([]rig.Light, len(cfg.Lamps))}
 	for i := range expectations {
 		e := &expectations[i]
-		j.trials = append(j.trials, trial{Expectation: e, verdict: Verdict{File: e.File, Line: e.Line, From: e.From, Until: e.Until, Wanted: j.wanted(e)}})
+		t := trial{Expectation: e, verdict: Verdict{File: e.File, Line: e.Line, From: e.From, Until: e.Until, Wanted: j.wanted(e)}}
 		if e.Subject == scenario.OfMessage {
+			t.witness = witnessOf(cfg, e.Message)
 			j.frames.watch(e.Message)
+			j.frames.watch(t.witness)
 		}
+		j.trials = append(j.trials, t)
 	}
 	return j
+}
+
+// witnessOf gives the status frame for the fault frame, whose absence is news only while the gateway is heard.
+func witnessOf(cfg *config.Config, m *dbc.Message) *dbc.Message {
+	if m.Cycle == 0 {
+		for _, own := range status.Messages(cfg) {
+			if own.Cycle > 0 {
+				return own
+			}
+		}
+	}
+	return m
 }
 
 // overhear takes the gateway's frames, which are ahead of the timeline.
@@ -102,7 +118,7 @@ func (t *trial) openEnded() bool { return t.Timing == scenario.Never && t.Until 
 // try judges the present state, which may be the last that concerns the trial.
 func (j *judge) try(t *trial, last bool) {
 	holds, v := j.holds(t.Expectation), &t.verdict
-	t.evaluated = t.evaluated || t.Subject != scenario.OfMessage || j.frames.tell(t.Message)
+	t.evaluated = t.evaluated || t.Subject != scenario.OfMessage || j.frames.sentSince(t.witness, t.From)
 	switch t.Timing {
 	case scenario.Within:
 		t.decided, v.Passed = holds || last, holds
@@ -119,8 +135,8 @@ func (j *judge) try(t *trial, last bool) {
 	}
 	switch {
 	case v.Passed:
-	case t.Timing == scenario.Never && !t.evaluated:
-		v.Got = "there was no frame to judge: " + j.state(t.Expectation)
+	case t.Timing == scenario.Never && !holds:
+		v.Got = "there was no frame to judge: " + j.frames.describeSilence(t.witness)
 	default:
 		v.Got = fmt.Sprintf("at %s %s", seconds(v.At), j.state(t.Expectation))
 	}
