@@ -33,6 +33,9 @@ func (l *loader) request(v yamlfile.Value) Request {
 	}
 	if r.Data != nil {
 		r.Answer = readAnswer(fields, r.Data)
+		if r.Functional && Acceptance(r.Data) == nil && !fields.Has("answer") && !fields.Has("refused") {
+			v.Errorf("a functional request that suppresses its answer can be refused in silence too; add answer: none, or clear bit 7 of its sub-function")
+		}
 	}
 	return r
 }
