@@ -116,9 +116,23 @@ func (s *Server) stepTest() (due time.Duration) {
 		t.toldAlone = t.alone
 		return t.endsAt
 	}
+	if kind := s.disablingFault(trial.Chip); kind != safety.NoFault && (trial.result == uds.OutputPassed || trial.result == uds.OutputUntested) {
+		trial.result = byte(kind)
+	}
 	t.begin(s.now, t.done+1)
 	s.vehicle.Changed()
 	return t.endsAt
+}
+
+// disablingFault returns a confirmed fault that spoils all of a chip's outputs without flagging any, or NoFault.
+func (s *Server) disablingFault(chip int) safety.FaultKind {
+	for _, f := range s.Faults.Active() {
+		ofChip := f.Chip == chip && (f.Kind == safety.ReferenceResistor || f.Kind == safety.NoAnswer)
+		if ofChip || f.Kind == safety.BusError && f.Bus == s.cfg.Chips[chip].Bus {
+			return f.Kind
+		}
+	}
+	return safety.NoFault
 }
 
 // Testing returns the output that the self-test wants lit, and its lamp, or else a lamp of -1.
