@@ -4,9 +4,38 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/lighting"
 )
+
+// Light is what a lamp shows, but for derating.
+type Light struct {
+	Outputs []float64      // each one's share of its current
+	Shade   lighting.Shade // from which the lamp fades when it is released
+}
+
+// level is that of the brightest output, as in the lamp's DID.
+func (l Light) level() uint32 { return Percent(slices.Max(l.Outputs)) }
+
+func evenLight(lamp *config.Lamp, shade lighting.Shade) Light {
+	light := Light{Shade: shade}
+	for i := range lamp.Outputs {
+		light.Outputs = append(light.Outputs, lamp.OutputLevel(i, shade))
+	}
+	return light
+}
+
+// whiteLight takes a share of the current, whatever the lamp's curve.
+func whiteLight(lamp *config.Lamp, share float64) Light {
+	shade := lighting.Shade{Level: share, Color: lighting.White()}
+	if lamp.Perceptual {
+		shade.Level = lighting.Lightness(share)
+	}
+	return Light{Outputs: slices.Repeat([]float64{share}, len(lamp.Outputs)), Shade: shade}
+}
 
 func checkOverride(s *Server, request []byte) uds.NRC {
 	if len(request) < 3 {
@@ -27,29 +56,31 @@ func checkOverride(s *Server, request []byte) uds.NRC {
 
 func (s *Server) override(request []byte) uds.NRC {
 	lamp := s.dids[binary.BigEndian.Uint16(request)].Place.Index
-	ruled, level := s.vehicle.Levels(lamp)
-	switch fallback := s.cfg.Lamps[lamp].LimpHome; {
+	var light Light
+	switch cfg := &s.cfg.Lamps[lamp]; {
 	case request[2] == uds.ReturnControl:
-		level = ruled
-	case request[2] == uds.ResetToDefault && !fallback.Hold:
-		level = fallback.Level
+		light = evenLight(cfg, s.vehicle.Ruled(lamp))
+	case request[2] == uds.ResetToDefault && !cfg.LimpHome.Hold:
+		light = evenLight(cfg, cfg.LimpHome.Shade)
 	case request[2] == uds.Adjust:
-		level = float64(request[3]) / 100
+		light = whiteLight(cfg, float64(request[3])/100)
+	default:
+		light = s.vehicle.Shown(lamp)
 	}
 	if request[2] == uds.ReturnControl {
 		s.release(lamp)
 	} else {
-		s.hold(lamp, level)
+		s.hold(lamp, light)
 	}
-	s.response = uds.ControlLayout.Append(append(s.response, request[:3]...), Percent(level))
+	s.response = uds.ControlLayout.Append(append(s.response, request[:3]...), light.level())
 	return accepted
 }
 
-func (s *Server) hold(lamp int, level float64) {
-	if was, held := s.Override(lamp); !held || was != level {
-		s.session.overrides[lamp] = level
+func (s *Server) hold(lamp int, light Light) {
+	if was, held := s.Override(lamp); !held || !slices.Equal(was.Outputs, light.Outputs) {
+		s.session.overrides[lamp] = light
 		s.vehicle.Changed()
-		s.note(fmt.Sprintf("a tester holds lamp %s at %d %%", s.cfg.Lamps[lamp].Name, Percent(level)))
+		s.note(fmt.Sprintf("a tester holds lamp %s at %d %%", s.cfg.Lamps[lamp].Name, light.level()))
 	}
 }
 
@@ -61,10 +92,10 @@ func (s *Server) release(lamp int) {
 	}
 }
 
-// Override returns the level at which a tester holds a lamp, if one does.
-func (s *Server) Override(lamp int) (level float64, held bool) {
-	level, held = s.session.overrides[lamp]
-	return level, held
+// Override returns the light at which a tester holds a lamp, if one does.
+func (s *Server) Override(lamp int) (light Light, held bool) {
+	light, held = s.session.overrides[lamp]
+	return light, held
 }
 
 func (s *Server) holdsLamps() bool { return len(s.session.overrides) > 0 || s.test.running() }

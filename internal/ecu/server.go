@@ -42,8 +42,10 @@ type Vehicle interface {
 	// AppendState appends the record of a lamp, chip or message, or of the gateway.
 	AppendState(record []byte, place uds.Place) []byte
 	Snapshot(fault.Fault) dtc.Snapshot
-	// Levels returns what a lamp's rules ask for, and what it shows now but for derating.
-	Levels(lamp int) (ruled, shown float64)
+	// Ruled returns what a lamp's rules ask for.
+	Ruled(lamp int) lighting.Shade
+	// Shown returns a lamp's light in this instant of its fade, flash and sweep.
+	Shown(lamp int) Light
 	// Changed says that the answer of Override, Testing, Silent or InControl has.
 	Changed()
 }
@@ -91,7 +93,7 @@ func New(cfg *config.Config, host Host, vehicle Vehicle, send func(*can.Frame)) 
 		}, send),
 		dids:     indexDIDs(cfg, host.Version),
 		memory:   dtc.NewMemory(dtcs, host.Stored),
-		session:  session{overrides: map[int]float64{}},
+		session:  session{overrides: map[int]Light{}},
 		test:     newSelfTest(cfg),
 		servedAt: -requestGap, savedAt: -urgentSaveGap, lazySaveAt: lighting.Never,
 	}

@@ -12,8 +12,8 @@ type session struct {
 	extended bool
 	endsAt   time.Duration
 
-	overrides     map[int]float64 // the level of each lamp that is held
-	communication byte            // uds.TransmitOff and uds.ReceiveOff
+	overrides     map[int]Light // of each lamp that is held
+	communication byte          // uds.TransmitOff and uds.ReceiveOff
 	settingOff    bool
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/uds"
 	"github.com/lightgw/lightgw/lighting"
@@ -73,9 +74,9 @@ func (g *Gateway) controlUntil() time.Duration {
 	return until
 }
 
-func (g *Gateway) override(lamp int) (level float64, held bool) {
+func (g *Gateway) override(lamp int) (light ecu.Light, held bool) {
 	if g.ecu == nil {
-		return 0, false
+		return light, false
 	}
 	return g.ecu.Override(lamp)
 }

@@ -90,9 +90,9 @@ func (g *Gateway) decide(i int) {
 		decision.Setting, decision.LimpHome = cfg.LimpHome.Setting, true
 	}
 	undecided := g.undecided(&decision)
-	level, overridden := g.override(i)
+	override, overridden := g.override(i)
 	if overridden {
-		decision, undecided = steady(lighting.Shade{Level: level, Color: lighting.White()}), false
+		decision, undecided = steady(override.Shade), false
 	}
 	if g.stopping {
 		shade, held := g.exitShade(l, decision.Setting)
@@ -108,6 +108,7 @@ func (g *Gateway) decide(i int) {
 	l.decision, g.flashes[i] = decision, decision.Flash
 	l.follow(g.now, decision.Setting, overridden || g.stopping)
 	g.wakeAt(l.paint(g.now, cfg))
+	copy(l.outputs, override.Outputs)
 	l.keepInherited(undecided)
 	g.dimmer.SetUndecided(i, undecided)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -17,12 +18,16 @@ type vehicle struct{ g *Gateway }
 func (v vehicle) ControlHolds() bool { return v.g.now < v.g.controlUntil() }
 func (v vehicle) Changed()           { v.g.changed() }
 
-func (v vehicle) Levels(lamp int) (ruled, shown float64) {
+func (v vehicle) Ruled(lamp int) lighting.Shade { return v.g.lamps[lamp].rules.Decide().Shade }
+
+func (v vehicle) Shown(lamp int) ecu.Light {
 	l := &v.g.lamps[lamp]
+	light := ecu.Light{Outputs: make([]float64, len(l.outputs))}
 	if l.level > 0 {
-		shown = l.decision.Level
+		copy(light.Outputs, l.outputs[:v.g.litOutputs(lamp)])
+		light.Shade = l.fader.Shade(v.g.now)
 	}
-	return l.rules.Decide().Level, shown
+	return light
 }
 
 func (v vehicle) AppendState(record []byte, place uds.Place) []byte {
