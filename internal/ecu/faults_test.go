@@ -260,3 +260,30 @@ func TestSelfTestFailsTheOutputsOfAChipThatCannotLightThem(t *testing.T) {
 		c.match(test.kind, c.runSelfTest(func() {}), test.results)
 	}
 }
+
+func TestABootAndItsFirstDriveAreOneCycle(t *testing.T) {
+	c, dtc := newCar(t), stopLeft+"13"
+	c.Board.Inject(c.fault("open", "left.3"))
+	c.run(time.Second)
+	c.Board.Remove(c.fault("open", "left.3"))
+	c.set("Ignition", 0)
+	if err := c.Restart(10 * ms); err != nil {
+		t.Fatal(err)
+	}
+	c.run(time.Second)
+	c.set("Ignition", 2)
+	c.run(time.Second)
+	c.expect("19 06"+dtc+"02", "59 06"+dtc+"2C 02 00")
+
+	c.set("Ignition", 0)
+	c.set("Ignition", 2)
+	c.run(time.Second)
+	c.expect("19 06"+dtc+"02", "59 06"+dtc+"28 02 01")
+}
+
+func TestTheSnapshotOfATimeoutShowsItsLimpHome(t *testing.T) {
+	c := newCar(t)
+	c.silent["ESC_Brake"] = true
+	c.run(400 * ms)
+	c.expect("19 04"+brakeMessage+"87 01", "59 04"+brakeMessage+"87 2F 01 01 0101 00000001 00000000 01 0000 FF FF")
+}

@@ -68,6 +68,7 @@ type Server struct {
 
 	dids   map[uint16]*uds.DID
 	memory *dtc.Memory
+	driven bool // the vehicle has been awake since the start
 
 	session  session
 	security security
@@ -190,6 +191,14 @@ func (s *Server) save() (due time.Duration) {
 func (s *Server) Observe(now time.Duration, chip int, report *lighting.Report) {
 	s.Faults.Observe(now, chip, report)
 	s.test.observe(now, chip, report)
+}
+
+// Awake begins an operation cycle when the vehicle wakes. The first drive belongs to the cycle that began with the process.
+func (s *Server) Awake(wasParked bool) {
+	if wasParked && s.driven {
+		s.Faults.NewCycle()
+	}
+	s.driven = true
 }
 
 // Cycle returns the number of the operation cycle.

@@ -147,10 +147,12 @@ func (g *Gateway) recordGoodFrame(message int) {
 	m.lastGood, m.everGood = g.now, true
 }
 
-// recordSupervision begins an operation cycle when the vehicle wakes.
+// recordSupervision tells of a vehicle that is known to be awake, and not merely assumed to be.
 func (g *Gateway) recordSupervision(supervised bool) {
-	if supervised && g.parked && g.ecu != nil {
-		g.ecu.Faults.NewCycle()
+	if supervised && g.ecu != nil {
+		if _, known := g.inputs.lastKnown(g.cfg.Safety.SuperviseWhen); known {
+			g.ecu.Awake(g.parked)
+		}
 	}
 	g.parked = !supervised
 }

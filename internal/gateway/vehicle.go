@@ -2,11 +2,13 @@ package gateway
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/dtc"
 	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/internal/uds"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -101,6 +103,18 @@ func (v vehicle) Snapshot(f fault.Fault) (snapshot dtc.Snapshot) {
 	if f.Lamp != fault.None {
 		level = ecu.Percent(v.g.lamps[f.Lamp].level)
 	}
-	uds.SnapshotLayout.Append(snapshot[:0], v.g.ecu.Cycle(), v.uptime(), uint32(v.g.summary.Mode), chip, output, level)
+	uds.SnapshotLayout.Append(snapshot[:0], v.g.ecu.Cycle(), v.uptime(), uint32(v.modeWith(f)), chip, output, level)
 	return snapshot
+}
+
+// modeWith looks ahead, since a message's fault is recorded just before the limp-home that it causes.
+func (v vehicle) modeWith(f fault.Fault) status.Mode {
+	if f.Message != fault.None {
+		m := &v.g.messages[f.Message]
+		ruled := func(s signal) bool { return v.g.inputs.ruled[s.slot] }
+		if m.supervisor.Validity() == lighting.Lost && slices.ContainsFunc(m.signals, ruled) {
+			return status.LimpHome
+		}
+	}
+	return v.g.summary.Mode
 }
