@@ -61,6 +61,7 @@ func (s *Server) takeKey(key []byte) uds.NRC {
 		return accepted
 	}
 	s.note("a tester sent a wrong key")
+	s.savedAt = s.now - urgentSaveGap // no gap: without a right key, the count changes only a few times
 	wrong := min(s.memory.State().WrongKeys, uds.KeyAttempts-1) + 1
 	if s.memory.SetWrongKeys(wrong); wrong < uds.KeyAttempts {
 		return uds.WrongKey

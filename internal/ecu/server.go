@@ -99,7 +99,7 @@ func New(cfg *config.Config, host Host, vehicle Vehicle, send func(*can.Frame)) 
 		servedAt: -requestGap, savedAt: -urgentSaveGap, lazySaveAt: lighting.Never,
 	}
 	s.Faults = dtc.NewRecorder(cfg, dtcs, s.memory, vehicle.Snapshot)
-	if host.Stored.WrongKeys >= uds.KeyAttempts {
+	if host.Stored.WrongKeys > 0 { // later ones may not have reached the disk
 		s.security.delayUntil = uds.KeyDelay
 	}
 	return s

@@ -172,6 +172,22 @@ func TestWrongKeys(t *testing.T) {
 	c.expect(wrongKey, "7F 27 35")
 }
 
+func TestARestartRightAfterAWrongKeyBeginsTheDelay(t *testing.T) {
+	c := newCar(t)
+	c.Board.Inject(c.fault("open", "left.3")) // its write begins a gap
+	c.run(100 * ms)
+	c.extend()
+	c.expect("27 01", "67 01 .*")
+	c.expect("27 02"+strings.Repeat("00", uds.KeyLen), "7F 27 35")
+	if err := c.Restart(0); err != nil {
+		t.Fatal(err)
+	}
+	c.extend()
+	c.expect("27 01", "7F 27 37")
+	c.run(uds.KeyDelay)
+	c.unlock()
+}
+
 func TestNothingIsAllowedByDefault(t *testing.T) {
 	c := newCar(t, "secret_file: uds.key", "", "control_when: VehicleSpeed < 5", "")
 	c.extend()
