@@ -42,7 +42,7 @@ func newSelfTest(cfg *config.Config) (t selfTest) {
 	for i := range cfg.Lamps {
 		for _, o := range cfg.Lamps[i].Outputs {
 			limit := blindTrial
-			if chip := &cfg.Chips[o.Chip]; chip.Finds(safety.Open) || chip.FindsAtOutputs(safety.Open) {
+			if uds.Testable(&cfg.Chips[o.Chip]) {
 				limit = patience
 			}
 			t.trials = append(t.trials, trial{Output: o, lamp: i, limit: limit})

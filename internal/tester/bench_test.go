@@ -83,9 +83,9 @@ type bench struct {
 	simulation *daemon.Simulation
 }
 
-func onBench(t *testing.T, test func(*bench)) {
+func onBench(t *testing.T, test func(*bench), changes ...string) {
 	synctest.Test(t, func(t *testing.T) {
-		b := &bench{t: t, cfg: load(t), bus: virtualbus.New()}
+		b := &bench{t: t, cfg: load(t, changes...), bus: virtualbus.New()}
 		b.Tester = tester.New(b.cfg, node{b.bus.Join()}, &b.out, patience)
 		defer b.Close()
 		test(b)

@@ -14,7 +14,7 @@ type testResults struct {
 	outputs []record
 }
 
-// SelfTest runs the self-test and prints each output's result. It fails unless all have passed.
+// SelfTest runs the self-test and prints each output's result. It fails unless all that can be tested have passed.
 func (t *Tester) SelfTest(ctx context.Context, secret []byte, progress func(done, outputs uint32)) error {
 	var results testResults
 	err := t.inControl(secret, func() (err error) {
@@ -59,9 +59,23 @@ func (t *Tester) controlTest(control byte, progress func(done, outputs uint32)) 
 func (t *Tester) printResults(outputs []record) error {
 	table := tabwriter.NewWriter(t.out, 0, 0, 2, ' ', 0)
 	for _, o := range outputs {
-		fmt.Fprintf(table, "%s\t%s.%v\t%s\n", t.nameOf(o["lamp"]), t.nameOf(o["chip"]), o["output"], resultInWords(o["result"]))
+		words := resultInWords(o["result"])
+		if t.untestable(o) {
+			words = "cannot be tested; check by eye"
+		}
+		fmt.Fprintf(table, "%s\t%s.%v\t%s\n", t.nameOf(o["lamp"]), t.nameOf(o["chip"]), o["output"], words)
 	}
 	return table.Flush()
+}
+
+// untestable reports whether an output got no verdict because its chip has no diagnostics.
+func (t *Tester) untestable(output record) bool {
+	for i := range t.cfg.Chips {
+		if chip := &t.cfg.Chips[i]; uint32(chip.Codes.DID) == output.number("chip") {
+			return output.number("result") == uds.OutputUntested && !uds.Testable(chip)
+		}
+	}
+	return false
 }
 
 func resultInWords(result uds.Value) string {
@@ -83,10 +97,12 @@ func resultInWords(result uds.Value) string {
 }
 
 func (t *Tester) judge(results testResults) error {
-	passed := 0
+	passed, untestable := 0, 0
 	for _, o := range results.outputs {
 		if o.number("result") == uds.OutputPassed {
 			passed++
+		} else if t.untestable(o) {
+			untestable++
 		}
 	}
 	switch all := len(results.outputs); {
@@ -94,8 +110,10 @@ func (t *Tester) judge(results testResults) error {
 		return errors.New("the self-test was interrupted")
 	case results.state != uds.TestFinished:
 		return fmt.Errorf("the gateway stopped the self-test; %s, and no other tester may be at work", controlMend(t.cfg))
-	case passed < all:
-		return fmt.Errorf("%d of %d outputs did not pass; lightgw diag dtcs tells more", all-passed, all)
+	case passed+untestable < all:
+		return fmt.Errorf("%d of %d outputs did not pass; lightgw diag dtcs tells more", all-passed-untestable, all)
+	case untestable > 0:
+		return t.printf("%d of %d outputs passed; %d cannot be tested\n", passed, all, untestable)
 	}
 	return t.printf("all %d outputs passed\n", passed)
 }

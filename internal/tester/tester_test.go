@@ -150,6 +150,22 @@ func TestSelfTest(t *testing.T) {
 	})
 }
 
+func TestAChipWithoutDiagnosticsDoesNotFailTheSelfTest(t *testing.T) {
+	withDash := []string{"0xD100}]}]", "0xD100}]}, {i2c: /dev/i2c-1, chips: [{name: dash, type: bd7844, address: 0x52}]}]", "[left.2]", "[dash.0]"}
+	onBench(t, func(b *bench) {
+		b.startGateway(withDash...)
+		b.must(b.selfTest(b.t.Context()))
+		b.printed(`
+stop  left.0  passed
+stop  left.1  passed
+fog   dash.0  cannot be tested; check by eye
+2 of 3 outputs passed; 1 cannot be tested
+`)
+		b.setOpen("left.0", true)
+		b.fails(b.selfTest(b.t.Context()), "1 of 3 outputs did not pass")
+	}, withDash...)
+}
+
 // script answers the first request with these frames; "" is a pause of 4 s.
 func (b *bench) script(frames ...string) {
 	go func() {

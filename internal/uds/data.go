@@ -50,6 +50,11 @@ const (
 	OutputNotReached = 0xFF
 )
 
+// Testable reports whether a chip can give a verdict on its outputs.
+func Testable(chip *config.Chip) bool {
+	return chip.Finds(safety.Open) || chip.FindsAtOutputs(safety.Open)
+}
+
 // NotApplicable fills a byte of a snapshot that has no meaning for its fault.
 const NotApplicable = 0xFF
 
