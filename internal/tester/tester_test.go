@@ -226,3 +226,11 @@ func TestADTCOfAnotherConfigurationIsStillListed(t *testing.T) {
 		}
 	})
 }
+
+func TestAnAgedOutDTCIsCalledSo(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.script("07 59 02 7F 9A1013 20")
+		b.must(b.DTCs(false))
+		b.printed("9A1013  lamp stop: open circuit (aged out)\n")
+	})
+}
