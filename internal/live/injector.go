@@ -28,15 +28,7 @@ type faultControl struct {
 	Unit    string   `json:"unit,omitempty"`
 }
 
-// severities has the faults that take a value. The ranges are a scenario's.
-var severities = map[sim.FaultKind]struct {
-	unit      string
-	low, high float64
-}{
-	sim.WeakSupply: {"V", 0, 40},
-	sim.Overheat:   {"°C", -60, 300},
-	sim.Noise:      {"errors per bit", 0, 1},
-}
+var valueUnits = map[sim.FaultKind]string{sim.WeakSupply: "V", sim.Overheat: "°C", sim.Noise: "errors per bit"}
 
 // injector remembers the board's faults, which the board does not tell.
 type injector struct {
@@ -54,7 +46,7 @@ func newInjector(cfg *config.Config, simulation *daemon.Simulation) *injector {
 			return err != nil // that type of chip cannot have it
 		})
 		if len(targets) > 0 {
-			in.offered = append(in.offered, faultControl{kind.String(), targets, kind.DefaultValue(), severities[kind].unit})
+			in.offered = append(in.offered, faultControl{kind.String(), targets, kind.DefaultValue(), valueUnits[kind]})
 		}
 	}
 	return in
@@ -93,7 +85,7 @@ func (in *injector) change(request injectRequest) error {
 		return err
 	}
 	made := injection{Fault: f.Kind.String(), Target: in.spec.Target(f)}
-	if _, takesValue := severities[f.Kind]; takesValue {
+	if _, _, takesValue := f.Kind.ValueRange(); takesValue {
 		made.Value = &f.Value
 	}
 	in.standing = slices.DeleteFunc(in.standing, func(old injection) bool { return old.Fault == made.Fault && old.Target == made.Target })
@@ -114,8 +106,8 @@ func (in *injector) parse(i injection) (sim.Fault, error) {
 		return f, err
 	}
 	f.Value = *i.Value
-	if s, takesValue := severities[f.Kind]; takesValue && (f.Value < s.low || f.Value > s.high) {
-		return f, fmt.Errorf("the value of %s is %g; give %g to %g %s", f.Kind, f.Value, s.low, s.high, s.unit)
+	if low, high, takesValue := f.Kind.ValueRange(); takesValue && (f.Value < low || f.Value > high) {
+		return f, fmt.Errorf("the value of %s is %g; give %g to %g %s", f.Kind, f.Value, low, high, valueUnits[f.Kind])
 	}
 	return f, f.Check()
 }

@@ -56,23 +56,15 @@ func choose[T fmt.Stringer](v yamlfile.Value, options []T) (T, bool) {
 	return options[i], ok
 }
 
-// severities gives the unit and the range of the faults that take a value.
-var severities = map[sim.FaultKind]struct {
-	kind      quantity.Kind
-	low, high float64
-}{
-	sim.WeakSupply: {quantity.Voltage, 0, 40},
-	sim.Overheat:   {quantity.Temperature, -60, 300},
-	sim.Noise:      {quantity.Number, 0, 1},
-}
+var valueKinds = map[sim.FaultKind]quantity.Kind{sim.WeakSupply: quantity.Voltage, sim.Overheat: quantity.Temperature, sim.Noise: quantity.Number}
 
 const slowestWarming, fastestWarming = 0.001, 1000 // °C/s
 
 func readSeverity(fields yamlfile.Fields, kind sim.FaultKind, f *sim.Fault) {
 	foreign := "does not apply to " + kind.String()
-	if severity, takesValue := severities[kind]; !takesValue {
+	if low, high, takesValue := kind.ValueRange(); !takesValue {
 		fields.Refuse(foreign, "value")
-	} else if value, given := fields.Get("value").Quantity(severity.kind, severity.low, severity.high); given {
+	} else if value, given := fields.Get("value").Quantity(valueKinds[kind], low, high); given {
 		f.Value = value
 	}
 	if kind == sim.Overheat {

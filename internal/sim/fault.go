@@ -107,6 +107,20 @@ func (k FaultKind) DefaultValue() float64 {
 	}
 }
 
+// ValueRange returns the Values that a user may give, if the kind takes one.
+func (k FaultKind) ValueRange() (low, high float64, takesValue bool) {
+	switch k {
+	case WeakSupply:
+		return 0, 40, true
+	case Overheat:
+		return -60, 300, true
+	case Noise:
+		return 0, 1, true
+	default:
+		return 0, 0, false
+	}
+}
+
 // Check refuses a Value or Rate that makes no sense for the kind.
 // Call it on numbers that come from a user.
 func (f Fault) Check() error {
