@@ -23,7 +23,8 @@ type bench struct {
 func (*bench) ControlHolds() bool                            { return true }
 func (*bench) AppendState(record []byte, _ uds.Place) []byte { return record }
 func (*bench) Snapshot(fault.Fault) dtc.Snapshot             { return dtc.Snapshot{} }
-func (*bench) Levels(int) (ruled, shown float64)             { return 0, 0 }
+func (*bench) Ruled(int) lighting.Shade                      { return lighting.Shade{} }
+func (*bench) Shown(int) ecu.Light                           { return ecu.Light{Outputs: []float64{0}} }
 func (b *bench) Changed()                                    { b.policies++ }
 
 func newBench(t testing.TB) *bench {

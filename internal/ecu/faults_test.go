@@ -249,7 +249,7 @@ func TestSelfTestPassesNoOutputThatWasNotTested(t *testing.T) {
 	c.match("results", c.runSelfTest(func() {}), "0000FEFE (00){4} (FE){4} (00){6} (00){4} (FE){4} 0000 FEFE 0000")
 }
 
-func TestSelfTestFailsTheOutputsOfAChipThatCannotLightThem(t *testing.T) {
+func TestSelfTestFailsTheOutputsOfAFaultyChip(t *testing.T) {
 	for _, test := range []struct{ kind, target, results string }{
 		{"rext", "right", "00000505 (00){4} (05){4} (00){6} (00){4} (05){4} 0000 0505 0000"},
 		{"bus_error", "right", "(0D){32}"},
