@@ -42,8 +42,10 @@ type Vehicle interface {
 	// AppendState appends the record of a lamp, chip or message, or of the gateway.
 	AppendState(record []byte, place uds.Place) []byte
 	Snapshot(fault.Fault) dtc.Snapshot
-	// Levels returns what a lamp's rules ask for, and what it shows now but for derating.
-	Levels(lamp int) (ruled, shown float64)
+	// Ruled returns what a lamp's rules ask for.
+	Ruled(lamp int) lighting.Shade
+	// Shown returns a lamp's light in this instant of its fade, flash and sweep.
+	Shown(lamp int) Light
 	// Changed says that the answer of Override, Testing, Silent or InControl has.
 	Changed()
 }
@@ -66,6 +68,7 @@ type Server struct {
 
 	dids   map[uint16]*uds.DID
 	memory *dtc.Memory
+	driven bool // the vehicle has been awake since the start
 
 	session  session
 	security security
@@ -91,12 +94,12 @@ func New(cfg *config.Config, host Host, vehicle Vehicle, send func(*can.Frame)) 
 		}, send),
 		dids:     indexDIDs(cfg, host.Version),
 		memory:   dtc.NewMemory(dtcs, host.Stored),
-		session:  session{overrides: map[int]float64{}},
+		session:  session{overrides: map[int]Light{}},
 		test:     newSelfTest(cfg),
 		servedAt: -requestGap, savedAt: -urgentSaveGap, lazySaveAt: lighting.Never,
 	}
 	s.Faults = dtc.NewRecorder(cfg, dtcs, s.memory, vehicle.Snapshot)
-	if host.Stored.WrongKeys >= uds.KeyAttempts {
+	if host.Stored.WrongKeys > 0 { // later ones may not have reached the disk
 		s.security.delayUntil = uds.KeyDelay
 	}
 	return s
@@ -188,6 +191,14 @@ func (s *Server) save() (due time.Duration) {
 func (s *Server) Observe(now time.Duration, chip int, report *lighting.Report) {
 	s.Faults.Observe(now, chip, report)
 	s.test.observe(now, chip, report)
+}
+
+// Awake begins an operation cycle when the vehicle wakes. The first drive belongs to the cycle that began with the process.
+func (s *Server) Awake(wasParked bool) {
+	if wasParked && s.driven {
+		s.Faults.NewCycle()
+	}
+	s.driven = true
 }
 
 // Cycle returns the number of the operation cycle.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/ecu"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/uds"
 	"github.com/lightgw/lightgw/lighting"
@@ -73,9 +74,9 @@ func (g *Gateway) controlUntil() time.Duration {
 	return until
 }
 
-func (g *Gateway) override(lamp int) (level float64, held bool) {
+func (g *Gateway) override(lamp int) (light ecu.Light, held bool) {
 	if g.ecu == nil {
-		return 0, false
+		return light, false
 	}
 	return g.ecu.Override(lamp)
 }
@@ -146,10 +147,12 @@ func (g *Gateway) recordGoodFrame(message int) {
 	m.lastGood, m.everGood = g.now, true
 }
 
-// recordSupervision begins an operation cycle when the vehicle wakes.
+// recordSupervision tells of a vehicle that is known to be awake, and not merely assumed to be.
 func (g *Gateway) recordSupervision(supervised bool) {
-	if supervised && g.parked && g.ecu != nil {
-		g.ecu.Faults.NewCycle()
+	if supervised && g.ecu != nil {
+		if _, known := g.inputs.lastKnown(g.cfg.Safety.SuperviseWhen); known {
+			g.ecu.Awake(g.parked)
+		}
 	}
 	g.parked = !supervised
 }
