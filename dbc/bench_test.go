@@ -108,15 +108,19 @@ var sink float64
 
 func BenchmarkDecodeFiveSignals(b *testing.B) {
 	data := einridecan.Data{0x12, 0x34, 0x56, 0x78, 0x9A, 0xBC, 0xDE, 0xF0}
-	for name, payload := range map[string][]byte{"lightgw": data[:], "lightgw with 7 bytes": data[:7]} {
-		b.Run(name, func(b *testing.B) {
-			for b.Loop() {
-				for _, s := range benchSignals {
-					sink, _ = s.Decode(payload)
-				}
+	b.Run("lightgw", func(b *testing.B) {
+		decoder, values, present := NewDecoder(benchSignals...), make([]float64, 5), make([]bool, 5)
+		for b.Loop() {
+			decoder.Decode(data[:], values, present)
+		}
+	})
+	b.Run("lightgw one by one", func(b *testing.B) {
+		for b.Loop() {
+			for _, s := range benchSignals {
+				sink, _ = s.Decode(data[:])
 			}
-		})
-	}
+		}
+	})
 	// einride clamps a signal that has a range, as most have; that takes time too.
 	for name, limit := range map[string]float64{"einride": 1000, "einride without ranges": 0} {
 		var peers []*descriptor.Signal

@@ -18,7 +18,11 @@ import (
 const counterMemory = time.Second
 
 type message struct {
-	signals    []signal
+	signals  []signal
+	decoder  *dbc.Decoder // of those, into:
+	values   []float64
+	selected []bool
+
 	needed     int           // bytes
 	e2e        *e2e.Receiver // nil: unprotected
 	supervisor safety.Supervisor
@@ -45,12 +49,18 @@ func (g *Gateway) addMessages() {
 			g.messages[i].e2e = e2e.NewReceiver(*m.E2E)
 		}
 	}
+	read := make([][]*dbc.Signal, len(g.messages))
 	for slot, input := range g.cfg.Inputs {
 		if input.Kind == config.SignalValue {
+			read[input.Index] = append(read[input.Index], input.Signal)
 			m := &g.messages[input.Index]
 			m.signals = append(m.signals, signal{Signal: input.Signal, slot: slot})
 			m.needed = max(m.needed, input.Signal.Bytes())
 		}
+	}
+	for i, signals := range read {
+		m := &g.messages[i]
+		m.decoder, m.values, m.selected = dbc.NewDecoder(signals...), make([]float64, len(signals)), make([]bool, len(signals))
 	}
 }
 
@@ -111,9 +121,9 @@ func (m *message) check(now time.Duration, frame *can.Frame) safety.FaultKind {
 }
 
 func (g *Gateway) decode(m *message, payload []byte) {
+	m.decoder.Decode(payload, m.values, m.selected)
 	for i := range m.signals {
-		s := &m.signals[i]
-		value, selected := s.Decode(payload)
+		s, value, selected := &m.signals[i], m.values[i], m.selected[i]
 		same := math.Float64bits(value) == math.Float64bits(g.inputs.values[s.slot])
 		if !selected || same && s.fresh {
 			continue
