@@ -264,3 +264,12 @@ func TestRecoversFromNoiseAndHeat(t *testing.T) {
 		}
 	}
 }
+
+func openFailed(p lighting.Report) bool { return p.OpenSomewhere == lighting.Failed }
+
+func TestAnOutputThatIsNeverSetHidesNoOpen(t *testing.T) {
+	r := newRig(t, true, chips(1)...)
+	r.board.Inject(sim.Fault{Kind: sim.Open, Output: 7})
+	r.Set(0, 7, lit(full))
+	r.thrice("open", 100*ms, openFailed)
+}

@@ -65,7 +65,7 @@ func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled boo
 	h.flags = flags & (flagLEDOPN | flagISETSH)
 	open, shorted := flags&flagLEDOPN != 0, flags&flagISETSH != 0
 	report.ReferenceResistor = failedIf(shorted)
-	h.testing = enabled && !shorted && !h.unlatched && began >= h.steadyAt && c.known == allRegisters
+	h.testing = enabled && !shorted && !h.unlatched && began >= h.steadyAt && c.known == c.decided
 
 	if wasSilent {
 		c.distrust()
