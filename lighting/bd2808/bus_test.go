@@ -8,6 +8,7 @@ import (
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/lighting/bd2808"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // nearestDuty searches the datasheet's table of lit duties.
@@ -155,7 +156,7 @@ func TestFaultsAreReportedAndHeal(t *testing.T) {
 			r.run(200 * ms)
 			fault := sim.Fault{Kind: kind, Chip: 1, Output: 7, Value: kind.DefaultValue()}
 			r.board.Inject(fault)
-			took := r.thrice(string(kind), 70*ms, func(p lighting.Report) bool { return p.Chip == 1 && result(p) == lighting.Failed })
+			took := r.thrice(string(kind), 95*ms, func(p lighting.Report) bool { return p.Chip == 1 && result(p) == lighting.Failed })
 			if r.count(func(p lighting.Report) bool { return p.Chip != 1 && result(p) == lighting.Failed }) > 0 {
 				t.Errorf("%s was also blamed on another chip", kind)
 			}
@@ -180,7 +181,7 @@ func TestLightingOneOutputAtATimeFindsTheOpenOne(t *testing.T) {
 		if output == 7 {
 			want.OpenSomewhere = lighting.Failed
 		}
-		r.thrice("test", 70*ms, func(p lighting.Report) bool {
+		r.thrice("test", 95*ms, func(p lighting.Report) bool {
 			if p.OpenSomewhere != lighting.Untested && (p.OpenSomewhere != want.OpenSomewhere || p.Lit != want.Lit || p.Tested != 0) {
 				t.Fatalf("output %d: %+v", output, p)
 			}
@@ -211,12 +212,11 @@ func TestAlertHurriesOnce(t *testing.T) {
 	r.board.Inject(sim.Fault{Kind: sim.Open})
 	for i, period := range []time.Duration{5 * ms, 20 * ms} {
 		r.Alert()
-		took := r.await("open", period+ms, func() bool {
-			return r.count(func(p lighting.Report) bool { return p.OpenSomewhere == lighting.Failed }) > i
-		})
-		if took < period-ms {
+		r.reports = nil
+		if took := r.await("poll", period+ms, func() bool { return len(r.reports) > 0 }); took < period-ms {
 			t.Errorf("poll %d came after %v", i, took)
 		}
+		r.thrice("open", 100*ms, openFailed)
 	}
 }
 
@@ -272,4 +272,20 @@ func TestAnOutputThatIsNeverSetHidesNoOpen(t *testing.T) {
 	r.board.Inject(sim.Fault{Kind: sim.Open, Output: 7})
 	r.Set(0, 7, lit(full))
 	r.thrice("open", 100*ms, openFailed)
+}
+
+func TestNoiseIsNoOpen(t *testing.T) {
+	// Nearly any spoilt duty of this chip lights an output that has no LED.
+	r := newRig(t, true, bd2808.Chip{Address: 9, RISet: riset, Amps: [24]float64{full}})
+	r.Set(0, 0, lit(full))
+	r.board.Inject(sim.Fault{Kind: sim.Noise, Value: 0.001})
+	r.run(time.Minute)
+	var monitor safety.ChipMonitor
+	for i := range r.reports {
+		if monitor.Observe(0, &r.reports[i]); monitor.Faults().OpenSomewhere {
+			t.Fatalf("report %d confirms an open", i)
+		}
+	}
+	r.board.Inject(sim.Fault{Kind: sim.Open})
+	r.thrice("true open", 200*ms, openFailed)
 }

@@ -13,6 +13,12 @@ const (
 	// has taken effect and every lit output has been tested, at any duty.
 	pwmPeriod = 5 * time.Millisecond
 
+	// A spoilt write can light an output that has no LED, and so can the rewrite. The
+	// open flag counts once it has survived some rewrites. They go on, so that each of
+	// the three failures that confirm a fault has its own.
+	rewritesToFail = 3
+	mostRewrites   = rewritesToFail + 2
+
 	readBytes = framingBytes + 1
 	pollBytes = 2 * readBytes
 )
@@ -29,9 +35,13 @@ type health struct {
 	flags     byte // as last read
 	silent    bool
 	openAmong lighting.Set // lit when the open test last failed
+	flagged   int          // tests in a row that found the open flag, up to mostRewrites+1
 }
 
 func (h *health) disturb() { h.unlatched, h.testing = true, false }
+
+// doubting is true while an open flag is being tried by rewrites.
+func (h *health) doubting() bool { return h.flagged > 0 && h.flagged <= mostRewrites }
 
 func (h *health) latched(now time.Duration) {
 	if h.unlatched {
@@ -49,45 +59,61 @@ func (c *chip) appendPoll(to []byte) []byte {
 func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled bool) (report lighting.Report) {
 	h := &c.health
 	address, flags := answerIn(received), answerIn(received[readBytes:])
-	wasSilent, tested := h.silent, h.testing
-	h.readAt, h.pollAt = now, max(began+pollPeriod, now+pwmPeriod)
-	if began < h.steadyAt {
-		h.pollAt = h.steadyAt
-	}
-
-	if h.silent = address != c.address; h.silent {
-		h.flags, h.testing = 0, false
+	open, shorted := flags&flagLEDOPN != 0, flags&flagISETSH != 0
+	wasSilent := h.silent
+	h.silent = address != c.address
+	tested := c.nextTest(began, now, enabled && !shorted && !h.silent && !wasSilent)
+	if h.silent {
+		h.flags = 0
 		return lighting.Report{Answer: lighting.Failed}
 	}
 	if c.address != 0 { // which reads the same as no chip at all
 		report.Answer = lighting.Passed
 	}
 	h.flags = flags & (flagLEDOPN | flagISETSH)
-	open, shorted := flags&flagLEDOPN != 0, flags&flagISETSH != 0
 	report.ReferenceResistor = failedIf(shorted)
-	h.testing = enabled && !shorted && !h.unlatched && began >= h.steadyAt && c.known == c.decided
 
 	if wasSilent {
 		c.distrust()
 	}
-	if lit := c.written.lit(); tested && h.testing && lit != 0 {
+	if lit := c.written.lit(); tested && lit != 0 {
 		report.OpenSomewhere, report.Lit = c.judgeOpen(open, lit)
 	}
 	return report
+}
+
+// nextTest ends one open test and begins another. It reports whether the one that ended counts.
+func (c *chip) nextTest(began, now time.Duration, running bool) (counts bool) {
+	h := &c.health
+	wasTesting := h.testing
+	h.testing = running && !h.unlatched && began >= h.steadyAt && c.known == c.decided
+	h.readAt, h.pollAt = now, max(began+pollPeriod, now+pwmPeriod)
+	switch {
+	case began < h.steadyAt:
+		h.pollAt = h.steadyAt
+	case h.doubting() && h.testing && !wasTesting:
+		h.pollAt = now + pwmPeriod
+	}
+	return wasTesting && h.testing
 }
 
 // judgeOpen lets outputs that have failed pass only after a rewrite, as a reset also ends the flag.
 func (c *chip) judgeOpen(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
 	switch h := &c.health; {
 	case open:
-		if h.openAmong == 0 {
-			c.refreshAt = 0 // a corrupted register may have lit an output that has no LED
+		h.openAmong, h.flagged = lit, min(h.flagged+1, mostRewrites+1)
+		if h.doubting() {
+			c.distrust()
 		}
-		h.openAmong = lit
+		if h.flagged <= rewritesToFail {
+			return lighting.Untested, 0
+		}
 	case h.openAmong&lit != 0:
-		h.openAmong = 0
+		h.openAmong, h.flagged = 0, 0
 		c.distrust()
 		return lighting.Untested, 0
+	default:
+		h.flagged = 0
 	}
 	return failedIf(open), lit
 }
