@@ -289,3 +289,14 @@ func TestNoiseIsNoOpen(t *testing.T) {
 	r.board.Inject(sim.Fault{Kind: sim.Open})
 	r.thrice("true open", 200*ms, openFailed)
 }
+
+func TestThePeakStaysWithinTheRating(t *testing.T) {
+	for ohms, want := range map[float64]float64{50e3: 0.0512 * 62 / 64, 51.2e3: 0.050} {
+		r := newRig(t, false, bd2808.Chip{RISet: ohms, Amps: [24]float64{0.050}})
+		r.Set(0, 0, lit(0.050))
+		r.run(10 * ms)
+		if got := r.board.Current(0, 0); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%g ohms: %g A, want %g", ohms, got, want)
+		}
+	}
+}

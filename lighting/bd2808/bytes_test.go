@@ -112,6 +112,7 @@ func TestNewRefuses(t *testing.T) {
 		"from 0 to 63":         {{Address: 64, RISet: riset}},
 		"use 50000 to 200000":  {{RISet: 20e3}},
 		"g1 cannot give 41 mA": {{RISet: riset, Amps: [24]float64{4: 0.041}}},
+		"r0 cannot give 51 mA": {{RISet: 50e3, Amps: [24]float64{0.051}}},
 		"r0 cannot give NaN":   {{RISet: riset, Amps: [24]float64{math.NaN()}}},
 		"have address 7":       {{Address: 7, RISet: riset}, {Address: 7, RISet: riset}},
 	} {

@@ -20,7 +20,7 @@ type Chip struct {
 }
 
 // PeakAmps returns an output's current while it is on. Its colour's DAC is set to
-// the lowest step that serves all outputs of that colour.
+// the lowest step that serves all outputs of that colour, but never above 50 mA.
 func (c Chip) PeakAmps(output int) float64 {
 	return Part().FullScale(c.RISet) * float64(c.dac(output%colors)+1) / dacSteps
 }
@@ -40,8 +40,9 @@ func (c Chip) dac(color int) byte {
 	for output := color; output < Outputs; output += colors {
 		most = max(most, c.Amps[output])
 	}
-	steps := math.Ceil(most/Part().FullScale(c.RISet)*dacSteps - slack)
-	return byte(min(max(steps, 1), dacSteps) - 1)
+	step := Part().FullScale(c.RISet) / dacSteps
+	needed, allowed := math.Ceil(most/step-slack), math.Floor(Part().MaxAmps/step+slack)
+	return byte(min(max(needed, 1), allowed, dacSteps) - 1)
 }
 
 func (c Chip) check() error {
@@ -53,7 +54,7 @@ func (c Chip) check() error {
 		return fmt.Errorf("bd2808 %d: RISET is %g ohms; use %g to %g", c.Address, c.RISet, part.MinOhms, part.MaxOhms)
 	}
 	for output, amps := range c.Amps {
-		if most := part.FullScale(c.RISet); !within(amps, 0, most*(1+slack)) {
+		if most := min(part.FullScale(c.RISet), part.MaxAmps); !within(amps, 0, most*(1+slack)) {
 			return fmt.Errorf("bd2808 %d: %s cannot give %g mA; use up to %.4g mA, or another RISET",
 				c.Address, part.OutputName(output), 1e3*amps, 1e3*most)
 		}
