@@ -152,7 +152,7 @@ func TestErrorFlags(t *testing.T) {
 		must(t, err)
 		bus.Set(0, 0, lit(full))
 		var last lighting.Report
-		for now := time.Duration(0); now < 70*ms; now += ms {
+		for now := time.Duration(0); now < 120*ms; now += ms {
 			if bus.Plan(now) {
 				bus.Transfer()
 				for _, report := range bus.Finish(now) {
