@@ -21,12 +21,14 @@ const (
 	powerUpTime = 100 * time.Microsecond
 	attempts    = 3 // failed transfers in a row that are no longer a glitch
 	pulsePeriod = time.Second
+	mostPulses  = 3 // in one outage, while some output should be lit
 )
 
 // Wiring is what the driver needs to know of a bus beside its chips.
 type Wiring struct {
 	// Reset is the pin on every RESETB, or nil. It is held high. A pulse can free a
-	// jammed bus, and is given only while no chip answers and all should be dark.
+	// jammed bus, and is given only while no chip answers: when all should be dark,
+	// or a few times when an output has to go on or off and the outage has lasted a second.
 	Reset lighting.Pin
 
 	// IsNACK tells a missing acknowledge from a failure of the controller, and so
@@ -44,6 +46,10 @@ type Bus struct {
 	started        bool
 	pinAt          time.Duration // the earliest time for the next use of the pin
 	pinErr         error         // of the last
+
+	sound   uint          // counts the transfers that met no problem
+	soundAt time.Duration // the last of them
+	pulses  int           // since then, while some output should be lit
 
 	nextSwitch, nextWrite int  // where the search for each kind of write goes on
 	checksTurn            bool // checks and fades take turns on a crowded bus
@@ -95,7 +101,7 @@ func (b *Bus) Due() time.Duration { return max(b.due, b.notBefore) }
 // Settled reports whether all that can be done about the last Set has been done.
 func (b *Bus) Settled() bool {
 	for i := range b.chips {
-		if c := &b.chips[i]; !c.met || c.wantsWrite() {
+		if c := &b.chips[i]; !c.met || c.wantsWrite() || !c.identified && c.likeness > 0 {
 			return false
 		}
 	}
@@ -155,20 +161,33 @@ func (b *Bus) Transfer() {
 // Finish takes in the transfer's result. The reports are valid until the next call.
 func (b *Bus) Finish(now time.Duration) []lighting.Report {
 	b.reports = b.reports[:0]
-	switch {
-	case b.position == pinJob:
+	if b.position == pinJob {
 		b.finishPin(now)
-	case b.job.read == 0:
-		b.chips[b.position].finishWrite(now, &b.job)
-	default:
-		report := b.chips[b.position].finishRead(now, &b.job)
-		if b.job.err != nil && b.wiring.IsNACK != nil && !b.wiring.IsNACK(b.job.err) {
-			report.Answer = lighting.Untested // the controller has failed, so the chip was not asked
-		}
-		report.Chip = b.position
-		b.reports = append(b.reports, report)
+		return b.reports
+	}
+	c := &b.chips[b.position]
+	if b.job.read == 0 {
+		c.finishWrite(now, &b.job)
+	} else {
+		b.finishRead(now, c)
+	}
+	if c.misses > 0 {
+		c.missedAt = b.sound
+	} else {
+		b.sound, b.soundAt, b.pulses = b.sound+1, now, 0
 	}
 	return b.reports
+}
+
+// finishRead lays an error of the controller on the chip only if another has been served since its last.
+func (b *Bus) finishRead(now time.Duration, c *chip) {
+	alone := c.misses > 0 && c.missedAt != b.sound
+	report := c.finishRead(now, &b.job)
+	if b.job.err != nil && b.wiring.IsNACK != nil && !b.wiring.IsNACK(b.job.err) && !alone {
+		report.Answer = lighting.Untested
+	}
+	report.Chip = b.position
+	b.reports = append(b.reports, report)
 }
 
 // finishPin follows the first transfer even without a pin, so that Found comes before any write.
@@ -178,7 +197,11 @@ func (b *Bus) finishPin(now time.Duration) {
 		b.pinAt = now + refreshPeriod
 	}
 	for i := range b.chips {
-		if c := &b.chips[i]; c.WriteOnly && !c.met {
+		c := &b.chips[i]
+		if b.pulse {
+			c.pulsed()
+		}
+		if c.WriteOnly && !c.met {
 			c.met = true
 			b.reports = append(b.reports, lighting.Report{Chip: i, Found: make([]lighting.Drive, Outputs), Unread: true})
 		}

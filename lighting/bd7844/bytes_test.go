@@ -61,8 +61,8 @@ func TestDatasheetBytes(t *testing.T) {
 	wires.expect(t, bus, 0, "RESETB High") // and 100 µs of free bus
 	wires.expect(t, bus, 1*ms,
 		"50: 20 read 16", "50: 1A read 1", // the duties by auto-increment, and MODE1
-		"50: 1A 02", // PROTECT1 without ALLCALL; no output is decided yet
-		"50: 1A read 1")
+		"50: 1A read 1", "50: 1A read 1", "50: 1A read 1", // the same again, as an EEPROM's might not be
+		"50: 1A 02") // PROTECT1 without ALLCALL; no output is decided yet
 
 	for output := range 16 {
 		bus.Set(0, output, lighting.Drive{Amps: full})

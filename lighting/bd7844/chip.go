@@ -51,12 +51,21 @@ type chip struct {
 	lastSeen   registers // in the last of them
 	identified bool      // it has answered as a BD7844, or is write-only
 
+	// Until it is identified.
+	lastMode    byte
+	likeness    int // equal and possible readings of MODE1 in a row
+	strangeness int // other readings since nothing last answered, up to attempts
+
+	garbled garbling
+	held    lighting.Set // written as lit when it last read as a BD7844
+
 	checkAt, auditAt time.Duration
 	suspect          lighting.Set // read wrong once
 	fresh            lighting.Set // written since MODE1 last read right
 
-	misses  int   // failed transfers in a row, up to attempts
-	problem error // of the last one
+	misses   int   // failed transfers in a row, up to attempts
+	problem  error // of the last one
+	missedAt uint  // the bus's count of sound transfers then
 }
 
 func newChip(c Chip) chip {
@@ -100,6 +109,17 @@ func (c *chip) wantsWrite() bool {
 	return c.met && c.identified && c.misses < attempts && c.dirty() != 0
 }
 
+// outdated reports whether an output of a lost chip has yet to go on or off.
+func (c *chip) outdated() bool {
+	if c.garbled != notGarbled { // writes only seem to succeed
+		return c.want.lit() != c.held
+	}
+	return c.want.lit() != c.written.lit()
+}
+
+// pulsed notes a reset by the driver itself, which is no fault of the chip.
+func (c *chip) pulsed() { c.written, c.held, c.known, c.suspect = registers{}, 0, 0, 0 }
+
 func (c *chip) miss(problem error) { c.misses, c.problem = min(c.misses+1, attempts), problem }
 
 func (c *chip) finishWrite(now time.Duration, j *job) {
@@ -115,7 +135,12 @@ func (c *chip) finishWrite(now time.Duration, j *job) {
 			c.written[i] = j.values[i]
 		}
 	}
-	c.misses, c.problem = 0, nil
+	switch {
+	case c.garbled == notGarbled:
+		c.misses, c.problem = 0, nil
+	case j.write.Has(mode):
+		c.garbled = garbledRewritten
+	}
 	c.known |= j.write
 	c.fresh |= j.write
 	c.suspect &^= j.write

@@ -25,18 +25,26 @@ func (b *Bus) Plan(now time.Duration) bool {
 
 func (b *Bus) planPin(now time.Duration) bool {
 	due := b.wiring.Reset != nil && now >= b.pinAt
-	b.pulse = due && b.pinErr == nil && b.lostAndDark()
+	b.pulse = due && b.pinErr == nil && b.planPulse(now)
 	b.position, b.job.err = pinJob, nil
 	return !b.started || b.pulse || due && b.pinErr != nil
 }
 
-// lostAndDark reports whether a reset may help, and can darken no lamp that should be lit.
-func (b *Bus) lostAndDark() bool {
+// planPulse reports whether to try a reset. It darkens every lamp until the bus
+// works again, so lamps that are right are left alone, and so is a short outage.
+func (b *Bus) planPulse(now time.Duration) bool {
+	dark, outdated := true, false
 	for i := range b.chips {
-		if c := &b.chips[i]; c.misses < attempts || c.decided != allRegisters || c.want.lit() != 0 {
+		c := &b.chips[i]
+		if c.misses < attempts || c.decided != allRegisters {
 			return false
 		}
+		dark, outdated = dark && c.want.lit() == 0, outdated || c.outdated()
 	}
+	if dark || !outdated || b.pulses == mostPulses || now < b.soundAt+pulsePeriod {
+		return dark
+	}
+	b.pulses++
 	return true
 }
 

@@ -15,6 +15,10 @@ const (
 	// An acknowledge does not show that a byte arrived unharmed.
 	auditAfterSwitch = 40 * time.Millisecond
 
+	// An EEPROM may give another byte at each read, and sooner or later a possible MODE1.
+	readingsToIdentify = 4
+	strangerPeriod     = 2 * time.Second
+
 	// idleBus is what a missing chip reads as, where acknowledges are ignored.
 	idleBus = 0xFF
 )
@@ -22,6 +26,17 @@ const (
 var (
 	errNobody   = errors.New("no chip answers; check the chips' supply, addresses, I2CSEL and RESETB, and the bus's pull-ups")
 	errStranger = errors.New("what answers is not a BD7844, and may be an EEPROM; check the addresses")
+	errStuck    = errors.New("MODE1 reads as no BD7844's can, even after a rewrite; check whether SDA is held low")
+)
+
+// garbling follows an impossible MODE1. With SDA held low, every transfer seems to succeed.
+type garbling int
+
+const (
+	notGarbled garbling = iota
+	garbledSeen
+	garbledRewritten
+	garbledStill // after the rewrite
 )
 
 // planCheck fills in the periodic job: a read, or for a write-only chip a rewrite.
@@ -31,6 +46,8 @@ func (c *chip) planCheck(now time.Duration, j *job) {
 	switch {
 	case c.WriteOnly:
 		j.write, c.checkAt = c.decided, now+refreshPeriod
+	case c.garbled == garbledStill:
+		j.write, c.checkAt, c.garbled = modeOnly, now, garbledRewritten
 	case !c.met || c.suspect != 0 || c.auditAt <= now && c.misses == 0:
 		j.read = allRegisters
 	default:
@@ -40,13 +57,20 @@ func (c *chip) planCheck(now time.Duration, j *job) {
 
 func (c *chip) finishRead(now time.Duration, j *job) (report lighting.Report) {
 	problem := c.readProblem(j)
+	if !c.identified {
+		c.identify(now, j, problem)
+	}
+	if errors.Is(problem, errStuck) {
+		c.garbled, c.known, c.suspect = garbledStill, 0, 0
+	}
 	if problem != nil {
 		c.miss(problem)
 		report.Answer = lighting.Failed
 	} else {
-		c.misses, c.problem, c.identified = 0, nil, true
-		report.Answer = lighting.Passed
 		c.compare(now, j, &report)
+		if c.identified {
+			c.misses, c.problem, report.Answer = 0, nil, lighting.Passed
+		}
 	}
 	if !c.met {
 		c.meet(j, problem == nil, &report)
@@ -60,10 +84,30 @@ func (c *chip) readProblem(j *job) error {
 		return j.err
 	case value == idleBus:
 		return errNobody
-	case !c.identified && !possibleMode(value):
+	case !c.identified && (!possibleMode(value) || c.likeness > 0 && value != c.lastMode):
 		return errStranger
+	case c.garbled == garbledRewritten && !possibleMode(value):
+		return errStuck
 	}
 	return nil
+}
+
+// identify reads again at once what may be a BD7844, and seldom what has proved to be something else.
+func (c *chip) identify(now time.Duration, j *job, problem error) {
+	switch {
+	case problem == nil:
+		c.lastMode, c.likeness = j.values[mode], c.likeness+1
+		if c.identified = c.likeness == readingsToIdentify; !c.identified {
+			c.checkAt = 0
+		}
+	case j.err != nil:
+		c.likeness, c.strangeness = 0, 0
+	default:
+		c.likeness, c.strangeness = 0, min(c.strangeness+1, attempts)
+		if c.strangeness == attempts {
+			c.checkAt = now + strangerPeriod
+		}
+	}
 }
 
 // meet reports Found. It believes that an output is lit only after two equal readings.
@@ -90,6 +134,10 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	if j.read == allRegisters {
 		c.auditAt = now + auditPeriod
 	}
+	possible := possibleMode(j.values[mode])
+	if possible {
+		c.garbled, c.held = notGarbled, c.written.lit()
+	}
 	switch {
 	case wrong == 0:
 		c.suspect, c.fresh = 0, 0
@@ -101,5 +149,8 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 		report.Reset = j.values[mode] == modeAfterReset && lasted == 0
 		report.Repaired = !report.Reset
 		c.suspect, c.known = 0, 0
+		if !possible {
+			c.garbled = garbledSeen
+		}
 	}
 }
