@@ -20,6 +20,9 @@ const (
 	maxI2CBytes   = 8192
 )
 
+var errClaimed = errors.New("a kernel driver has claimed a chip's address, as `i2cdetect` shows with UU: " +
+	"give the chip another, or remove that device from the device tree")
+
 // i2cMessage is struct i2c_msg.
 type i2cMessage struct {
 	address, flags, length uint16
@@ -101,7 +104,8 @@ func (b *I2C) checkAbilities(abilities uint, err error) error {
 	return nil
 }
 
-// Tx writes w and then reads r after a repeated start, in one system call. Either may be empty.
+// Tx writes w and then reads r after a repeated start, in one transfer. Either may be empty.
+// It refuses an address that a kernel driver has, and asks each time, as drivers may load late.
 func (b *I2C) Tx(address uint16, w, r []byte) error {
 	if address > maxI2CAddress || max(len(w), len(r)) > maxI2CBytes {
 		return fmt.Errorf("%s takes addresses up to %#x and messages up to %d bytes", b.device, maxI2CAddress, maxI2CBytes)
@@ -116,6 +120,9 @@ func (b *I2C) Tx(address uint16, w, r []byte) error {
 	b.addMessage(address, i2cRead, r)
 	if b.request.count == 0 {
 		return nil
+	}
+	if i2cClaimed(b.node, address) {
+		return b.checked(errClaimed)
 	}
 	return b.checked(i2cTransfer(b.node, &b.request))
 }

@@ -79,3 +79,16 @@ func TestKernelI2CDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations", allocations)
 	}
 }
+
+func TestKernelI2CRefusesAClaimedAddress(t *testing.T) {
+	wires := newI2CProbe(t)
+	b := NewI2C("/dev/i2c-9")
+	defer b.Close()
+	const adapter = "/sys/bus/i2c/devices/i2c-9/"
+	guest.Shell(t, "echo dummy 0x52 > "+adapter+"new_device")
+	err := b.Tx(0x52, []byte{1}, nil)
+	guest.Shell(t, "echo 0x52 > "+adapter+"delete_device")
+	expectMessage(t, err, "kernel driver")
+	must(t, b.Tx(0x52, []byte{2}, nil))
+	wires.expect(t, "i2c w 52 02", "i2c stop")
+}

@@ -9,6 +9,8 @@ func IsNACK(error) bool { return false }
 
 func i2cAbilities(*os.File) (uint, error) { return 0, needLinux("I2C") }
 
+func i2cClaimed(*os.File, uint16) bool { return false }
+
 func i2cTransfer(*os.File, *i2cRequest) error { return needLinux("I2C") }
 
 func unlinked(*os.File) bool { return false }
