@@ -74,9 +74,6 @@ func (l *loader) busChips(bus *Bus, fields yamlfile.Fields) {
 		}
 		bus.Chips, l.cfg.Chips = append(bus.Chips, len(l.cfg.Chips)), append(l.cfg.Chips, chip)
 	}
-	if bus.ErrorPin != "" && !bus.ReadBack && slices.Contains(first.busKeys, "read_back") {
-		fields.Get("error_pin").Warnf("the pin names neither chip nor cause, so alone it does nothing; wire SDO and add read_back: true")
-	}
 }
 
 func (l *loader) refuseFurtherChips(item yamlfile.Value, busIsFull bool, limit int) {
@@ -98,6 +95,9 @@ func (l *loader) checkPlace(bus *Bus, chip *Chip, first partKind, fields yamlfil
 		fields.Get("type").Errorf("a %s needs an SPI bus; list it under one such as spi: /dev/spidev0.0", kind.Name)
 	case kind.family != first.family && first.I2C == bus.I2C:
 		fields.Get("type").Errorf("a %s cannot share its wires with a %s, which would act on its words; give it a bus of its own", kind.Name, first.Name)
+	}
+	if bus.ReadBack && chip.Address == 0 && slices.Contains(kindOf(chip).busKeys, "read_back") {
+		fields.Get("address").Warnf("at address 0, a missing chip reads back as a sound one; wire the address pins for another")
 	}
 	for _, i := range bus.Chips {
 		if other := &l.cfg.Chips[i]; !chip.Chained() && other.Part == chip.Part && other.Address == chip.Address && chip.Address != unknownAddress {
