@@ -31,6 +31,9 @@ func (p *ErrorPin) Wait() bool {
 	return err == nil
 }
 
+// Low reads the line. It may run beside Wait.
+func (p *ErrorPin) Low() (bool, error) { return lineIsLow(p.line) }
+
 // Close releases the line. Another goroutine may call it to end a Wait.
 func (p *ErrorPin) Close() error {
 	return p.line.Close()

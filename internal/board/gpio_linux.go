@@ -53,6 +53,23 @@ func watchFallingEdges(name string) (*os.File, error) {
 	return file, nil
 }
 
+// lineIsLow avoids File.Fd, which may make the file blocking.
+func lineIsLow(line *os.File) (bool, error) {
+	raw, err := line.SyscallConn()
+	if err != nil {
+		return false, err
+	}
+	values := unix.GPIOV2LineValues{Mask: 1}
+	var errno unix.Errno
+	err = raw.Control(func(fd uintptr) {
+		_, _, errno = unix.Syscall(unix.SYS_IOCTL, fd, unix.GPIO_V2_LINE_GET_VALUES_IOCTL, uintptr(unsafe.Pointer(&values)))
+	})
+	if errno != 0 {
+		return false, errno
+	}
+	return err == nil && values.Bits&1 == 0, err
+}
+
 func findLine(name string) (gpioLine, error) {
 	if parts := numberedLine.FindStringSubmatch(name); parts != nil {
 		offset, _ := strconv.Atoi(parts[2]) // the pattern admits only numbers that fit

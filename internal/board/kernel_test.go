@@ -148,9 +148,15 @@ func TestKernelErrorPin(t *testing.T) {
 		if !guest.Receive(t, falls) {
 			t.Errorf("%s: missed the fall", name)
 		}
+		if low, err := pin.Low(); !low || err != nil {
+			t.Errorf("%s: low %t, %v", name, low, err)
+		}
 		go wait()
 		wires.Drive(3, true)
 		time.Sleep(100 * time.Millisecond) // lets Wait block, or wrongly return
+		if low, err := pin.Low(); low || err != nil {
+			t.Errorf("%s after the rise: low %t, %v", name, low, err)
+		}
 		must(t, pin.Close())
 		if guest.Receive(t, falls) {
 			t.Errorf("%s: woke without a fall", name)

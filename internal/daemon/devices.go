@@ -56,7 +56,7 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	for _, err := range problems {
 		log.Error("going on without a device", zap.Error(err))
 	}
-	devices = append(devices, watchErrorPins(cfg, alerts, log)...)
+	devices = append(devices, watchErrorPins(cfg, hardware.Buses, alerts, log)...)
 	return hardware, nil
 }
 
@@ -74,7 +74,7 @@ func busDevice(cfg *config.Config, bus *config.Bus) (drivers.Wires, device) {
 	return drivers.Wires{SPI: conn}, conn
 }
 
-func watchErrorPins(cfg *config.Config, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {
+func watchErrorPins(cfg *config.Config, wires []drivers.Wires, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {
 	for i, bus := range cfg.Buses {
 		samePin := func(other config.Bus) bool { return other.ErrorPin == bus.ErrorPin }
 		if bus.ErrorPin == "" || slices.IndexFunc(cfg.Buses, samePin) < i {
@@ -85,7 +85,7 @@ func watchErrorPins(cfg *config.Config, alerts chan<- int, log *zap.Logger) (pin
 			log.Error("going on without ERR, by polling alone", zap.Error(err))
 			continue
 		}
-		pins = append(pins, pin)
+		pins, wires[i].ErrorLow = append(pins, pin), pin.Low
 		go func() {
 			for pin.Wait() {
 				for other := range cfg.Buses {

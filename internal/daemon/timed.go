@@ -31,6 +31,12 @@ func (s *Simulation) timeBus(bus int, wires *drivers.Wires) {
 	} else {
 		wires.SPI = timedSPI{wires.SPI, timed}
 	}
+	if read := wires.ErrorLow; read != nil {
+		wires.ErrorLow = func() (low bool, err error) {
+			s.Do(func(*sim.Board) { low, err = read() })
+			return low, err
+		}
+	}
 	for _, pin := range []*lighting.Pin{&wires.Enable, &wires.Reset} {
 		if *pin != nil {
 			*pin = timedPin{*pin, timed}

@@ -37,14 +37,16 @@ type Wires struct {
 	I2C    i2c.Bus // which ignores missing acknowledges from write-only chips
 	IsNACK func(error) bool
 
-	Enable, Reset lighting.Pin // nil: not wired
+	Enable, Reset lighting.Pin         // nil: not wired
+	ErrorLow      func() (bool, error) // reads the error pin; likewise
 }
 
 // New returns a driver that has not touched its chips yet.
 func New(cfg *config.Config, bus *config.Bus, wires Wires) (Driver, error) {
 	switch cfg.Chips[bus.Chips[0]].Part {
 	case bd2808.Part():
-		return bd2808.New(wires.SPI, bd2808.Wiring{ReadBack: bus.ReadBack, Enable: wires.Enable}, describe(cfg, bus, asBD2808)...)
+		wiring := bd2808.Wiring{ReadBack: bus.ReadBack, Enable: wires.Enable, ErrorLow: wires.ErrorLow}
+		return bd2808.New(wires.SPI, wiring, describe(cfg, bus, asBD2808)...)
 	case bd7844.Part():
 		return bd7844.New(wires.I2C, bd7844.Wiring{Reset: wires.Reset, IsNACK: wires.IsNACK}, describe(cfg, bus, asBD7844)...)
 	default:

@@ -28,6 +28,9 @@ func Wire(cfg *config.Config, board *sim.Board) (all gateway.Board, err error) {
 		if err != nil {
 			return all, fmt.Errorf("simulating %s: %w", bus.Device, err)
 		}
+		if bus.ErrorPin != "" {
+			wires.ErrorLow = func() (bool, error) { return board.ErrorLow(i), nil }
+		}
 		if bus.EnablePin != "" {
 			wires.Enable = board.EnablePin(i)
 		}

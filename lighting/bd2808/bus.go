@@ -31,6 +31,10 @@ var errSilent = errors.New("no chip answers on MISO; check the chips' supply, th
 type Wiring struct {
 	ReadBack bool         // SDO reaches MISO
 	Enable   lighting.Pin // on OE, or nil; it is raised after the first write and never lowered
+
+	// ErrorLow reads XERR, or is nil. Without read-back, it and Alert find an open
+	// LED while the lit outputs are all on one chip. Transfer calls it.
+	ErrorLow func() (bool, error)
 }
 
 // Bus is the driver of one bus. Only Transfer may run beside its other methods.
@@ -43,6 +47,7 @@ type Bus struct {
 	met            bool // Found has been reported
 	enabled        bool // OE is high
 	update         update
+	line           errorLine
 
 	nextSwitch, nextWrite, nextRefresh, nextPoll int // where the search for each kind of work goes on
 
@@ -56,11 +61,12 @@ type Bus struct {
 
 // transfer belongs to Transfer from Plan until Finish.
 type transfer struct {
-	began          time.Duration
-	sent, received []byte
-	polled         []int // the chips whose polls end it
-	latch, enable  bool
-	err, pinErr    error
+	began                time.Duration
+	sent, received       []byte
+	polled               []int // the chips whose polls end it
+	latch, enable        bool
+	look, low            bool // at XERR, and what that showed
+	err, pinErr, lookErr error
 }
 
 // New returns the driver for chips. The connection must be in SPI mode 0 with
@@ -91,8 +97,12 @@ func (b *Bus) Set(chip, output int, drive lighting.Drive) {
 }
 
 // Alert tells the bus that XERR has fallen, which brings the next read-back
-// forward. XERR names neither chip nor cause, so without read-back it does nothing.
+// forward. Without read-back, the fall counts at the next look at Wiring.ErrorLow.
 func (b *Bus) Alert() {
+	if !b.wiring.ReadBack {
+		b.line.fell = true
+		return
+	}
 	for i := range b.chips {
 		if b.chips[i].health.flags != 0 {
 			return // an open LED pulls the line in every PWM period
@@ -132,6 +142,9 @@ func (b *Bus) Transfer() {
 	if t.enable && t.err == nil {
 		t.pinErr = b.wiring.Enable.Out(gpio.High)
 	}
+	if t.look {
+		t.low, t.lookErr = b.wiring.ErrorLow()
+	}
 }
 
 // Finish takes in the transfer's result. The reports are valid until the next call.
@@ -155,7 +168,12 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 		b.finishLatch(now)
 	}
 	b.finishPolls(now)
-	b.judgeLink()
+	if t.look {
+		b.finishLook(now)
+	}
+	if len(t.sent) > 0 {
+		b.judgeLink()
+	}
 	return b.reports
 }
 

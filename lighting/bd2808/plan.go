@@ -48,11 +48,13 @@ func (b *Bus) Plan(now time.Duration) bool {
 	}
 	t.enable = t.latch && !b.enabled
 	b.planPolls(now)
+	t.look = b.lineDue() <= now
 
-	if b.due = 0; len(t.sent) == 0 {
+	planned := len(t.sent) > 0 || t.look
+	if b.due = 0; !planned {
 		b.due = b.nextChore()
 	}
-	return len(t.sent) > 0
+	return planned
 }
 
 func changed(c *chip) bool   { return c.sending == 0 && c.dirty() != 0 }
@@ -116,7 +118,7 @@ func (b *Bus) planPolls(now time.Duration) {
 }
 
 func (b *Bus) nextChore() time.Duration {
-	due := lighting.Never
+	due := b.lineDue()
 	for i := range b.chips {
 		due = min(due, b.chips[i].refreshAt)
 		if b.wiring.ReadBack {
