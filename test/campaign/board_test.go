@@ -107,9 +107,15 @@ func newDraft(r *rand.Rand, index, outputs int, name func(int) string) *draftChi
 }
 
 func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftChip) []*draftChip {
-	fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n    read_back: %v\n", bus, r.IntN(2) == 0)
-	text.WriteString(pick(r, "", fmt.Sprintf("    enable_pin: GPIO%d\n", bus)) + "    chips:\n")
-	for _, address := range r.Perm(63)[:1+r.IntN(4)] {
+	readBack := r.IntN(2) == 0
+	fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n    read_back: %v\n", bus, readBack)
+	text.WriteString(pick(r, "", fmt.Sprintf("    enable_pin: GPIO%d\n", bus)))
+	addresses := r.Perm(63)[:1+r.IntN(4)]
+	if !readBack && addresses[0]%2 == 0 {
+		fmt.Fprintf(text, "    error_pin: GPIO1%d\n", bus)
+	}
+	text.WriteString("    chips:\n")
+	for _, address := range addresses {
 		chips = append(chips, newDraft(r, len(chips), 24, func(n int) string { return fmt.Sprintf("%c%d", "rgb"[n%3], n/3) }))
 		fmt.Fprintf(text, "      - {name: %s, type: bd2808, address: %d, riset: %dk}\n", chips[len(chips)-1].name, address+1, pick(r, 100, 160))
 	}

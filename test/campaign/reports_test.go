@@ -99,6 +99,12 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 	switch f.Kind {
 	case safety.Open:
+		if f.Bus == t.Bus && w.Chips[t.Chip].WriteOnly && t.is(sim.Overheat, sim.RExt) {
+			return w.Buses[t.Bus].ErrorPin != "" // XERR names neither chip nor cause
+		}
+		if f.Chip == t.Chip && w.Chips[t.Chip].WriteOnly && t.Kind == sim.Open {
+			return w.Buses[t.Bus].ErrorPin != ""
+		}
 		return f.Chip == t.Chip && f.Output == fault.None && t.is(sim.WeakSupply, sim.GroundShort)
 	case safety.Reset:
 		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register) || f.Bus == t.Bus && t.Kind == sim.Noise
@@ -111,7 +117,7 @@ func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 
 func (w *world) owedByAddressed(t *trouble) []fault.Fault {
 	switch chip := &w.Chips[t.Chip]; {
-	case chip.WriteOnly:
+	case chip.WriteOnly && (t.Kind != sim.Open || w.Buses[t.Bus].ErrorPin == "" || len(w.Buses[t.Bus].Chips) > 1):
 	case t.Kind == sim.PowerLoss:
 		return []fault.Fault{fault.OfChip(safety.NoAnswer, t.Bus, t.Chip)}
 	case t.Kind == sim.Reset && chip.Part.I2C:
