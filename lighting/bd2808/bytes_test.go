@@ -112,6 +112,7 @@ func TestNewRefuses(t *testing.T) {
 		"from 0 to 63":         {{Address: 64, RISet: riset}},
 		"use 50000 to 200000":  {{RISet: 20e3}},
 		"g1 cannot give 41 mA": {{RISet: riset, Amps: [24]float64{4: 0.041}}},
+		"r0 cannot give 51 mA": {{RISet: 50e3, Amps: [24]float64{0.051}}},
 		"r0 cannot give NaN":   {{RISet: riset, Amps: [24]float64{math.NaN()}}},
 		"have address 7":       {{Address: 7, RISet: riset}, {Address: 7, RISet: riset}},
 	} {
@@ -151,7 +152,7 @@ func TestErrorFlags(t *testing.T) {
 		must(t, err)
 		bus.Set(0, 0, lit(full))
 		var last lighting.Report
-		for now := time.Duration(0); now < 70*ms; now += ms {
+		for now := time.Duration(0); now < 120*ms; now += ms {
 			if bus.Plan(now) {
 				bus.Transfer()
 				for _, report := range bus.Finish(now) {
