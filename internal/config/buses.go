@@ -71,6 +71,7 @@ func (l *loader) busChips(bus *Bus, fields yamlfile.Fields) {
 			}
 			l.checkPlace(bus, &chip, first, chipFields)
 			chip.WriteOnly = chip.WriteOnly || slices.Contains(kind.busKeys, "read_back") && !bus.ReadBack
+			chip.ErrorPinOnly = chip.WriteOnly && bus.ErrorPin != ""
 		}
 		bus.Chips, l.cfg.Chips = append(bus.Chips, len(l.cfg.Chips)), append(l.cfg.Chips, chip)
 	}

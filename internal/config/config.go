@@ -97,6 +97,7 @@ type Chip struct {
 	VLED, ThetaJA    float64 // 0: not given
 	ShutdownOverride bool
 	WriteOnly        bool // nothing can be read from it
+	ErrorPinOnly     bool // but for an error pin, which shows an open while no other chip is lit
 	SlowPWM          bool
 	Codes            Codes
 	Source           Position

@@ -77,6 +77,9 @@ func kindOf(chip *Chip) partKind {
 
 // Finds reports whether a kind of fault can be reported for the chip as a whole.
 func (c *Chip) Finds(kind safety.FaultKind) bool {
+	if c.ErrorPinOnly {
+		return kind == safety.Open
+	}
 	return !c.WriteOnly && slices.Contains(kindOf(c).faults, kind) && (kind != safety.PWMMissing || len(c.Lines) > 0)
 }
 

@@ -90,6 +90,11 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		e.brighter = true // the PWM goes on changing
 	case t.Kind == sim.Noise && onBus:
 		e.glitch = max(e.glitch, t.allowed())
+		if slices.ContainsFunc(w.troubles[1:], func(other *trouble) bool { return other.Kind == restart && other.lingers(w.now) }) {
+			e.glitch = lastTrouble // nobody may be there to see the echo
+		}
+	case t.Kind == sim.Reset && behind && w.isBD18377(t.Chip):
+		e.brighter = true // it garbles the first word that passes, which may be for this chip
 	case t.ofLine():
 		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
 		if slices.Contains(chip.Lines, t.Line) {

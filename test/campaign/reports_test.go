@@ -77,7 +77,7 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 	case t.Kind == sim.GroundShort && !w.testsDark(t.Chip):
 		return onChip && f.Output == t.Output && f.Kind == safety.Open
 	case t.Kind == sim.WeakSupply && w.isBD18377(t.Chip):
-		return onChip && (f.Kind == safety.WeakSupply || f.Kind == safety.Open && w.steadilyLit(t.Chip, w.now-reportTime) < 3)
+		return onChip && (f.Kind == safety.WeakSupply || f.Kind == safety.Open && (w.steadilyLit(t.Chip, w.now-reportTime) < 3 || w.otherLEDFails(t)))
 	case t.Kind == sim.Register:
 		return onChip && f.Kind == safety.Register
 	case t.Kind == sim.Noise:
@@ -117,7 +117,7 @@ func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 
 func (w *world) owedByAddressed(t *trouble) []fault.Fault {
 	switch chip := &w.Chips[t.Chip]; {
-	case chip.WriteOnly && (t.Kind != sim.Open || w.Buses[t.Bus].ErrorPin == "" || len(w.Buses[t.Bus].Chips) > 1):
+	case chip.WriteOnly && (t.Kind != sim.Open || !chip.Finds(safety.Open) || len(w.Buses[t.Bus].Chips) > 1):
 	case t.Kind == sim.PowerLoss:
 		return []fault.Fault{fault.OfChip(safety.NoAnswer, t.Bus, t.Chip)}
 	case t.Kind == sim.Reset && chip.Part.I2C:
@@ -196,7 +196,7 @@ func (w *world) noteReport(d *duty, at time.Duration, active bool) {
 	switch {
 	case active && undisturbed && (d.present(at) || d.Kind == sim.Reset) && at >= d.from:
 		w.times.note(d.fault.Kind.String(), "reported", at-d.from)
-	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d):
+	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d) && (!d.unechoed || !w.otherLEDFails(d.trouble)):
 		w.fail(at, "%v %s has healed while it is still there", d.fault.Kind, d.fault.Target(w.Config))
 	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat && (!d.ofLED() || !d.unechoed):
 		w.times.note(d.fault.Kind.String(), "healed", at-d.until)
@@ -245,6 +245,13 @@ func (w *world) masked(d *duty) bool {
 		}
 	}
 	return false
+}
+
+// otherLEDFails reports whether another LED of the trouble's chip has failed by now, which blurs the evidence.
+func (w *world) otherLEDFails(t *trouble) bool {
+	return slices.ContainsFunc(w.troubles, func(other *trouble) bool {
+		return other != t && other.ofLED() && other.Chip == t.Chip && other.from <= w.now
+	})
 }
 
 // steadilyLit counts a chip's outputs that have been wished lit ever since a time.
