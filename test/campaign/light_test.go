@@ -90,8 +90,8 @@ func (w *world) excuse(e *leeway, t *trouble, l *led) {
 		e.brighter = true // the PWM goes on changing
 	case t.Kind == sim.Noise && onBus:
 		e.glitch = max(e.glitch, t.allowed())
-		if slices.ContainsFunc(w.troubles[1:], func(other *trouble) bool { return other.Kind == restart && other.lingers(w.now) }) {
-			e.glitch = lastTrouble // nobody may be there to see the echo
+		if slices.ContainsFunc(w.troubles[1:], func(other *trouble) bool { return other.is(restart, sim.BusError) && other.lingers(w.now) }) {
+			e.glitch = lastTrouble // nobody may be able to mend the damage
 		}
 	case t.Kind == sim.Reset && behind && w.isBD18377(t.Chip):
 		e.brighter = true // it garbles the first word that passes, which may be for this chip

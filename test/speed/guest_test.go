@@ -85,22 +85,24 @@ func newLampBench(b *testing.B) *lampBench {
 	return &lampBench{Player: player.Start(b, load(b, minimal).SimSpec(), player.Wiring{SPI: []int{0}}), b: b, socket: socket}
 }
 
-// toggle returns the time from the frame to the latch, or false if that has not come within the wait.
-func (l *lampBench) toggle(wait time.Duration) (time.Duration, bool) {
+// toggle returns the time from the frame to the latch, or false if that never comes. It looks after each pause.
+func (l *lampBench) toggle(pause time.Duration) (time.Duration, bool) {
 	sent := l.Now()
 	must(l.b, l.socket.Write(new(switchFrame(1-l.on))))
-	time.Sleep(wait)
-	history := l.History("board.0", sent)
-	if len(history) < 2 {
-		return 0, false
+	for l.Now() < sent+3*time.Second {
+		time.Sleep(pause)
+		if history := l.History("board.0", sent); len(history) > 1 {
+			l.on = 1 - l.on
+			return history[1].At - sent, true
+		}
 	}
-	l.on = 1 - l.on
-	return history[1].At - sent, true
+	return 0, false
 }
 
+// awaitStart gives a program time to start and to read its chip back.
 func (l *lampBench) awaitStart() {
+	time.Sleep(3 * time.Second)
 	guest.Eventually(l.b, "a lamp to follow", func() bool { _, ok := l.toggle(500 * ms); return ok })
-	time.Sleep(2 * time.Second)
 }
 
 func gateway() *exec.Cmd {
@@ -148,12 +150,14 @@ func BenchmarkFlood(b *testing.B) {
 		return count
 	}
 	for b.Loop() {
-		before, began, lost := carried(), time.Now(), 0.0
+		before, began, lost, slowest := carried(), time.Now(), 0.0, time.Duration(0)
 		for range 50 {
-			if _, ok := l.toggle(300 * ms); !ok {
+			took, ok := l.toggle(300 * ms)
+			if slowest = max(slowest, took); !ok {
 				lost++
 			}
 		}
+		b.ReportMetric(1e3*slowest.Seconds(), "slowest-ms")
 		b.ReportMetric((carried()-before)/time.Since(began).Seconds(), "frames/s")
 		b.ReportMetric(lost, "lost-of-50")
 	}
