@@ -108,11 +108,15 @@ func (r *Recorder) Observe(now time.Duration, chip int, report *lighting.Report)
 
 func (r *Recorder) observeOutputs(chip int, report *lighting.Report) {
 	c, flagged := &r.chips[chip], Flagged(report)
+	passed := fault.None // the lamp that this report has passed last
 	for output, lamp := range c.lampOn {
 		switch kind := c.faults[output]; {
 		case lamp == fault.None || !report.Tested.Has(output):
+		case !flagged.Has(output) && lamp == passed:
 		case !flagged.Has(output):
-			r.judge(chip, output)
+			if r.judge(chip, output); r.unjudged[lamp] == 0 {
+				passed = lamp
+			}
 		case kind != safety.NoFault:
 			f := fault.OfChip(kind, r.cfg.Chips[chip].Bus, chip).At(output, lamp)
 			if i, found := r.find(uds.PlaceOf(f), kind); found {

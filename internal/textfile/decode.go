@@ -134,14 +134,16 @@ func nextChar(text []byte) (char rune, size int) {
 // plainPrefix counts the leading bytes that are ASCII and not CR, eight at a time.
 func plainPrefix(text []byte) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	n := 0
-	for ; n+8 <= len(text); n += 8 {
-		word := binary.LittleEndian.Uint64(text[n:])
-		// The XOR turns a CR into zero, and the subtraction then sets its high bit.
-		if (word|((word^'\r'*ones)-ones))&highs != 0 {
-			break
-		}
+	// The XOR turns a CR into zero, and the subtraction then sets its high bit.
+	marks := func(eight []byte) uint64 {
+		word := binary.LittleEndian.Uint64(eight)
+		return word | ((word ^ '\r'*ones) - ones)
 	}
+	rest := text
+	for len(rest) >= 32 && (marks(rest)|marks(rest[8:])|marks(rest[16:])|marks(rest[24:]))&highs == 0 {
+		rest = rest[32:]
+	}
+	n := len(text) - len(rest)
 	for n < len(text) && text[n] < utf8.RuneSelf && text[n] != '\r' {
 		n++
 	}
