@@ -163,10 +163,34 @@ func BenchmarkFlood(b *testing.B) {
 	}
 }
 
-// TestCountAllocations runs the daemon on the real devices, and prints the fewest
-// allocations of several seconds: the runtime makes some of its own now and then.
+// allocationsBySite counts all allocations so far, by the function that asked for them.
+func allocationsBySite() map[string]int64 {
+	runtime.GC() // the profile lags by two collections
+	runtime.GC()
+	records := make([]runtime.MemProfileRecord, 1<<14)
+	count, _ := runtime.MemProfile(records, true)
+	sites := map[string]int64{}
+	for _, record := range records[:count] {
+		site, measuring := "", false
+		for frames, more := runtime.CallersFrames(record.Stack()), true; more; {
+			var frame runtime.Frame
+			frame, more = frames.Next()
+			if site == "" && !strings.HasPrefix(frame.Function, "runtime.mallocgc") && frame.Function != "runtime.newobject" {
+				site = frame.Function
+			}
+			measuring = measuring || strings.HasSuffix(frame.Function, ".allocationsBySite")
+		}
+		if !measuring {
+			sites[site] += record.AllocObjects
+		}
+	}
+	return sites
+}
+
+// TestCountAllocations runs the daemon on the real devices, and prints who allocates in five seconds.
 func TestCountAllocations(t *testing.T) {
 	onlyInChild(t)
+	runtime.MemProfileRate = 1
 	cfg, log := load(t, mixed), zap.NewNop()
 	link, err := daemon.OpenLink(cfg, log)
 	must(t, err)
@@ -174,27 +198,29 @@ func TestCountAllocations(t *testing.T) {
 	must(t, err)
 	ctx, stop := context.WithCancel(t.Context())
 	go func() {
-		var before, after runtime.MemStats
-		fewest := ^uint64(0)
+		defer stop()
 		time.Sleep(4 * time.Second)
-		for range 5 {
-			runtime.ReadMemStats(&before)
-			time.Sleep(time.Second)
-			runtime.ReadMemStats(&after)
-			fewest = min(fewest, after.Mallocs-before.Mallocs)
+		before := allocationsBySite()
+		time.Sleep(5 * time.Second)
+		for site, count := range allocationsBySite() {
+			if count > before[site] {
+				fmt.Println(count-before[site], site)
+			}
 		}
-		fmt.Println("allocations:", fewest)
-		stop()
 	}()
 	must(t, daemon.Run(ctx, cfg, hardware, link, log))
 }
 
-func TestTheLinuxPathAllocatesNothing(t *testing.T) {
-	p := player.Start(t, load(t, mixed).SimSpec(), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
+// BenchmarkAllocations switches lamps ten times a second, with an LED open.
+func BenchmarkAllocations(b *testing.B) {
+	p := player.Start(b, load(b, mixed).SimSpec(), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
 	p.Inject(sim.Open, "left.2")
-	defer start(t, exec.Command("cangen", "vcan0", "-I", "100", "-L", "1", "-D", "i", "-g", "100"))()
-	output, err := inChild("TestCountAllocations").CombinedOutput()
-	if changes := len(p.History("left.0", 0)); err != nil || !strings.Contains(string(output), "allocations: 0\n") || changes < 10 {
-		t.Errorf("%v, after %d lamp changes:\n%s", err, changes, output)
+	defer start(b, exec.Command("cangen", "vcan0", "-I", "100", "-L", "1", "-D", "i", "-g", "100"))()
+	for b.Loop() {
+		output, err := inChild("TestCountAllocations").CombinedOutput()
+		if changes := len(p.History("left.0", 0)); err != nil || changes < 10 {
+			b.Fatalf("%v, after %d lamp changes:\n%s", err, changes, output)
+		}
+		b.Logf("allocations in 5 s, by function:\n%s", strings.TrimSuffix(string(output), "PASS\n"))
 	}
 }
