@@ -72,9 +72,6 @@ func (f *replayFlags) run(cmd *cobra.Command, logs []string) (err error) {
 
 func (f *replayFlags) inputs(cfg *config.Config, logs []string) []string {
 	files := inputFiles(cfg, append(logs, f.scenario)...)
-	if cfg.Diagnostics != nil {
-		files = append(files, cfg.Diagnostics.SecretFile)
-	}
 	if stdin, err := os.Stdin.Stat(); err == nil && stdin.Mode().IsRegular() {
 		files = append(files, os.Stdin.Name())
 	}

@@ -3,7 +3,6 @@ package daemon
 import (
 	"errors"
 	"io"
-	"slices"
 
 	"go.uber.org/zap"
 
@@ -76,8 +75,7 @@ func busDevice(cfg *config.Config, bus *config.Bus) (drivers.Wires, device) {
 
 func watchErrorPins(cfg *config.Config, wires []drivers.Wires, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {
 	for i, bus := range cfg.Buses {
-		samePin := func(other config.Bus) bool { return other.ErrorPin == bus.ErrorPin }
-		if bus.ErrorPin == "" || slices.IndexFunc(cfg.Buses, samePin) < i {
+		if bus.ErrorPin == "" {
 			continue
 		}
 		pin, err := board.OpenErrorPin(bus.ErrorPin)
@@ -88,11 +86,7 @@ func watchErrorPins(cfg *config.Config, wires []drivers.Wires, alerts chan<- int
 		pins, wires[i].ErrorLow = append(pins, pin), pin.Low
 		go func() {
 			for pin.Wait() {
-				for other := range cfg.Buses {
-					if samePin(cfg.Buses[other]) {
-						alert(alerts, other)
-					}
-				}
+				alert(alerts, i)
 			}
 		}()
 	}

@@ -28,16 +28,8 @@ type chipEvidence struct {
 
 func newEvidence(cfg *config.Config) []chipEvidence {
 	chips := make([]chipEvidence, len(cfg.Chips))
-	for i, c := range cfg.Chips {
-		chips[i].faults = make([]safety.FaultKind, c.Part.Outputs)
-		for range c.Part.Outputs {
-			chips[i].lampOn = append(chips[i].lampOn, fault.None)
-		}
-	}
-	for i := range cfg.Lamps {
-		for _, o := range cfg.Lamps[i].Outputs {
-			chips[o.Chip].lampOn[o.Channel] = i
-		}
+	for i, lampOn := range fault.LampsOn(cfg) {
+		chips[i].lampOn, chips[i].faults = lampOn, make([]safety.FaultKind, len(lampOn))
 	}
 	return chips
 }

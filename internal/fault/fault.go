@@ -2,6 +2,7 @@
 package fault
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -58,6 +59,20 @@ func OfChip(kind safety.FaultKind, bus, chip int) Fault {
 func (f Fault) At(output, lamp int) Fault {
 	f.Output, f.Lamp = output, lamp
 	return f
+}
+
+// LampsOn returns the lamp on each output of each chip, or None.
+func LampsOn(cfg *config.Config) [][]int {
+	lamps := make([][]int, len(cfg.Chips))
+	for i := range cfg.Chips {
+		lamps[i] = slices.Repeat([]int{None}, cfg.Chips[i].Part.Outputs)
+	}
+	for i := range cfg.Lamps {
+		for _, o := range cfg.Lamps[i].Outputs {
+			lamps[o.Chip][o.Channel] = i
+		}
+	}
+	return lamps
 }
 
 // Target names the place as events and scenarios do: left.3, left.pwm0, left, BCM_Lights.

@@ -80,15 +80,7 @@ func (g *Gateway) Alert(bus int) { g.buses[bus].driver.Alert() }
 
 func (g *Gateway) addChips() {
 	g.chips = make([]chip, len(g.cfg.Chips))
-	for i, c := range g.cfg.Chips {
-		g.chips[i].lampOn = make([]int, c.Part.Outputs)
-		for output := range g.chips[i].lampOn {
-			g.chips[i].lampOn[output] = fault.None
-		}
-	}
-	for i, lamp := range g.cfg.Lamps {
-		for _, o := range lamp.Outputs {
-			g.chips[o.Chip].lampOn[o.Channel] = i
-		}
+	for i, lampOn := range fault.LampsOn(g.cfg) {
+		g.chips[i].lampOn = lampOn
 	}
 }
