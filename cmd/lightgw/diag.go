@@ -118,7 +118,7 @@ func diagOverrideCommand() *cobra.Command {
 func diagSelfTestCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "self-test -c CONFIG",
-		Short:   "Light each output in turn and report on it; exit with 1 unless all pass",
+		Short:   "Light each output in turn and report on it; exit with 1 unless all that can be tested pass",
 		Example: "  lightgw diag self-test -c rear.yaml --secret-file uds.key",
 		Args:    diagArgs(0, 0),
 	}
