@@ -171,6 +171,7 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 	}
 	c := &b.chips[b.position]
 	if b.job.read == 0 {
+		b.expose(now, c)
 		c.finishWrite(now, &b.job)
 	} else {
 		b.finishRead(now, c)

@@ -91,7 +91,7 @@ func TestResetsAndCorruptedRegisters(t *testing.T) {
 			for round := range rounds {
 				r.board.Inject(sim.Fault{Kind: sim.Reset, Chip: round % n})
 				relit = max(relit, r.Await("relighting", 100*ms, sound))
-				r.Run(time.Duration(round) * 3 * ms)
+				r.Run(time.Duration(100+3*round) * ms)
 				r.board.Inject(sim.Fault{Kind: sim.Register, Chip: round * 3 % n})
 				mended = max(mended, r.Await("repair", 500*ms, sound))
 				r.Run(time.Duration(400+round) * ms)
@@ -215,6 +215,45 @@ func TestNoiseIsNeitherAResetNorACorruption(t *testing.T) {
 	glitches := r.Count(func(p lighting.Report) bool { return p.Answer == lighting.Failed })
 	if glitches == 0 || r.Count(reset)+r.Count(repaired) > 0 || !r.AllShow(full) {
 		t.Errorf("%d glitches, %d resets, %d repairs", glitches, r.Count(reset), r.Count(repaired))
+	}
+}
+
+func TestDamagedWritesAreRepairedWithoutAFault(t *testing.T) {
+	r := newRig(t, chips(4, false)...)
+	r.SetAll(lit(full))
+	r.Run(200 * ms)
+	noise, damaged := sim.Fault{Kind: sim.Noise, Value: 0.002}, 0
+	for round := range 300 {
+		// Only one chip is written, so what changes on the others has gone astray.
+		amps := full / float64(2+round%2*2)
+		right := func() bool { return r.Shows(0, amps) && r.Shows(1, full) && r.Shows(2, full) && r.Shows(3, full) }
+		r.board.Inject(noise)
+		for output := range bd7844.Outputs {
+			r.Set(0, output, lit(amps))
+		}
+		r.Run(30 * ms)
+		r.board.Remove(noise)
+		if !right() {
+			damaged++
+		}
+		r.Await("repair", 500*ms, right)
+	}
+	if damaged < 20 || r.Count(reset)+r.Count(repaired) > 0 {
+		t.Errorf("%d damaged writes, %d resets, %d repairs", damaged, r.Count(reset), r.Count(repaired))
+	}
+}
+
+func TestACorruptionIsReportedWhileAnotherOutputFlashes(t *testing.T) {
+	r := newRig(t, chips(2, false)...)
+	r.SetAll(lit(full / 2))
+	r.Run(400 * ms)
+	r.board.Inject(sim.Fault{Kind: sim.Register, Chip: 1})
+	for round := range 10 {
+		r.Set(1, 0, lighting.Drive{Lit: round%2 == 1, Amps: full})
+		r.Run(50 * ms)
+	}
+	if r.Count(repaired) != 1 {
+		t.Errorf("%d repairs", r.Count(repaired))
 	}
 }
 

@@ -61,8 +61,12 @@ type chip struct {
 	held    lighting.Set // written as lit when it last read as a BD7844
 
 	checkAt, auditAt time.Duration
-	suspect          lighting.Set // read wrong once
+	suspect          lighting.Set // read wrong, and to be read again
+	steady           lighting.Set // those of them that have read alike each time
+	evidence         registers    // the last wrong reading
+	wrongReadings    int          // in a row
 	fresh            lighting.Set // written since MODE1 last read right
+	exposed          lighting.Set // within reach of a write since they last read right
 
 	misses   int   // failed transfers in a row, up to attempts
 	problem  error // of the last one
@@ -128,7 +132,6 @@ func (c *chip) finishWrite(now time.Duration, j *job) {
 		c.fresh |= j.write
 		return
 	}
-	lit := c.written.lit()
 	shadow.Copy(c.written[:], j.values[:], j.write)
 	switch {
 	case c.garbled == notGarbled:
@@ -139,7 +142,4 @@ func (c *chip) finishWrite(now time.Duration, j *job) {
 	c.known |= j.write
 	c.fresh |= j.write
 	c.suspect &^= j.write
-	if lit != c.written.lit() {
-		c.auditAt = min(c.auditAt, now+auditAfterSwitch)
-	}
 }

@@ -1,6 +1,7 @@
 package bd7844
 
 import (
+	"iter"
 	"math/bits"
 
 	"periph.io/x/conn/v3/i2c"
@@ -47,16 +48,27 @@ func (j *job) runWrites(bus i2c.Bus) error {
 			return err
 		}
 	}
-	for left := uint32(j.write & allDuties); left != 0; {
-		first := bits.TrailingZeros32(left)
-		end := first + bits.TrailingZeros32(^(left >> first))
+	for first, end := range runs(j.write) {
 		message := append(j.buffer[:0], autoIncrement|byte(regPWM0+first))
 		if err := bus.Tx(j.address, append(message, j.values[first:end]...), nil); err != nil {
 			return err
 		}
-		left &^= 1<<end - 1
 	}
 	return nil
+}
+
+// runs yields the first and the end of each run of duties in a set.
+func runs(set lighting.Set) iter.Seq2[int, int] {
+	return func(yield func(first, end int) bool) {
+		for left := uint32(set & allDuties); left != 0; {
+			first := bits.TrailingZeros32(left)
+			end := first + bits.TrailingZeros32(^(left >> first))
+			if !yield(first, end) {
+				return
+			}
+			left &^= 1<<end - 1
+		}
+	}
 }
 
 // bridged adds the spare duties in gaps that cost less to write than to skip.

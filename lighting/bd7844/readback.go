@@ -15,6 +15,9 @@ const (
 	// An acknowledge does not show that a byte arrived unharmed.
 	auditAfterSwitch = 40 * time.Millisecond
 
+	// Nothing protects the bits of an answer.
+	readingsToConfirm = 3
+
 	// An EEPROM may give another byte at each read, and sooner or later a possible MODE1.
 	readingsToIdentify = 4
 	strangerPeriod     = 2 * time.Second
@@ -128,9 +131,10 @@ func (c *chip) meet(j *job, answered bool, report *lighting.Report) {
 	}
 }
 
-// compare has the chip rewritten once a register has read wrong twice in a row.
+// compare has the chip rewritten once a register has read wrong three times in a row.
 func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	wrong := j.values.differences(&c.written) & j.read & c.known
+	c.exposed &^= j.read &^ wrong
 	if j.read == allRegisters {
 		c.auditAt = now + auditPeriod
 	}
@@ -138,19 +142,37 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	if possible {
 		c.garbled, c.held = notGarbled, c.written.lit()
 	}
-	switch {
-	case wrong == 0:
+	if wrong == 0 {
 		c.suspect, c.fresh = 0, 0
-	case wrong&c.suspect == 0:
-		c.suspect, c.checkAt = wrong, 0
-	default:
-		// A duty that has lasted shows that MODE1 lost a bit, and not the chip its supply.
-		lasted := j.values.lit() & c.known &^ c.fresh
-		report.Reset = j.values[mode] == modeAfterReset && lasted == 0
-		report.Repaired = !report.Reset
-		c.suspect, c.known = 0, 0
-		if !possible {
-			c.garbled = garbledSeen
-		}
+		return
 	}
+	if again := wrong & c.suspect; again == 0 {
+		c.suspect, c.steady, c.wrongReadings = wrong, wrong, 1
+	} else {
+		c.suspect, c.wrongReadings = again, c.wrongReadings+1
+		c.steady &= again &^ j.values.differences(&c.evidence)
+	}
+	c.evidence = j.values
+	// Noise does not clear every lit duty and MODE1 too, so such a chip is relit a reading sooner.
+	wiped := c.steady.Has(mode) && c.steady != modeOnly && j.values == registers{mode: modeAfterReset}
+	if !wiped && c.wrongReadings < readingsToConfirm {
+		c.checkAt = 0
+		return
+	}
+	c.reportCause(report)
+	c.suspect, c.known = 0, 0
+	if !possible {
+		c.garbled = garbledSeen
+	}
+}
+
+// reportCause says why registers are wrong, unless noise on the wires may be the reason.
+func (c *chip) reportCause(report *lighting.Report) {
+	// A duty that has lasted shows that MODE1 lost a bit, and not the chip its supply.
+	lasted := c.evidence.lit() & c.known &^ c.fresh
+	reset := c.evidence[mode] == modeAfterReset && c.steady.Has(mode) && lasted == 0
+
+	// A neighbour's MODE1 is never this value, so only the chip's own write can fake a reset.
+	report.Reset = reset && (!c.fresh.Has(mode) || c.steady != modeOnly)
+	report.Repaired = !reset && c.steady&^c.exposed != 0
 }

@@ -107,9 +107,9 @@ func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 		}
 		return f.Chip == t.Chip && f.Output == fault.None && t.is(sim.WeakSupply, sim.GroundShort)
 	case safety.Reset:
-		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register) || f.Bus == t.Bus && t.Kind == sim.Noise
+		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register)
 	case safety.Register:
-		return f.Chip == t.Chip && t.Kind == sim.Register || f.Bus == t.Bus && t.Kind == sim.Noise
+		return f.Chip == t.Chip && t.Kind == sim.Register
 	default:
 		return false
 	}
