@@ -34,6 +34,8 @@ type Hardware struct {
 	Close  func()
 
 	PinErrors map[int]error // by bus: why its ERR line could not be opened
+
+	locks deviceLocks
 }
 
 // ErrHandOver leaves the lamps as they are for the next gateway, if it is the cause of the end of Run's context.
@@ -42,18 +44,11 @@ var ErrHandOver = errors.New("another gateway follows")
 // ErrPanic is in the error of a gateway that has panicked. The lamps are then as they were; see Park.
 var ErrPanic = errors.New("internal error, please report it")
 
-// Run drives the lamps until ctx ends, and then leaves them as safety.on_exit says.
-// A board with standing faults can still be stopped, so what it cannot reach then is only logged.
-func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) error {
-	err := drive(ctx, cfg, hardware, link, log)
-	if errors.Is(err, errUnreached) {
-		log.Error(err.Error())
-		return nil
-	}
-	return err
-}
+// ErrUnreached is in the error of a gateway that has ended in order, but could not apply safety.on_exit everywhere.
+var ErrUnreached = errors.New("some lamps may not be as safety.on_exit says, since these could not be reached")
 
-func drive(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) error {
+// Run drives the lamps until ctx ends, and then leaves them as safety.on_exit says.
+func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) error {
 	journal := startJournal(log)
 	defer journal.close()
 	return Guard(func() error {
@@ -72,7 +67,7 @@ func Park(cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) err
 	cancel()
 	hardware.Host.Save = nil // it knows only the fault memory of the start
 	hardware.Remote = nil
-	return drive(over, cfg, hardware, link, log)
+	return Run(over, cfg, hardware, link, log)
 }
 
 // Guard returns a panic in f as an error.

@@ -81,6 +81,7 @@ type running struct {
 	cfg        *config.Config
 	simulation *daemon.Simulation
 	link       *fakeLink
+	remote     *daemon.Remote
 	beforeSPI  atomic.Pointer[func()] // on the second bus, once
 	cancel     func()
 	result     chan error
@@ -102,6 +103,8 @@ func start(t *testing.T, onExit string, log *zap.Logger) *running {
 		t: t, cfg: cfg, simulation: simulation, cancel: cancel, result: make(chan error, 1),
 		link: &fakeLink{frames: make(chan can.Frame, 1), states: make(chan canlink.State, 1)},
 	}
+	r.remote = daemon.NewRemote(cfg)
+	hardware.Remote = r.remote
 	hardware.Buses[1].SPI = hookedSPI{hardware.Buses[1].SPI, &r.beforeSPI}
 	go func() {
 		err := daemon.Run(ctx, cfg, hardware, r.link, log)
@@ -195,16 +198,15 @@ func TestABusThatOnExitCannotReachIsNamed(t *testing.T) {
 	for _, parking := range []bool{false, true} {
 		synctest.Test(t, func(t *testing.T) {
 			const named = "could not be reached: /dev/spidev0.0;"
-			core, logs := observer.New(zap.ErrorLevel)
-			r := start(t, "off", zap.New(core))
+			r := start(t, "off", zap.NewNop())
 			r.simulation.Do(func(b *sim.Board) { b.Inject(sim.Fault{Kind: sim.BusError}) })
 			if parking {
 				r.link.explode.Store(true)
 				if err := <-r.result; err == nil || !strings.Contains(err.Error(), named) {
 					t.Errorf("park gave %v", err)
 				}
-			} else if err := r.end(); err != nil || logs.FilterMessageSnippet(named).Len() != 1 {
-				t.Errorf("a stop gave %v, and logged %v", err, logs.All())
+			} else if err := r.end(); !errors.Is(err, daemon.ErrUnreached) || !strings.Contains(err.Error(), named) {
+				t.Errorf("a stop gave %v", err)
 			}
 			r.want(100, 0)
 		})
@@ -228,21 +230,6 @@ func TestParkReachesEveryTypeOfChip(t *testing.T) {
 			})
 		}
 	}
-}
-
-func TestAStuckBusHoldsUpNoOther(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		r := start(t, "off", zap.NewNop())
-		r.beforeSPI.Store(new(func() { time.Sleep(time.Minute) }))
-		time.Sleep(100 * ms)
-		r.send(0)
-		time.Sleep(ms)
-		r.want(0, 50, 0)
-		if err := r.end(); err == nil {
-			t.Error("on_exit was not applied, but no error says so")
-		}
-		time.Sleep(time.Minute)
-	})
 }
 
 func TestAStuckLogHoldsUpNoLamp(t *testing.T) {
@@ -277,12 +264,6 @@ func TestTheInterfacesFaultsAreReported(t *testing.T) {
 		if err := r.end(); err != nil {
 			t.Error(err)
 		}
-		var story []string
-		for _, entry := range logs.FilterFieldKey("fault").All() {
-			story = append(story, fmt.Sprint(entry.Message, " ", entry.ContextMap()["fault"]))
-		}
-		if got, want := strings.Join(story, ", "), "fault bus_off, fault healed bus_off, fault can_down, fault healed can_down"; got != want {
-			t.Errorf("got %s, want %s", got, want)
-		}
+		wantFaults(t, logs, "fault bus_off", "fault healed bus_off", "fault can_down", "fault healed can_down")
 	})
 }

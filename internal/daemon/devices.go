@@ -16,27 +16,17 @@ import (
 // logged and tried again later, since some lamps are better than none.
 // It fails if another gateway has any of them.
 func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
-	var devices []io.Closer
 	alerts := make(chan int, len(cfg.Buses))
-	hardware := Hardware{Alerts: alerts, PinErrors: map[int]error{}, Close: func() {
-		for _, device := range devices {
-			_ = device.Close() // nothing is buffered
-		}
-	}}
-	outputPin := func(name string) lighting.Pin {
-		if name == "" {
-			return nil
-		}
-		pin := board.NewOutputPin(name) // its driver reports it if it cannot be had
-		devices = append(devices, pin)
-		return pin
-	}
+	locks := newDeviceLocks(cfg)
+	hardware := Hardware{Alerts: alerts, PinErrors: map[int]error{}, Close: locks.closeIdle, locks: locks}
 
 	var problems []error
-	for _, bus := range cfg.Buses {
+	for i, bus := range cfg.Buses {
 		wires, device := busDevice(cfg, &bus)
-		wires.Enable, wires.Reset = outputPin(bus.EnablePin), outputPin(bus.ResetPin)
-		hardware.Buses, devices = append(hardware.Buses, wires), append(devices, device)
+		lock := locks.buses[i]
+		lock.guard(device)
+		wires.Enable, wires.Reset = outputPin(bus.EnablePin, lock), outputPin(bus.ResetPin, lock)
+		hardware.Buses = append(hardware.Buses, wires)
 		if err := device.Open(); err != nil {
 			problems = append(problems, err)
 		}
@@ -46,9 +36,10 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 		return Hardware{}, errors.Join(problems...)
 	}
 
-	for _, line := range cfg.Lines {
+	for i, line := range cfg.Lines {
 		pwm := board.NewPWM(line.Chip, line.Channel)
-		hardware.PWM, devices = append(hardware.PWM, pwm), append(devices, pwm)
+		locks.lines[i].guard(pwm)
+		hardware.PWM = append(hardware.PWM, pwm)
 		if err := pwm.Open(); err != nil {
 			problems = append(problems, err)
 		}
@@ -60,8 +51,17 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	for _, err := range problems {
 		log.Error("going on without a device", zap.Error(err))
 	}
-	devices = append(devices, watchErrorPins(cfg, &hardware, alerts, log)...)
+	watchErrorPins(cfg, &hardware, alerts, log)
 	return hardware, nil
+}
+
+func outputPin(name string, lock *deviceLock) lighting.Pin {
+	if name == "" {
+		return nil
+	}
+	pin := board.NewOutputPin(name) // its driver reports it if it cannot be had
+	lock.guard(pin)
+	return pin
 }
 
 // inUse returns the first problem that another gateway is the cause of.
@@ -88,7 +88,7 @@ func busDevice(cfg *config.Config, bus *config.Bus) (drivers.Wires, device) {
 	return drivers.Wires{SPI: conn}, conn
 }
 
-func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, log *zap.Logger) (pins []io.Closer) {
+func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, log *zap.Logger) {
 	for i, bus := range cfg.Buses {
 		if bus.ErrorPin == "" {
 			continue
@@ -99,14 +99,14 @@ func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, l
 			hardware.PinErrors[i] = err
 			continue
 		}
-		pins, hardware.Buses[i].ErrorLow = append(pins, pin), pin.Low
+		hardware.locks.buses[i].guard(pin)
+		hardware.Buses[i].ErrorLow = pin.Low
 		go func() {
 			for pin.Wait() {
 				alert(alerts, i)
 			}
 		}()
 	}
-	return pins
 }
 
 // alert may drop one: the chips are polled anyway.

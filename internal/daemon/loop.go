@@ -15,17 +15,14 @@ import (
 )
 
 const (
-	startPatience    = 3 * time.Second // then the gateway counts as ready, whatever a bus is doing
-	reloadPatience   = time.Second
-	handOverPatience = 200 * time.Millisecond // the next gateway mends what is left half done
-	exitPatience     = 3 * time.Second
-	glitchPatience   = 500 * time.Millisecond // for a bus that fails as the gateway ends to work again
+	startTimeout    = 3 * time.Second // then the gateway counts as ready, whatever a bus is doing
+	reloadTimeout   = time.Second
+	handOverTimeout = 200 * time.Millisecond // the next gateway completes what is left half done
+	exitTimeout     = 3 * time.Second
+	glitchTimeout   = 500 * time.Millisecond // for a bus that fails as the gateway ends to work again
 )
 
-var (
-	errUnsettled = errors.New("the lamps could not all be left as safety.on_exit says: a bus did not finish in time")
-	errUnreached = errors.New("some lamps may not be as safety.on_exit says, since these could not be reached")
-)
+var errUnsettled = errors.New("the lamps could not all be left as safety.on_exit says: a bus did not finish in time")
 
 // loop owns the gateway.
 type loop struct {
@@ -40,7 +37,8 @@ type loop struct {
 	reloads int
 
 	workers  []*worker
-	finished chan transfer
+	counters []counter // of each bus
+	finished chan result
 }
 
 type reload struct {
@@ -50,12 +48,13 @@ type reload struct {
 }
 
 func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l *loop, err error) {
-	l = &loop{link: link, alerts: hardware.Alerts, began: time.Now(), remote: remote, finished: make(chan transfer, len(hardware.Buses))}
+	l = &loop{link: link, alerts: hardware.Alerts, began: time.Now(), remote: remote, counters: make([]counter, len(hardware.Buses))}
 	board := gateway.Board{PWM: hardware.PWM}
-	for _, wires := range hardware.Buses {
-		w := &worker{start: make(chan *gateway.Gateway, 1)}
-		l.workers, board.Buses = append(l.workers, w), append(board.Buses, w.counted(wires))
+	for bus, wires := range hardware.Buses {
+		l.workers = append(l.workers, busWorker(bus, hardware.locks.buses[bus]))
+		board.Buses = append(board.Buses, l.counters[bus].counted(wires))
 	}
+	l.finished = make(chan result, len(l.workers))
 	emit := func(e gateway.Event) { journal.add(remote.Config(), &e) }
 	l.gateway, err = gateway.New(remote.Config(), board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
 	return l, err
@@ -63,15 +62,11 @@ func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l 
 
 func (l *loop) now() time.Duration { return time.Since(l.began) }
 
-func (l *loop) start(bus int) {
-	w := l.workers[bus]
-	w.busy, w.began = true, l.now()
-	w.start <- l.gateway
-}
+func (l *loop) start(bus int) { l.workers[bus].begin(l.gateway) }
 
 func (l *loop) run(ctx context.Context) error {
-	for bus, w := range l.workers {
-		go w.work(bus, l.finished)
+	for _, w := range l.workers {
+		go w.work(l.finished)
 	}
 	defer l.stopWorkers()
 
@@ -80,7 +75,7 @@ func (l *loop) run(ctx context.Context) error {
 	for ctx.Err() == nil {
 		l.tryReload()
 		timer.Reset(l.gateway.Step(l.now()) - l.now())
-		if !l.ready && (l.gateway.Settled() || l.now() > startPatience) {
+		if !l.ready && (l.gateway.Settled() || l.now() > startTimeout) {
 			l.ready = true
 			close(l.remote.ready)
 		}
@@ -91,13 +86,13 @@ func (l *loop) run(ctx context.Context) error {
 
 	if errors.Is(context.Cause(ctx), ErrHandOver) {
 		l.gateway.HandOver()
-		if err := l.runUntil(ctx, timer, handOverPatience, l.gateway.Settled); !errors.Is(err, errUnsettled) {
+		if err := l.runUntil(ctx, timer, handOverTimeout, l.gateway.Settled); !errors.Is(err, errUnsettled) {
 			return err
 		}
 		return nil
 	}
 	l.gateway.Stop()
-	if err := l.runUntil(ctx, timer, exitPatience, l.gateway.Settled); err != nil {
+	if err := l.runUntil(ctx, timer, exitTimeout, l.gateway.Settled); err != nil {
 		return err
 	}
 	return l.confirmExit(ctx, timer)
@@ -106,22 +101,22 @@ func (l *loop) run(ctx context.Context) error {
 // confirmExit is needed because a driver that has given up counts as settled too.
 func (l *loop) confirmExit(ctx context.Context, timer *time.Timer) error {
 	confirmed := func() bool { return l.gateway.Settled() && l.gateway.Unreached() == nil }
-	err := l.runUntil(ctx, timer, glitchPatience, confirmed)
+	err := l.runUntil(ctx, timer, glitchTimeout, confirmed)
 	if unreached := l.gateway.Unreached(); errors.Is(err, errUnsettled) && unreached != nil {
-		return fmt.Errorf("%w: %s; `lightgw probe` looks for the cause", errUnreached, strings.Join(unreached, ", "))
+		return fmt.Errorf("%w: %s; `lightgw probe` looks for the cause", ErrUnreached, strings.Join(unreached, ", "))
 	}
 	return err
 }
 
 func (l *loop) runUntil(ctx context.Context, timer *time.Timer, limit time.Duration, done func() bool) error {
-	patience, cancel := context.WithTimeout(context.WithoutCancel(ctx), limit)
+	timeout, cancel := context.WithTimeout(context.WithoutCancel(ctx), limit)
 	defer cancel()
-	for patience.Err() == nil {
+	for timeout.Err() == nil {
 		timer.Reset(l.gateway.Step(l.now()) - l.now())
 		if done() {
 			return nil
 		}
-		if err := l.wait(timer.C, patience.Done()); err != nil {
+		if err := l.wait(timer.C, timeout.Done()); err != nil {
 			return err
 		}
 	}
@@ -129,16 +124,17 @@ func (l *loop) runUntil(ctx context.Context, timer *time.Timer, limit time.Durat
 }
 
 // stopWorkers waits for the transfers under way, so that the buses are free for whoever comes next.
+// One that hangs is left behind.
 func (l *loop) stopWorkers() {
 	for _, w := range l.workers {
 		close(w.start)
 	}
-	patience := time.After(exitPatience)
-	for slices.ContainsFunc(l.workers, func(w *worker) bool { return w.busy }) {
+	timeout := time.After(exitTimeout)
+	for slices.ContainsFunc(l.workers, func(w *worker) bool { return w.busy && !w.hung(l.gateway) }) {
 		select {
-		case t := <-l.finished:
-			l.workers[t.bus].busy = false
-		case <-patience:
+		case r := <-l.finished:
+			r.worker.busy = false
+		case <-timeout:
 			return
 		}
 	}
@@ -146,30 +142,46 @@ func (l *loop) stopWorkers() {
 
 // wait tells the gateway the next thing that happens.
 func (l *loop) wait(timer <-chan time.Time, done <-chan struct{}) error {
+	pings := l.remote.pings
+	if l.gateway.AllHung() {
+		pings = nil // which starves the watchdogs
+	}
 	select {
 	case frame := <-l.link.Frames():
 		l.gateway.Receive(l.now(), &frame)
-	case t := <-l.finished:
-		l.workers[t.bus].busy = false
-		if t.crash != nil {
-			return t.crash
+	case r := <-l.finished:
+		if err := l.finish(r); err != nil {
+			return err
 		}
-		l.gateway.Finish(l.now(), t.bus)
 	case state := <-l.link.States():
 		l.gateway.SetInterfaceFault(interfaceFault(state))
 	case bus := <-l.alerts:
 		l.gateway.Alert(bus)
 	case call := <-l.remote.calls:
 		call(l)
+	case <-pings:
 	case <-timer:
 	case <-done:
 	}
-	// Frames that are already here must count before a timeout is judged.
+	// What is already here must count before a timeout is judged.
 	for range len(l.link.Frames()) {
 		frame := <-l.link.Frames()
 		l.gateway.Receive(l.now(), &frame)
 	}
+	for range len(l.finished) {
+		if err := l.finish(<-l.finished); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+func (l *loop) finish(r result) error {
+	r.worker.busy = false
+	if r.crash == nil {
+		r.worker.finish(l.gateway, l.now())
+	}
+	return r.crash
 }
 
 func (l *loop) tryReload() {
@@ -192,8 +204,9 @@ func (l *loop) tryReload() {
 
 func (l *loop) snapshot() Snapshot {
 	s := Snapshot{At: l.now(), State: l.gateway.State(), Reloads: l.reloads}
-	for _, w := range l.workers {
-		s.Buses = append(s.Buses, w.state(s.At))
+	for bus := range l.counters {
+		c := &l.counters[bus]
+		s.Buses = append(s.Buses, BusState{Transfers: c.transfers.Load(), Errors: c.errors.Load(), Hung: l.gateway.Hung(bus)})
 	}
 	return s
 }

@@ -23,7 +23,7 @@ type Snapshot struct {
 // BusState is what the wires of a bus have seen.
 type BusState struct {
 	Transfers, Errors uint64
-	BusyFor           time.Duration // with the transfer under way
+	Hung              bool // the transfer under way has timed out
 }
 
 // Remote lets other goroutines reach a running gateway. The control loop serves
@@ -31,6 +31,7 @@ type BusState struct {
 // before the loop has taken the call, as it will while no gateway runs.
 type Remote struct {
 	calls  chan func(*loop)
+	pings  chan struct{}
 	ready  chan struct{}
 	config atomic.Pointer[config.Config]
 
@@ -41,7 +42,7 @@ type Remote struct {
 
 // NewRemote returns a remote for one call of Run, with the same configuration.
 func NewRemote(cfg *config.Config) *Remote {
-	r := &Remote{calls: make(chan func(*loop)), ready: make(chan struct{}), looking: make(chan struct{}, 1)}
+	r := &Remote{calls: make(chan func(*loop)), pings: make(chan struct{}), ready: make(chan struct{}), looking: make(chan struct{}, 1)}
 	r.config.Store(cfg)
 	return r
 }
@@ -52,8 +53,15 @@ func (r *Remote) Ready() <-chan struct{} { return r.ready }
 // Config returns the configuration in force.
 func (r *Remote) Config() *config.Config { return r.config.Load() }
 
-// Ping succeeds only while the control loop goes round.
-func (r *Remote) Ping(ctx context.Context) error { return r.call(ctx, func(*loop) {}) }
+// Ping returns once the control loop goes round and some bus does not hang.
+func (r *Remote) Ping(ctx context.Context) error {
+	select {
+	case r.pings <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
 
 // Look returns the gateway's state, for reading only.
 func (r *Remote) Look(ctx context.Context) (_ Snapshot, err error) {
@@ -87,7 +95,7 @@ func (r *Remote) look(ctx context.Context) (Snapshot, error) {
 // Reload puts another configuration in force, or says why the old one stays.
 func (r *Remote) Reload(ctx context.Context, cfg *config.Config) error {
 	result := make(chan error, 1)
-	if err := r.call(ctx, func(l *loop) { l.reload = &reload{cfg, l.now() + reloadPatience, result} }); err != nil {
+	if err := r.call(ctx, func(l *loop) { l.reload = &reload{cfg, l.now() + reloadTimeout, result} }); err != nil {
 		return err
 	}
 	select {

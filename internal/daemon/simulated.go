@@ -20,6 +20,7 @@ type Simulation struct {
 	log    *zap.Logger
 	began  time.Time
 	alerts chan int
+	quit   chan struct{}
 
 	mutex    sync.Mutex
 	cfg      *config.Config
@@ -40,7 +41,7 @@ func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error
 		return nil, Hardware{}, err
 	}
 	s := &Simulation{
-		cfg: cfg, log: log, began: time.Now(), board: board,
+		cfg: cfg, log: log, began: time.Now(), board: board, quit: make(chan struct{}),
 		alerts: make(chan int, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
 	}
 	s.meter = rig.NewMeter(cfg, board, func(r rig.Reading) {
@@ -56,7 +57,7 @@ func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error
 	for line, pwm := range wires.PWM {
 		wires.PWM[line] = timedPWM{pwm, s}
 	}
-	return s, Hardware{Board: wires, Alerts: s.alerts, Close: s.watch()}, nil
+	return s, Hardware{Board: wires, Alerts: s.alerts, Close: s.watch(), locks: newDeviceLocks(cfg)}, nil
 }
 
 // Refit gives the board the LEDs of a configuration that has been reloaded.
@@ -77,7 +78,7 @@ func (s *Simulation) Do(f func(*sim.Board)) {
 }
 
 func (s *Simulation) watch() (stop func()) {
-	quit, done := make(chan struct{}), make(chan struct{})
+	done := make(chan struct{})
 	go func() {
 		defer close(done)
 		ticker := time.NewTicker(simulationTick)
@@ -86,14 +87,14 @@ func (s *Simulation) watch() (stop func()) {
 			select {
 			case <-ticker.C:
 				s.Do(func(*sim.Board) { s.observe(time.Since(s.began)) })
-			case <-quit:
+			case <-s.quit:
 				s.Do(func(*sim.Board) { s.observe(time.Since(s.began) + rig.MeterLag) })
 				return
 			}
 		}
 	}()
 	return func() {
-		close(quit)
+		close(s.quit)
 		<-done
 	}
 }

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"os"
 	"time"
 
 	"periph.io/x/conn/v3/gpio"
@@ -14,11 +15,16 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
+const hangPoll = 5 * time.Millisecond
+
 // timer does something on a simulated bus, and takes as long as the wires would.
 type timer func(func() error) error
 
 func (s *Simulation) timeBus(bus int, wires *drivers.Wires) {
 	timed := func(transfer func() error) (err error) {
+		if err := s.awaitBus(bus); err != nil {
+			return err
+		}
 		var end time.Duration
 		s.Do(func(b *sim.Board) {
 			err = transfer()
@@ -43,6 +49,24 @@ func (s *Simulation) timeBus(bus int, wires *drivers.Wires) {
 			*pin = timedPin{*pin, timed}
 		}
 	}
+}
+
+// awaitBus waits while a bus hangs, or until the simulation ends.
+func (s *Simulation) awaitBus(bus int) error {
+	for s.hung(bus) {
+		select {
+		case <-time.After(hangPoll):
+		case <-s.quit:
+			return os.ErrClosed
+		}
+	}
+	return nil
+}
+
+func (s *Simulation) hung(bus int) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.board.Hung(bus)
 }
 
 type timedSPI struct {

@@ -1,83 +1,50 @@
 package daemon
 
 import (
-	"sync/atomic"
 	"time"
 
-	"periph.io/x/conn/v3/i2c"
-	"periph.io/x/conn/v3/spi"
-
-	"github.com/lightgw/lightgw/internal/drivers"
 	"github.com/lightgw/lightgw/internal/gateway"
 )
 
-// worker carries out one bus's transfers, so that no bus waits for another.
+// worker carries out the I/O of one bus or one PWM line, so that none waits for another.
 type worker struct {
-	start             chan *gateway.Gateway // the one that asks, which a reload may replace meanwhile
-	transfers, errors atomic.Uint64
+	start  chan *gateway.Gateway // the one that asks, which a reload may replace meanwhile
+	lock   *deviceLock
+	do     func(*gateway.Gateway)
+	finish func(*gateway.Gateway, time.Duration) // on the control loop, as is:
+	hung   func(*gateway.Gateway) bool
 
-	// These belong to the control loop.
-	busy  bool
-	began time.Duration
+	busy bool // belongs to the control loop
 }
 
-type transfer struct {
-	bus   int
-	crash error
+type result struct {
+	worker *worker
+	crash  error
 }
 
-func (w *worker) work(bus int, finished chan<- transfer) {
+func busWorker(bus int, lock *deviceLock) *worker {
+	return &worker{
+		start: make(chan *gateway.Gateway, 1), lock: lock,
+		do:     func(g *gateway.Gateway) { g.Transfer(bus) },
+		finish: func(g *gateway.Gateway, now time.Duration) { g.Finish(now, bus) },
+		hung:   func(g *gateway.Gateway) bool { return g.Hung(bus) },
+	}
+}
+
+func (w *worker) begin(asker *gateway.Gateway) {
+	w.busy = true
+	w.start <- asker
+}
+
+func (w *worker) work(finished chan<- result) {
 	var asker *gateway.Gateway
-	send := func() error {
-		asker.Transfer(bus)
+	do := func() error {
+		w.lock.take()
+		defer w.lock.release()
+		w.do(asker)
 		return nil
 	}
 	for asker = range w.start {
-		finished <- transfer{bus, Guard(send)}
+		finished <- result{w, Guard(do)}
 	}
-}
-
-func (w *worker) state(now time.Duration) BusState {
-	s := BusState{Transfers: w.transfers.Load(), Errors: w.errors.Load()}
-	if w.busy {
-		s.BusyFor = now - w.began
-	}
-	return s
-}
-
-// counted returns the same wires, with the worker counting what happens on them.
-func (w *worker) counted(wires drivers.Wires) drivers.Wires {
-	if wires.I2C != nil {
-		wires.I2C = countedI2C{wires.I2C, w}
-	} else {
-		wires.SPI = countedSPI{wires.SPI, w}
-	}
-	return wires
-}
-
-func (w *worker) count(err error) error {
-	if w.transfers.Add(1); err != nil {
-		w.errors.Add(1)
-	}
-	return err
-}
-
-type countedSPI struct {
-	spi.Conn
-	worker *worker
-}
-
-func (c countedSPI) Tx(w, r []byte) error { return c.worker.count(c.Conn.Tx(w, r)) }
-
-func (c countedSPI) TxPackets(packets []spi.Packet) error {
-	return c.worker.count(c.Conn.TxPackets(packets))
-}
-
-type countedI2C struct {
-	i2c.Bus
-	worker *worker
-}
-
-func (c countedI2C) Tx(address uint16, w, r []byte) error {
-	return c.worker.count(c.Bus.Tx(address, w, r))
 }

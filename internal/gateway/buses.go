@@ -13,9 +13,12 @@ import (
 type bus struct {
 	driver   drivers.Driver
 	chained  bool
-	busy     bool // between Start and Finish
 	link     watched
 	lastLink lighting.Link
+
+	busy               bool // between Start and Finish
+	hung               bool // busy for longer than timeout
+	startedAt, timeout time.Duration
 
 	awaited       awaited
 	earlierEchoes uint64 // bad ones, of drivers before this
@@ -24,6 +27,7 @@ type bus struct {
 func newBuses(cfg *config.Config, wires []drivers.Wires) (buses []bus, err error) {
 	for i := range cfg.Buses {
 		b := bus{chained: cfg.Chips[cfg.Buses[i].Chips[0]].Chained(), awaited: awaited{lighting.Never, lighting.Never}}
+		b.timeout = transferTimeout(&cfg.Buses[i], b.chained)
 		if b.driver, err = drivers.New(cfg, &cfg.Buses[i], wires[i]); err != nil {
 			return nil, err
 		}
@@ -39,8 +43,10 @@ func (g *Gateway) startTransfers() (due time.Duration) {
 	for i := range g.buses {
 		switch b := &g.buses[i]; {
 		case b.busy:
+			due = min(due, b.hangsAt())
 		case b.driver.Plan(g.now):
-			b.busy, b.awaited = true, awaited{lighting.Never, b.awaited.nextTransfer}
+			b.busy, b.startedAt, b.awaited = true, g.now, awaited{lighting.Never, b.awaited.nextTransfer}
+			due = min(due, b.hangsAt())
 			g.ports.Start(i)
 		default:
 			b.awaited.nextTransfer = lighting.Never // the chips cannot be written now
@@ -56,7 +62,8 @@ func (g *Gateway) Transfer(bus int) { g.buses[bus].driver.Transfer() }
 // Finish takes in the result of a bus's Transfer.
 func (g *Gateway) Finish(now time.Duration, bus int) {
 	b := &g.buses[bus]
-	b.busy = false
+	late := b.hung
+	b.busy, b.hung = false, false
 	reports := b.driver.Finish(now)
 	for i := range reports {
 		report := &reports[i]
@@ -74,6 +81,10 @@ func (g *Gateway) Finish(now time.Duration, bus int) {
 		if g.chips[chip].monitor.Observe(now, report) || report.Found != nil {
 			g.changed()
 		}
+	}
+	if late {
+		b.awaited.nextTransfer = lighting.Never
+		return // only a transfer in time heals the bus, or a slow one would chatter
 	}
 	link, detail := b.driver.Link()
 	if b.link.see(b.fault(link), detail) {

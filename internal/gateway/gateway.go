@@ -120,6 +120,7 @@ func build(cfg *config.Config, board Board, ports Ports, buses []bus) *Gateway {
 // Step does what is due, and returns when it should next be called if nothing happens before.
 func (g *Gateway) Step(now time.Duration) (due time.Duration) {
 	g.now = now
+	g.timeOutTransfers()
 	decide := now >= g.policyDue
 	if decide {
 		g.decideAll()
@@ -171,10 +172,10 @@ func (g *Gateway) HandOver() {
 	g.changed()
 }
 
-// Settled reports whether the chips and the bus have been told everything.
+// Settled reports whether the chips and the bus have been told everything that they can be.
 func (g *Gateway) Settled() bool {
 	for i := range g.buses {
-		if g.buses[i].busy || !g.buses[i].driver.Settled() {
+		if b := &g.buses[i]; !b.hung && (b.busy || !b.driver.Settled()) {
 			return false
 		}
 	}

@@ -51,10 +51,14 @@ func (g *Gateway) busesFor(cfg *config.Config) (buses []bus, err error) {
 	buses = slices.Clone(g.buses)
 	for i := range buses {
 		b := &buses[i]
+		link, _ := b.driver.Link() // lastLink hides it after a hang
 		switch {
 		case drivers.Alike(g.cfg, cfg, i):
 			continue
-		case b.chained && b.lastLink == lighting.LinkSilent:
+		case b.hung:
+			return nil, fmt.Errorf("%s: the outputs in use on %s have changed, and a transfer on it has not returned; "+
+				"reload when the bus works again, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
+		case b.chained && (link == lighting.LinkSilent || b.lastLink == lighting.LinkSilent):
 			return nil, fmt.Errorf("%s: the outputs in use on %s have changed, and its lamps would blink since the chain cannot be read; "+
 				"mend the chain, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
 		case b.busy:

@@ -3,15 +3,11 @@ package monitor
 import (
 	"encoding/json"
 	"net/http"
-	"time"
 
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/safety"
 )
-
-// Linux gives up on a stuck transfer well before this.
-const stuckAfter = 2 * time.Second
 
 type verdict string
 
@@ -62,7 +58,7 @@ func (h *health) judge(s *daemon.Snapshot) {
 	case status.Normal:
 	}
 	for i, bus := range s.Buses {
-		if bus.BusyFor > stuckAfter {
+		if bus.Hung {
 			h.add(failing, "a transfer is stuck on "+s.Config.Buses[i].Device)
 		}
 	}

@@ -202,6 +202,9 @@ func TestHealth(t *testing.T) {
 		b.disturb(sim.Fault{Kind: sim.BusError}, 200*ms)
 		b.wantHealth(503, `{"status":"failing","problems":["bus_error /dev/s\"pi\\"]}`)
 		b.mend(sim.Fault{Kind: sim.BusError})
+		b.disturb(sim.Fault{Kind: sim.BusHang}, 80*ms)
+		b.wantHealth(503, `{"status":"failing","problems":["a transfer is stuck on /dev/s\"pi\\","bus_error /dev/s\"pi\\"]}`)
+		b.mend(sim.Fault{Kind: sim.BusHang})
 		time.Sleep(10 * time.Second)
 		b.refusals = monitor.Refusals{Count: 2, Latest: true}
 		b.wantHealth(200, `{"status":"degraded","problems":["limp_home","timeout Pedals","the last reload was refused"]}`)

@@ -33,6 +33,7 @@ type Rig struct {
 	now, due  time.Duration
 
 	finishAt   []time.Duration // of each bus's transfer, or Never
+	held       []bool          // that transfer waits for the end of a hang
 	errorLow   []bool
 	errorWired bool
 }
@@ -45,7 +46,7 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 	}
 	r := &Rig{
 		Board: board, cfg: cfg, outputs: outputs,
-		finishAt: make([]time.Duration, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
+		finishAt: make([]time.Duration, len(cfg.Buses)), held: make([]bool, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
 	}
 	for _, bus := range cfg.Buses {
 		r.errorWired = r.errorWired || bus.ErrorPin != ""
@@ -60,7 +61,7 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 func (r *Rig) Restart(pause time.Duration) (err error) {
 	r.advance(r.now + pause)
 	for bus := range r.finishAt {
-		r.finishAt[bus] = lighting.Never
+		r.finishAt[bus], r.held[bus] = lighting.Never, false
 	}
 	r.startedAt, r.due = r.now, r.now
 	r.gateway, err = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit, Host: r.host.boot()})
@@ -84,6 +85,10 @@ func (r *Rig) Reload(cfg *config.Config) error {
 }
 
 func (r *Rig) transfer(bus int) {
+	r.held[bus] = r.Board.Hung(bus)
+	if r.held[bus] {
+		return
+	}
 	r.gateway.Transfer(bus)
 	r.finishAt[bus] = max(r.Board.BusyUntil(bus), r.now)
 }
@@ -151,7 +156,10 @@ func (r *Rig) advance(to time.Duration) {
 
 func (r *Rig) next() time.Duration {
 	next := r.due
-	for _, at := range r.finishAt {
+	for bus, at := range r.finishAt {
+		if r.held[bus] && !r.Board.Hung(bus) {
+			at = r.now
+		}
 		next = min(next, at)
 	}
 	if r.errorWired {
@@ -171,8 +179,11 @@ func (r *Rig) step(at time.Duration) {
 
 func (r *Rig) finishTransfers(at time.Duration) {
 	r.advance(at)
-	for bus, finishAt := range r.finishAt {
-		if finishAt <= r.now {
+	for bus := range r.finishAt {
+		if r.held[bus] {
+			r.transfer(bus)
+		}
+		if r.finishAt[bus] <= r.now {
 			r.finishAt[bus] = lighting.Never
 			r.gateway.Finish(r.now-r.startedAt, bus)
 		}

@@ -110,6 +110,11 @@ func (s *service) finish(err error, handOver bool) error {
 	switch {
 	case errors.Is(err, daemon.ErrPanic) && !s.Supervised:
 		return errors.Join(err, daemon.Park(s.remote.Config(), s.hardware, s.link, s.log))
+	case errors.Is(err, daemon.ErrUnreached):
+		s.log.Error(err.Error()) // and no failure: a board with standing faults can still be stopped
+		if s.watchdog != nil {
+			s.log.Error("the watchdog stays armed, and resets the machine unless another gateway starts")
+		}
 	case err != nil:
 		return err
 	case handOver:

@@ -157,6 +157,10 @@ func (b *Board) Latch(bus int) { b.buses[bus].port().latchAlone() }
 // BusyUntil returns when the last transfer on a bus ends.
 func (b *Board) BusyUntil(bus int) time.Duration { return b.buses[bus].busyUntil }
 
+// Hung reports whether a bus has the fault BusHang. The board cannot wait, so
+// its owner holds the bus's transfers back for as long.
+func (b *Board) Hung(bus int) bool { return b.buses[bus].hung }
+
 // Stats returns a bus's traffic so far.
 func (b *Board) Stats(bus int) Stats { return b.buses[bus].stats }
 

@@ -26,6 +26,7 @@ type bus struct {
 
 	noise   noise
 	failing bool // transfers return an error
+	hung    bool
 }
 
 func newBus(board *Board, spec BusSpec, chips []*chip, seed uint64) *bus {

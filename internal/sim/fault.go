@@ -36,6 +36,7 @@ const (
 const (
 	Noise    FaultKind = "noise"     // Value is the bit error rate on each data wire
 	BusError FaultKind = "bus_error" // transfers fail with ErrBus
+	BusHang  FaultKind = "bus_hang"  // transfers do not return; see Board.Hung
 )
 
 // FaultKinds lists every kind.
@@ -44,7 +45,7 @@ func FaultKinds() []FaultKind {
 		Open, Short, GroundShort,
 		WeakSupply, RExt, Overheat, Reset, PowerLoss, ChainBroken, Register,
 		PWMMissing, PWMStuckOn,
-		Noise, BusError,
+		Noise, BusError, BusHang,
 	}
 }
 
@@ -83,7 +84,7 @@ func (k FaultKind) Scope() Scope {
 		return OfOutput
 	case PWMMissing, PWMStuckOn:
 		return OfPWM
-	case Noise, BusError:
+	case Noise, BusError, BusHang:
 		return OfBus
 	default:
 		return OfChip

@@ -54,6 +54,9 @@ func (b *bus) apply(f Fault, on bool) {
 	switch {
 	case f.Kind == BusError:
 		b.failing = on
+	case f.Kind == BusHang:
+		b.hung = on
+		return // the wires see nothing of it
 	case on:
 		b.noise.setRate(f.Value)
 	default:
