@@ -64,7 +64,7 @@ lamps:
     curve: perceptual
     rules:
       - {when: DoorOpen, level: 100%, color: "#ffd8a0"}
-      - {when: Night, level: Dimmer, color: [Red, Green, Blue]}
+      - {when: Night, level: Dimmer, color: [Red ?? 255, Green ?? 216, Blue ?? 160]}   # warm white without the HMI
   door_warning:
     outputs: [strip.r7]
     current: 20mA

@@ -10,6 +10,13 @@ can:
       e2e: {profile: autosar-11, data_id: 0x0A0, crc: BrakeCRC, counter: BrakeCounter, max_delta: 2}
     BCM_Lights:
       e2e: {profile: autosar-11, data_id: 0x120, crc: LightsCRC, counter: LightsCounter, max_delta: 2}
+  signals:                       # any other value is lost, and a fault
+    Brake: {valid: dbc}
+    VehicleSpeed: {valid: dbc}
+    Ignition: {valid: dbc}
+    Turn: {valid: dbc}
+    Gear: {valid: dbc}
+    LampHousingTemp: {valid: [-40, 150]}
 
 pwm:
   tail: {chip: 0, channel: 0}    # serves one lamp, so it dims by duty cycle
@@ -37,18 +44,21 @@ lamps:
     outputs: [left.2-5]
     current: 31mA
     rules: &stop
-      - {when: EmergencyStop, level: 100%, flash: 4Hz}
+      - {when: (EmergencyStop ?? 0) && not (Hazard ?? 0), level: 100%, flash: 4Hz}   # the hazards cancel it
       - {when: Brake == "Pressed", level: 100%}
+    limp_home: hold              # never go dark in the middle of braking
     derate_floor: 80%
   stop_right:
     outputs: [right.2-5]
     current: 31mA
     rules: *stop
+    limp_home: hold
     derate_floor: 80%
   stop_centre:
     outputs: [centre.0-5]
     current: 26.5mA
     rules: *stop
+    limp_home: hold
     derate_floor: 80%
 
   turn_left:
@@ -56,14 +66,16 @@ lamps:
     current: 31mA
     on_failure: all_off          # half an indicator is worse than none and a tell-tale
     rules:
-      - {when: Hazard || Turn == "Left", level: 100%, flash: 1.5Hz}
+      - {when: Hazard || (Turn ?? "None") == "Left", level: 100%, flash: 1.5Hz}
+    limp_home: hold              # the hazards go on; a turn signal ends, by its ??
     derate_floor: 80%
   turn_right:
     outputs: [right.6-9]
     current: 31mA
     on_failure: all_off
     rules:
-      - {when: Hazard || Turn == "Right", level: 100%, flash: 1.5Hz}
+      - {when: Hazard || (Turn ?? "None") == "Right", level: 100%, flash: 1.5Hz}
+    limp_home: hold
     derate_floor: 80%
 
   fog:
@@ -73,6 +85,7 @@ lamps:
       - {when: RearFog, level: 100%}
       - {when: lamps.stop_left.failed && Brake == "Pressed", level: 60%}   # stands in for it
     limp_home: hold
+    derate_floor: 30%            # without a floor, heat may put a lamp out
 
   reverse:
     outputs: [right.10-11]
@@ -80,6 +93,7 @@ lamps:
     vf: 3V
     rules:
       - {when: Gear == "Reverse", level: 100%}
+    derate_floor: 30%
 
   plate:
     outputs: [centre.6-7]
@@ -88,9 +102,11 @@ lamps:
     rules:
       - {when: Position || LowBeam, level: 100%}
     limp_home: 100%
+    derate_floor: 30%
 
 safety:
-  supervise_when: Ignition == "On"   # a parked car's silent bus is no fault
+  # A parked car's silent bus is no fault. The speed tells of a body controller that died before the ignition came on.
+  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3
   on_exit: limp_home
   ambient: LampHousingTemp
 

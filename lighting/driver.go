@@ -62,6 +62,9 @@ type Report struct {
 	Open, Short, GroundShort Set
 	Starved                  Set // lit but without current: an open LED or a weak supply
 
+	// While a chip flags a weak supply it tests no output, but shows which lit ones still get current.
+	Fed, Unfed Set
+
 	PWMTested, PWMMissing Set
 
 	WeakSupply, ReferenceResistor, HeatWarning, HeatShutdown Result

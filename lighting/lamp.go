@@ -21,7 +21,7 @@ type Validity uint8
 const (
 	Valid   Validity = iota
 	Pending          // its message has not come yet, and is not overdue
-	Lost             // its message has timed out
+	Lost             // its message has timed out, or it is invalid
 )
 
 // Expression gives the present value of a condition, where not zero is true, or of a quantity.
@@ -34,6 +34,10 @@ type Rule struct {
 	Color [3]Expression // red, green and blue, from 0 to 255; nil is 255
 	Flash Flash
 	Sweep time.Duration
+
+	// Recalled is When with the last valid value for each that is lost. While it is
+	// false, a live signal has ended the rule, which is then not held. It may be nil.
+	Recalled Expression
 }
 
 // Lamp chooses a setting from its rules.
@@ -99,12 +103,21 @@ func (l *Lamp) fallback() (setting Setting, nothingToHold bool) {
 	if !l.HoldWhenLost {
 		return l.LimpHome, false
 	}
-	for _, j := range l.judgements {
-		if nothingToHold = nothingToHold || !j.made; j.matched {
+	for i, j := range l.judgements {
+		nothingToHold = nothingToHold || !j.made
+		if j.matched && !l.Rules[i].ended() {
 			return j.setting, nothingToHold
 		}
 	}
 	return Setting{}, nothingToHold
+}
+
+func (r *Rule) ended() bool {
+	if r.Recalled == nil {
+		return false
+	}
+	value, validity := r.Recalled()
+	return validity == Valid && value == 0
 }
 
 func (r *Rule) evaluate() (setting Setting, matches bool, validity Validity) {

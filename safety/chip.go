@@ -34,12 +34,12 @@ type ChipFaults struct {
 type ChipMonitor struct {
 	faults ChipFaults
 
-	outputs, pwm                                 [32]tally
+	outputs, pwm, unfed                          [32]tally
 	weakSupply, reference, heatWarning, shutdown tally
 	answer                                       tally
 	unplaced                                     unplacedOpen
-	troubledOutputs, troubledPWM                 lighting.Set // tallies that are not at rest
-	shorted                                      lighting.Set
+	troubledOutputs, troubledPWM, troubledUnfed  lighting.Set // tallies that are not at rest
+	shorted, starved                             lighting.Set
 	starving                                     bool // the weak supply was inferred, not flagged
 
 	resetUntil, heatResetUntil, repairUntil time.Duration
@@ -51,9 +51,20 @@ type ChipMonitor struct {
 // Faults returns the confirmed faults.
 func (m *ChipMonitor) Faults() *ChipFaults { return &m.faults }
 
-// Observe takes a report, and says whether Faults has changed.
+// Dark returns the outputs that give no light for the chip's heat or its supply, whatever their LEDs are like.
+func (m *ChipMonitor) Dark() lighting.Set {
+	switch {
+	case m.shutdown.believed != NoFault:
+		return ^lighting.Set(0)
+	case m.weakSupply.believed != NoFault:
+		return m.starved
+	}
+	return 0
+}
+
+// Observe takes a report, and says whether Faults or Dark has changed.
 func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
-	before := m.faults
+	before, wasDark := m.faults, m.Dark()
 	if r.Reset {
 		m.resetUntil = now + eventHold
 	}
@@ -69,10 +80,11 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 	m.answer.observeResult(r.Answer, NoAnswer)
 	m.unplaced.observe(r.OpenSomewhere, r.Lit)
 	m.observeSupply(r)
+	m.observeStarved(r)
 	m.observeOutputs(r)
 	m.observePWM(r)
 	m.Update(now)
-	return m.faults != before
+	return m.faults != before || m.Dark() != wasDark
 }
 
 // Forget drops what is known of an output that is no longer in use, and so will not be tested again.
@@ -80,6 +92,7 @@ func (m *ChipMonitor) Forget(output int) {
 	m.outputs[output], m.faults.Outputs[output] = tally{}, NoFault
 	m.shorted, m.troubledOutputs = with(m.shorted, output, false), with(m.troubledOutputs, output, false)
 	m.unplaced.acquit(1 << output)
+	m.unfed[output], m.starved = tally{}, with(m.starved, output, false)
 }
 
 // observeSupply uses the chip's flag if it has one, and else the pattern of starved outputs.
@@ -107,6 +120,26 @@ func (m *ChipMonitor) starvedAtOnce(starved lighting.Set) bool {
 		}
 	}
 	return starved.Len() >= starvedTogether && fresh > 1
+}
+
+// observeStarved finds the outputs that a weak supply leaves dark; others may still light.
+// One that is switched off stays so until the supply is sound.
+func (m *ChipMonitor) observeStarved(r *lighting.Report) {
+	unfed := r.Starved | r.Unfed
+	due := unfed | m.troubledUnfed
+	for output := 0; due>>output != 0; output++ {
+		t := &m.unfed[output]
+		switch {
+		case unfed.Has(output):
+			t.observe(WeakSupply)
+		case m.weakSupply.atRest():
+			*t = tally{}
+		case (r.Lit | r.Fed).Has(output):
+			t.observe(NoFault)
+		}
+		m.starved = with(m.starved, output, t.believed != NoFault)
+		m.troubledUnfed = with(m.troubledUnfed, output, !t.atRest())
+	}
 }
 
 func (m *ChipMonitor) observeOutputs(r *lighting.Report) {

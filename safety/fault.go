@@ -1,5 +1,6 @@
 // Package safety holds the gateway's policy as small state machines: when a
 // fault is believed, when a message is lost, and how far heat dims a lamp.
+// [Arbitrate] decides between everything that wants to set a lamp.
 //
 // Keep a [Supervisor] for each received message, a [ChipMonitor] and a [Derater]
 // for each chip, and a [Condition] for each link. Their zero values are ready to use.
@@ -53,6 +54,9 @@ const (
 
 	// Of a chip with an address.
 	NoAnswer FaultKind = 21
+
+	// Of a received message, one of whose signals has an invalid value.
+	Invalid FaultKind = 22
 )
 
 var faultNames = [...]string{
@@ -62,7 +66,7 @@ var faultNames = [...]string{
 	HeatWarning: "heat_warning", HeatShutdown: "heat_shutdown", Reset: "reset", Register: "register",
 	ChainBroken: "chain_broken", ChainMismatch: "chain_mismatch", BusError: "bus_error", PWMError: "pwm_error",
 	Timeout: "timeout", Checksum: "checksum", Counter: "counter", Length: "length",
-	CANDown: "can_down", BusOff: "bus_off", NoAnswer: "no_answer",
+	CANDown: "can_down", BusOff: "bus_off", NoAnswer: "no_answer", Invalid: "invalid",
 }
 
 // String returns the name that logs, events and scenarios use.

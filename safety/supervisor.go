@@ -9,23 +9,39 @@ import (
 const (
 	relapseTime                         = 500 * time.Millisecond // of good frames, or the recovery was none
 	shortestProbation, longestProbation = time.Second, 16 * time.Second
+
+	// graceTime bridges the gaps of a loose contact, and is short enough for one that has come off for good.
+	graceTime = time.Second
 )
 
-// Supervisor watches one received message.
+// Trust is how far the values of a message that has been lost can be relied on.
+type Trust uint8
+
+// The degrees of trust, from best to worst.
+const (
+	Trusted   Trust = iota
+	Returning       // it is back, but not yet for three frames
+	Flapping        // it is on probation
+)
+
+// Supervisor watches one received message, or one signal that has checks of its own.
 //
-//	          good frame                 no good frame for Timeout
+//	          good frame          no good frame for Timeout, or an invalid value
 //	Pending -------------> Valid ------------------------------------> Lost
 //	  | ^                    ^     3 good frames, no gap of Timeout     | ^
 //	  | |                    '------------------------------------------+ |
 //	  | '------------------------ supervision ends ---------------------' |
 //	  '---------------------- no good frame for Timeout ------------------'
 //
-// A message that is lost again right after its recovery is on probation after the
-// next one: its values are used, but its fault stands until it has stayed for a while.
+// That is its Validity. Its Values are used sooner, from the first good frame.
+//
+// A message that is lost again right after its return is on probation after the next
+// one. Its fault then stands until it has stayed for a while, and its values outlast a short gap.
 //
 // The zero value has no timeout, and is supervised from time 0.
 type Supervisor struct {
-	Timeout time.Duration // 0: none
+	Timeout    time.Duration // 0: none
+	HasCounter bool          // it then takes two frames to show that the sender is alive
 
 	validity lighting.Validity
 	seen     bool // a good frame, since the start or since the message was last lost
@@ -37,12 +53,14 @@ type Supervisor struct {
 	rejection           FaultKind // of the frames since the last good one
 	rejectedInRow       int
 
+	returning   bool          // it is still Lost, but its values are used
+	graceEnds   time.Duration // 0 unless it is Lost and its last values stand
 	trustedAt   time.Duration // the end of the last recovery and its probation; 0 before the first
 	probation   time.Duration
 	onProbation bool
 }
 
-// Validity says whether the message's last values can be used.
+// Validity is the verdict on the message, which takes three good frames to become Valid again.
 func (s *Supervisor) Validity() lighting.Validity {
 	if s.validity == lighting.Valid && !s.seen {
 		return lighting.Pending
@@ -50,7 +68,18 @@ func (s *Supervisor) Validity() lighting.Validity {
 	return s.validity
 }
 
-// Fault returns Timeout, Checksum, Counter, Length or NoFault.
+// Values says whether the message's last good values can be used, and with what trust.
+func (s *Supervisor) Values() (lighting.Validity, Trust) {
+	switch {
+	case s.onProbation, s.graceEnds > 0, s.returning && s.probation > 0:
+		return lighting.Valid, Flapping
+	case s.returning:
+		return lighting.Valid, Returning
+	}
+	return s.Validity(), Trusted
+}
+
+// Fault returns Timeout, Checksum, Counter, Length, Invalid or NoFault.
 func (s *Supervisor) Fault() FaultKind { return s.fault }
 
 // OnProbation reports whether the message is valid, but has been lost too lately to leave limp-home.
@@ -65,13 +94,24 @@ func (s *Supervisor) Accept(now time.Duration) {
 	s.rejection, s.rejectedInRow = NoFault, 0
 	s.seen = true
 	s.goodInRow = min(s.goodInRow+1, confirmations)
-	if s.goodInRow < confirmations {
-		return
+	if s.fault == Invalid { // the sender was there all along, and may send only on change
+		s.goodInRow = confirmations
 	}
+	switch {
+	case s.goodInRow == confirmations:
+		s.recover(now)
+	case s.validity == lighting.Lost && (s.goodInRow > 1 || !s.HasCounter):
+		s.returning, s.graceEnds = true, 0
+	}
+}
+
+func (s *Supervisor) recover(now time.Duration) {
 	if s.validity == lighting.Lost {
 		s.validity, s.trustedAt = lighting.Valid, now+s.probation
+		s.returning, s.graceEnds = false, 0
 	}
-	if s.onProbation = now < s.trustedAt; !s.onProbation {
+	s.onProbation = now < s.trustedAt
+	if !s.onProbation {
 		s.fault = NoFault
 	}
 }
@@ -88,47 +128,98 @@ func (s *Supervisor) Reject(now time.Duration, reason FaultKind) {
 	}
 }
 
+// Invalidate notes a good frame whose sender says that it has no value. That is
+// believed at once. Without supervision it is no fault, and the value is pending.
+func (s *Supervisor) Invalidate(now time.Duration) {
+	s.lastGood, s.lastHeard = now, now
+	if s.paused {
+		s.seen = false
+	} else {
+		s.lose(now, Invalid)
+	}
+}
+
 // Update lets time pass. While supervised is false, silence is no fault and the last values stand.
 func (s *Supervisor) Update(now time.Duration, supervised bool) {
 	if !supervised {
-		if s.validity == lighting.Lost {
-			s.validity, s.seen = lighting.Valid, false
-		}
-		s.paused, s.fault, s.onProbation, s.trustedAt = true, NoFault, false, 0
+		s.pause()
 		return
 	}
 	if s.paused {
 		s.paused, s.lastGood, s.lastHeard = false, now, now
 	}
-	if now < s.Due() {
-		return
+	if now >= s.timeoutDue() {
+		s.lose(now, s.causeOfSilence(now))
 	}
-	if s.validity != lighting.Lost {
-		s.setProbation()
+	if now >= s.probationDue() {
+		s.recover(now)
 	}
-	s.validity, s.goodInRow, s.fault, s.onProbation = lighting.Lost, 0, Timeout, false
-	if s.rejection != NoFault && now-s.lastHeard <= s.Timeout/2 {
-		s.fault = s.rejection // frames are still coming, so their flaw is the cause
+	if now >= s.graceEnds {
+		s.graceEnds = 0
 	}
 }
 
-func (s *Supervisor) setProbation() {
-	if s.trustedAt == 0 || s.lastGood-s.trustedAt >= relapseTime {
-		s.probation = 0
-		return
+func (s *Supervisor) pause() {
+	if s.validity == lighting.Lost {
+		s.validity, s.seen = lighting.Valid, s.returning
 	}
-	s.probation = min(max(2*s.probation, shortestProbation), longestProbation)
+	s.paused, s.fault = true, NoFault
+	s.returning, s.onProbation, s.graceEnds, s.trustedAt = false, false, 0, 0
+}
+
+func (s *Supervisor) causeOfSilence(now time.Duration) FaultKind {
+	if s.rejection != NoFault && now-s.lastHeard <= s.Timeout/2 {
+		return s.rejection // frames are still coming, so their flaw is the cause
+	}
+	return Timeout
+}
+
+func (s *Supervisor) lose(now time.Duration, cause FaultKind) {
+	if s.validity != lighting.Lost || s.returning {
+		if _, trust := s.Values(); trust == Flapping {
+			s.graceEnds = now + graceTime
+		}
+		s.probation = s.nextProbation(cause)
+	}
+	s.validity, s.goodInRow, s.fault = lighting.Lost, 0, cause
+	s.returning, s.onProbation = false, false
+}
+
+func (s *Supervisor) nextProbation(cause FaultKind) time.Duration {
+	switch {
+	case s.returning, s.onProbation && cause == Invalid: // these can come with every other frame
+		return max(s.probation, shortestProbation)
+	case s.trustedAt == 0 || s.lastGood-s.trustedAt >= relapseTime:
+		return 0
+	}
+	return min(max(2*s.probation, shortestProbation), longestProbation)
 }
 
 // Due returns when Update would change something, if no frame comes.
 func (s *Supervisor) Due() time.Duration {
+	due := min(s.timeoutDue(), s.probationDue())
+	if s.graceEnds > 0 {
+		due = min(due, s.graceEnds)
+	}
+	return due
+}
+
+func (s *Supervisor) timeoutDue() time.Duration {
 	switch {
 	case s.Timeout == 0 || s.paused:
 		return lighting.Never
-	case s.validity != lighting.Lost:
+	case s.validity != lighting.Lost || s.returning:
 		return s.lastGood + s.Timeout
 	case s.fault != Timeout:
 		return s.lastHeard + s.Timeout
+	}
+	return lighting.Never
+}
+
+// probationDue is for what has no timeout, and so may send no frame to end its probation.
+func (s *Supervisor) probationDue() time.Duration {
+	if s.onProbation && s.Timeout == 0 {
+		return s.trustedAt
 	}
 	return lighting.Never
 }

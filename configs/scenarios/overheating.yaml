@@ -17,15 +17,16 @@ inject:
   - {at: 40s, until: 50s, fault: overheat, target: left, value: 140C, rate: 10C/s}
 
 expect:
-  # In a hot housing the fog lamp, which has no floor, gives way before any chip warns.
-  - {at: 10s, lamp: fog, level: 65%, tolerance: 10%}
-  - {from: 0.1s, until: 40s, lamp: stop_left, level: 100%}
+  # In a hot housing the lamps give way before any chip warns, and the fog lamp, with its low floor, the most.
+  - {at: 10s, lamp: fog, level: 80%, tolerance: 5%}
+  - {from: 0.1s, until: 40s, lamp: stop_left, level: 97%, tolerance: 4%}
   - {never: true, until: 40s, fault: heat_warning}
   - {at: 25s, lamp: fog, level: 100%}
 
-  # Heat that the sensor does not see: the chip warns, and the stop lamp keeps its floor.
+  # Heat that the sensor does not see: the chip warns, and each lamp keeps its floor.
   - {after: 40s, within: 10s, fault: heat_warning, target: left}
-  - {after: 40s, within: 10s, lamp: fog, level: 0%}
+  - {after: 40s, within: 10s, lamp: fog, level: 30%}
+  - {never: true, from: 0.1s, lamp: fog, level: 0%}
   - {from: 40s, until: 150s, lamp: stop_left, level: 90%, tolerance: 11%}
   - {from: 0.1s, until: 150s, lamp: stop_right, level: 100%}     # a cool chip is left alone
   - {at: 150s, lamp: fog, level: 100%}

@@ -5,6 +5,7 @@ package config
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can/e2e"
@@ -27,8 +28,9 @@ type Config struct {
 	Interface string
 	BitRates  BitRates
 	DBC       *dbc.Database
-	Messages  []Message // those that some expression reads, or that can.messages lists
-	Inputs    []Input   // what expressions read; a formula's slots index this
+	Messages  []Message     // those that some expression reads, or that can.messages or can.signals lists
+	Inputs    []Input       // what expressions read; a formula's slots index this
+	Checks    []SignalCheck // of each input
 	Lines     []Line
 	Buses     []Bus
 	Chips     []Chip // of all buses
@@ -56,10 +58,8 @@ type Message struct {
 
 // NeededBytes returns how long a frame of a message must be to hold the signals that are read.
 func (c *Config) NeededBytes(message int) (bytes int) {
-	for _, input := range c.Inputs {
-		if input.Kind == SignalValue && input.Index == message {
-			bytes = max(bytes, input.Signal.Bytes())
-		}
+	for _, slot := range c.SlotsOf(message) {
+		bytes = max(bytes, c.Inputs[slot].Signal.Bytes())
 	}
 	return bytes
 }
@@ -212,6 +212,23 @@ type Rule struct {
 	Flash, FailedFlash lighting.Flash      // the second while the lamp has failed
 	Sweep              time.Duration
 	Source             Position
+}
+
+// Formulas returns those that the rule has.
+func (r *Rule) Formulas() []*formula.Formula {
+	all := []*formula.Formula{r.When, r.Level, r.Color[0], r.Color[1], r.Color[2]}
+	return slices.DeleteFunc(all, func(f *formula.Formula) bool { return f == nil })
+}
+
+// Slots returns those that the lamp's rules read, each once.
+func (l *Lamp) Slots() (slots []int) {
+	for i := range l.Rules {
+		for _, f := range l.Rules[i].Formulas() {
+			slots = append(slots, f.Slots()...)
+		}
+	}
+	slices.Sort(slots)
+	return slices.Compact(slots)
 }
 
 // Fallback is what a lamp does in limp-home.

@@ -117,7 +117,7 @@ func (d *Diagnostics) readIdentification(fields yamlfile.Fields) {
 }
 
 func (l *loader) controlWhen(v yamlfile.Value) *formula.Formula {
-	f := l.expression(v, purpose{condition: true, signalsOnly: true})
+	f := l.expression(v, purpose{signalsOnly: true})
 	if f == nil || l.file.Failed() {
 		return f
 	}

@@ -13,7 +13,6 @@ import (
 
 // purpose is what an expression is for.
 type purpose struct {
-	condition   bool
 	signalsOnly bool
 	result      *dbc.Signal
 	lampReads   *[]lampRead // collects the lamps that it reads, if not nil
@@ -26,7 +25,7 @@ func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
 		return nil
 	}
 	f, mistakes := formula.Compile(text, formula.Context{
-		Condition: p.condition, Result: p.result,
+		Result: p.result,
 		Resolve: func(name []string) (formula.Variable, error) {
 			input, err := l.input(v, name)
 			if err != nil {
@@ -38,7 +37,7 @@ func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
 			if p.lampReads != nil && (input.Kind == LampFailed || input.Kind == LampLevel) {
 				*p.lampReads = append(*p.lampReads, lampRead{input, v})
 			}
-			return formula.Variable{Slot: l.slot(input), Signal: input.Signal}, nil
+			return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal}, nil
 		},
 	})
 	for _, mistake := range mistakes {
@@ -49,11 +48,12 @@ func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
 	return f
 }
 
-func (l *loader) slot(input Input) int {
+func (l *loader) slot(input Input, at Position) int {
 	slot, found := l.slots[input]
 	if !found {
 		slot = len(l.cfg.Inputs)
 		l.slots[input], l.cfg.Inputs = slot, append(l.cfg.Inputs, input)
+		l.cfg.Checks = append(l.cfg.Checks, SignalCheck{Source: at})
 	}
 	return slot
 }

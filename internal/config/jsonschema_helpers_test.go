@@ -47,6 +47,14 @@ func asEditor(text string) (document any, err error) {
 	return jsonschema.UnmarshalJSON(bytes.NewReader(must(json.Marshal(document))))
 }
 
+const pagedMessage = `
+BO_ 336 Paged: 2 BCM
+ SG_ Page M : 0|2@1+ (1,0) [0|3] "" LGW
+ SG_ Level m1 : 8|8@1+ (1,0) [0|100] "" LGW
+BA_ "GenMsgCycleTime" BO_ 336 100;
+VAL_ 336 Level 255 "SNA" ;
+`
+
 // loadDocument returns the loader's errors as one text.
 func loadDocument(document any) (cfg *Config, errors string) {
 	var text bytes.Buffer
@@ -57,7 +65,8 @@ func loadDocument(document any) (cfg *Config, errors string) {
 		panic(err)
 	}
 	written := bytes.ReplaceAll(text.Bytes(), []byte(": null"), []byte(": ")) // people leave a value out; to the loader, null is a word
-	cfg, problems := LoadFS(fstest.MapFS{"c.yaml": {Data: written}, "rear.dbc": {Data: must(configs.Files.ReadFile("rear.dbc"))}}, "c.yaml")
+	database := append(must(configs.Files.ReadFile("rear.dbc")), pagedMessage...)
+	cfg, problems := LoadFS(fstest.MapFS{"c.yaml": {Data: written}, "rear.dbc": {Data: database}}, "c.yaml")
 	for _, p := range problems {
 		if !p.Warning {
 			errors += p.Text + "\n"

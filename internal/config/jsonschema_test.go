@@ -26,7 +26,7 @@ import (
 
 func TestJSONSchemaHasTheLoadersKeys(t *testing.T) {
 	loaders := map[string]yamlfile.Schema{
-		"": fileSchema, "can": canSchema, "message": messageSchema, "e2e": e2eSchema, "line": lineSchema, "bus": busSchema,
+		"": fileSchema, "can": canSchema, "message": messageSchema, "signal": signalSchema, "e2e": e2eSchema, "line": lineSchema, "bus": busSchema,
 		"chip": chipSchema, "lamp": lampSchema, "rule": ruleSchema, "fallback": fallbackSchema, "safety": safetySchema,
 		"status": statusSchema, "publication": publicationSchema, "diagnostics": diagnosticsSchema, "identification": identificationSchema,
 	}

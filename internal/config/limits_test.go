@@ -112,7 +112,7 @@ func checkNames(t *testing.T, m *dbc.Message, s *dbc.Signal) {
 	}}
 	check := func(operand string, value float64) {
 		text := formula.Spell(m.Name) + "." + formula.Spell(s.Name) + " == " + operand
-		if f, mistakes := formula.Compile(text, context); f == nil || f.Eval([]float64{value}) != 1 {
+		if f, mistakes := formula.Compile(text, context); f == nil || !f.Eval([]formula.Input{{Value: value}}).True() {
 			t.Errorf("%s: %s is not true of %v: %v", m.File, text, value, mistakes)
 		}
 	}

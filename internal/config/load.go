@@ -97,6 +97,7 @@ func (l *loader) sections(file yamlfile.Fields) {
 	publishedAt := l.publish(file.Get("publish"))
 	l.status(file.Get("status"), publishedAt)
 	l.checkDiagnosticIDs(publishedAt)
+	l.sharePageTimeouts()
 	l.checkCodes()
 	l.warnOfClassicLink(can.Get("bitrate"))
 	l.warnOfIdleLines()

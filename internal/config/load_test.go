@@ -61,22 +61,22 @@ func equal[T any](t *testing.T, what string, got, want T) {
 
 // evaluate gives each input the value under its name, or 0.
 func evaluate(cfg *Config, f *formula.Formula, given map[string]float64) float64 {
-	values := make([]float64, len(cfg.Inputs))
+	values := make([]formula.Input, len(cfg.Inputs))
 	for slot, input := range cfg.Inputs {
 		switch input.Kind {
 		case SignalValue:
-			values[slot] = given[cfg.Messages[input.Index].Name+"."+input.Signal.Name]
+			values[slot].Value = given[cfg.Messages[input.Index].Name+"."+input.Signal.Name]
 		case LampFailed:
-			values[slot] = given[cfg.Lamps[input.Index].Name+" failed"]
+			values[slot].Value = given[cfg.Lamps[input.Index].Name+" failed"]
 		case LampLevel:
-			values[slot] = given[cfg.Lamps[input.Index].Name+" level"]
+			values[slot].Value = given[cfg.Lamps[input.Index].Name+" level"]
 		case ChipDerated:
-			values[slot] = given[cfg.Chips[input.Index].Name+" derated"]
+			values[slot].Value = given[cfg.Chips[input.Index].Name+" derated"]
 		case LimpHome:
-			values[slot] = given["limp home"]
+			values[slot].Value = given["limp home"]
 		}
 	}
-	return f.Eval(values)
+	return f.Eval(values).Value
 }
 
 func checkVersion1(t *testing.T, cfg *Config) {

@@ -25,6 +25,7 @@ func (l *loader) can(can yamlfile.Fields) {
 	for _, entry := range entries {
 		l.message(entry)
 	}
+	l.signalChecks(can.Get("signals"))
 }
 
 func (l *loader) message(entry yamlfile.Value) {

@@ -23,8 +23,9 @@ type partKind struct {
 	chipKeys    []string
 	busKeys     []string
 
-	maxClockHz func(*Bus, *Chip) int // nil: the Part's
-	dutyStep   float64               // the coarsest of a chip with its own PWM
+	maxClockHz           func(*Bus, *Chip) int // nil: the Part's
+	darkWithoutReference bool                  // others go on at a current of their own
+	dutyStep             float64               // the coarsest of a chip with its own PWM
 
 	// Of the chip, and of each of its outputs; found only where it can be read.
 	faults, outputFaults []safety.FaultKind
@@ -45,7 +46,7 @@ var parts = []partKind{
 	},
 	{
 		Part: bd2808.Part(), family: "bd2808", resistorKey: "riset", chipKeys: []string{"address"},
-		busKeys: []string{"error_pin", "enable_pin", "read_back"}, dutyStep: 4.0 / 512,
+		busKeys: []string{"error_pin", "enable_pin", "read_back"}, dutyStep: 4.0 / 512, darkWithoutReference: true,
 		faults: []safety.FaultKind{safety.Open, safety.ReferenceResistor, safety.NoAnswer},
 		maxClockHz: func(bus *Bus, _ *Chip) int {
 			if bus.ReadBack {
@@ -87,6 +88,9 @@ func (c *Chip) Finds(kind safety.FaultKind) bool {
 func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool {
 	return slices.Contains(kindOf(c).outputFaults, kind)
 }
+
+// DarkWithoutReference reports whether a fault of its reference resistor puts the chip's outputs out.
+func (c *Chip) DarkWithoutReference() bool { return kindOf(c).darkWithoutReference }
 
 // Chained reports whether the chip is part of a daisy chain, and has no address.
 func (c *Chip) Chained() bool { return c.Part.MaxChips == 0 }

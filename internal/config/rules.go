@@ -35,7 +35,7 @@ func (l *loader) rules(lamp *Lamp, fields yamlfile.Fields, reads *[]lampRead) (r
 
 func (l *loader) rule(lamp *Lamp, fields yamlfile.Fields, reads *[]lampRead) Rule {
 	rule := Rule{
-		When:   l.expression(fields.Get("when"), purpose{condition: true, lampReads: reads}),
+		When:   l.expression(fields.Get("when"), purpose{lampReads: reads}),
 		Level:  l.level(fields.Need("level", "100%"), reads),
 		Color:  l.color(lamp, fields.Get("color"), reads),
 		Flash:  readFlash(fields, "flash"),

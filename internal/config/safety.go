@@ -11,7 +11,7 @@ const minAmbient, maxAmbient = -60, 150
 func (l *loader) safety(fields yamlfile.Fields) {
 	action, _ := fields.Get("on_exit").Choice("limp_home", "off", "hold")
 	l.cfg.Safety = Safety{
-		SuperviseWhen: l.expression(fields.Get("supervise_when"), purpose{condition: true, signalsOnly: true}),
+		SuperviseWhen: l.expression(fields.Get("supervise_when"), purpose{signalsOnly: true}),
 		OnExit:        []ExitAction{ExitLimpHome, ExitOff, ExitHold}[action],
 		Ambient:       l.ambient(fields.Get("ambient")),
 	}
@@ -24,12 +24,15 @@ func (l *loader) ambient(v yamlfile.Value) *formula.Formula {
 	}
 	f := l.expression(v, purpose{signalsOnly: true})
 	if f != nil {
-		if celsius, constant := f.Constant(); constant && !(celsius >= minAmbient && celsius <= maxAmbient) {
+		if celsius, constant := f.Constant(); constant && !PlausibleAmbient(celsius) {
 			v.Errorf("this ambient comes to %gC; use %dC to %dC", celsius, minAmbient, maxAmbient)
 		}
 	}
 	return f
 }
+
+// PlausibleAmbient reports whether a temperature can be a true one.
+func PlausibleAmbient(celsius float64) bool { return celsius >= minAmbient && celsius <= maxAmbient }
 
 // ReadAmbient returns a fixed ambient temperature.
 func ReadAmbient(v yamlfile.Value) (celsius float64, ok bool) {

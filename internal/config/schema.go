@@ -8,7 +8,8 @@ import (
 
 var (
 	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish diagnostics")
-	canSchema         = schema("can", "interface bitrate data_bitrate dbc messages")
+	canSchema         = schema("can", "interface bitrate data_bitrate dbc messages signals")
+	signalSchema      = schema("a signal", "invalid valid timeout")
 	messageSchema     = schema("a message", "timeout e2e dtc did")
 	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")

@@ -11,6 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/gateway"
 	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/internal/throttle"
+	"github.com/lightgw/lightgw/safety"
 )
 
 const (
@@ -87,8 +88,9 @@ func (j *journal) write(e *entry) {
 		chip := e.cfg.Chips[e.Chip].Name
 		j.about("derating "+chip).Write(j.log, warnIf(e.Active), "derating", zap.String("chip", chip), zap.Bool("active", e.Active))
 	case gateway.LampDecided:
-		j.log.Debug("lamp set", zap.String("lamp", e.cfg.Lamps[e.Lamp].Name), zap.Float64("level", 100*e.Decision.Level),
-			zap.Bool("flashing", e.Decision.Flash.Period > 0), zap.Int("rule", e.Decision.Rule+1), zap.Bool("limp_home", e.Decision.LimpHome))
+		j.log.Debug("lamp set", zap.String("lamp", e.cfg.Lamps[e.Lamp].Name), zap.Float64("level", 100*e.Verdict.Level),
+			zap.Bool("flashing", e.Verdict.Flash.Period > 0), zap.Int("rule", e.Verdict.Rule+1), zap.Stringer("reason", e.Verdict.Reason),
+			zap.Bool("limp_home", e.Verdict.Reason == safety.ByLimpHome || e.Verdict.Reason == safety.ByProbation))
 	case gateway.SignalChanged:
 		j.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
 	case gateway.SignalSaturated:

@@ -149,7 +149,7 @@ func TestTheServerAnswersAsThePDXSays(t *testing.T) {
 		}
 	}
 	const subfunctions, clears, dids, overrides = 21, 2, 6 + 9 + 3 + 3, 9 * 4
-	if len(services) != subfunctions+clears+dids+overrides || len(d.all("DTC")) != 61 {
+	if len(services) != subfunctions+clears+dids+overrides || len(d.all("DTC")) != 64 {
 		t.Errorf("%d services and %d DTCs", len(services), len(d.all("DTC")))
 	}
 	if !slices.ContainsFunc(d.all("TEXT"), func(n *node) bool { return n.Text == "lamp Kennzeichen-ü: open circuit" }) {

@@ -53,7 +53,7 @@ func TestDefaultSession(t *testing.T) {
 		19 01 08       -> 59 01 7F 01 0000
 		19 01 80       -> 59 01 7F 01 0000
 		19 02 08       -> 59 02 7F
-		19 0A          -> 59 0A 7F (........){61}
+		19 0A          -> 59 0A 7F (........){64}
 		19 04 A17713 FF -> 59 04 A17713 00
 		19 04 A17713 03 -> 7F 19 31
 		19 04 A17714 FF -> 7F 19 31
@@ -121,7 +121,7 @@ func TestFDAnd29Bits(t *testing.T) {
 		t.Errorf("got %v, want one FD frame of 51 bytes", f)
 	}
 	c.responses = nil
-	c.expect("19 0A", "59 0A 7F (........){61}")
+	c.expect("19 0A", "59 0A 7F (........){64}")
 }
 
 func TestSessionTimer(t *testing.T) {
@@ -223,7 +223,7 @@ func TestOverride(t *testing.T) {
 	for _, step := range []struct {
 		request, response string
 		level             float64
-	}{{"03 28", "03 28", 40}, {"02", "02 28", 40}, {"01", "01 00", 0}, {"00", "00 64", 100}, {"02", "02 64", 100}} {
+	}{{"03 28", "03 28", 40}, {"02", "02 28", 40}, {"01", "01 28", 40}, {"00", "00 64", 100}, {"02", "02 64", 100}} {
 		c.expect("2F"+stopLeft+step.request, "6F"+stopLeft+step.response)
 		c.run(15 * ms)
 		c.expectLevel("stop_left", step.level)
@@ -232,6 +232,11 @@ func TestOverride(t *testing.T) {
 	c.set("Brake", 0)
 	c.expectLevel("stop_left", 100)
 	c.expect("22"+stopLeft, "62"+stopLeft+"64 03 00 00")
+
+	// The default is the limp_home level, where that is not hold.
+	c.expect("2F 5A5D 01", "6F 5A5D 01 1E")
+	c.run(15 * ms)
+	c.expectLevel("tail", 30)
 }
 
 func TestWhatEndsOverridesAndTheSelfTest(t *testing.T) {

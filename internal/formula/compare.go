@@ -1,8 +1,6 @@
 package formula
 
 import (
-	"slices"
-
 	"github.com/expr-lang/expr/ast"
 
 	"github.com/lightgw/lightgw/dbc"
@@ -26,7 +24,7 @@ func (c *compiler) comparison(node *ast.BinaryNode) term {
 	case "==":
 		return c.oneOf(subject, right)
 	case "!=":
-		return unary(c.oneOf(subject, right), not)
+		return combine(opNot, c.oneOf(subject, right))
 	case "in":
 		if list, ok := right.(*ast.ArrayNode); ok && len(list.Nodes) > 0 {
 			return c.oneOf(subject, list.Nodes...)
@@ -54,19 +52,11 @@ func (c *compiler) isLiteral(node ast.Node) bool {
 
 // oneOf returns whether subject equals any of the nodes.
 func (c *compiler) oneOf(subject term, nodes ...ast.Node) term {
-	var candidates []term
+	operands := []term{subject}
 	for _, node := range nodes {
-		candidates = append(candidates, c.candidates(subject, node)...)
+		operands = append(operands, c.candidates(subject, node)...)
 	}
-	return combine(func(values []float64) float64 {
-		x := subject.eval(values)
-		for i := range candidates {
-			if x == candidates[i].eval(values) {
-				return 1
-			}
-		}
-		return 0
-	}, slices.Concat(candidates, []term{subject})...)
+	return combine(opOneOf, operands...)
 }
 
 // candidates returns several terms for a name that a value table gives to several values.
@@ -74,9 +64,9 @@ func (c *compiler) candidates(subject term, node ast.Node) (terms []term) {
 	name, isName := node.(*ast.StringNode)
 	if !isName || subject.signal == nil {
 		t := c.bound(subject, node)
-		if subject.signal != nil && t.constant && !subject.signal.Float {
-			if x, nearest := t.eval(nil), nearestStep(subject.signal, t.eval(nil)); x != nearest {
-				t = c.fail(node, "%s is never exactly %g; the nearest that it can be is %.10g", subject.signal.Name, x, nearest)
+		if subject.signal != nil && t.isConstant() {
+			if err := CheckStep(subject.signal, t.value); err != nil {
+				t = c.fail(node, "%v", err)
 			}
 		}
 		return []term{t}
@@ -106,8 +96,8 @@ func (c *compiler) bound(subject term, node ast.Node) term {
 		return mistake
 	}
 	t := c.term(node)
-	if t.constant && subject.signal != nil {
-		return constant(snap(subject.signal, t.eval(nil)))
+	if t.isConstant() && subject.signal != nil {
+		return constant(Snap(subject.signal, t.value))
 	}
 	return t
 }

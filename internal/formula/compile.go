@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/expr-lang/expr/ast"
 
+	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/suggest"
 )
 
@@ -15,7 +17,6 @@ type compiler struct {
 	Context
 	words map[int]word
 
-	slots  []int
 	terms  int
 	errors []Error
 	failed bool
@@ -35,7 +36,11 @@ func (c *compiler) fail(node ast.Node, format string, args ...any) term {
 func (c *compiler) result(node ast.Node) term {
 	switch node := node.(type) {
 	case *ast.ConditionalNode:
-		return choice(c.term(node.Cond), c.result(node.Exp1), c.result(node.Exp2))
+		return combine(opChoice, c.term(node.Cond), c.result(node.Exp1), c.result(node.Exp2))
+	case *ast.BinaryNode:
+		if node.Operator == "??" {
+			return c.fallback(node, c.Result)
+		}
 	case *ast.StringNode:
 		if c.Result != nil {
 			return c.namedValue(node, c.Result)
@@ -60,7 +65,7 @@ func (c *compiler) term(node ast.Node) term {
 	case *ast.BinaryNode:
 		return c.binary(node)
 	case *ast.ConditionalNode:
-		return choice(c.term(node.Cond), c.term(node.Exp1), c.term(node.Exp2))
+		return combine(opChoice, c.term(node.Cond), c.term(node.Exp1), c.term(node.Exp2))
 	case *ast.CallNode:
 		return c.call(node)
 	case *ast.StringNode:
@@ -84,7 +89,6 @@ func (c *compiler) word(node *ast.IdentifierNode) term {
 	case err != nil:
 		return c.fail(node, "%v", err)
 	}
-	c.slots = append(c.slots, v.Slot)
 	return variable(v)
 }
 
@@ -96,29 +100,45 @@ func (c *compiler) unary(node *ast.UnaryNode) term {
 	case "-":
 		return unary(operand, func(x float64) float64 { return -x })
 	}
-	return unary(operand, not)
+	return combine(opNot, operand)
 }
 
 func (c *compiler) binary(node *ast.BinaryNode) term {
-	if op := logic[node.Operator]; op != nil {
-		return binary(c.condition(node.Left), c.condition(node.Right), op)
+	if op, isLogic := logic[node.Operator]; isLogic {
+		return combine(op, c.condition(node.Left), c.condition(node.Right))
+	}
+	if node.Operator == "??" {
+		return c.fallback(node, nil)
 	}
 	op := arithmetic[node.Operator]
 	if op == nil {
 		return c.comparison(node)
 	}
 	left, right := c.term(node.Left), c.term(node.Right)
-	if (node.Operator == "/" || node.Operator == "%") && right.constant && right.eval(nil) == 0 {
+	if (node.Operator == "/" || node.Operator == "%") && right.isConstant() && right.value == 0 {
 		return c.fail(node, "this divides by zero; use another divisor")
 	}
 	return binary(left, right, op)
 }
 
+// fallback takes a value name on the right as one of the signal on the left, or else of the result.
+func (c *compiler) fallback(node *ast.BinaryNode, result *dbc.Signal) term {
+	if _, isBool := node.Left.(*ast.BoolNode); isBool || c.isLiteral(node.Left) {
+		return c.fail(node, "?? applies only to the value just before it, which is always valid; write (Signal ?? 0) > 5, or (Signal > 5) ?? false")
+	}
+	left := c.term(node.Left)
+	subject := left
+	subject.signal = cmp.Or(left.signal, result)
+	t := combine(opFallback, left, c.bound(subject, node.Right))
+	t.signal = left.signal
+	return t
+}
+
 // condition refuses the 2 in `Gear == 1 || 2`, which would make it always true.
 func (c *compiler) condition(node ast.Node) term {
 	t := c.term(node)
-	if _, isWord := node.(*ast.IdentifierNode); isWord && t.constant {
-		return c.fail(node, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.eval(nil))
+	if _, isWord := node.(*ast.IdentifierNode); isWord && t.isConstant() {
+		return c.fail(node, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.value)
 	}
 	return t
 }
@@ -132,8 +152,12 @@ func (c *compiler) call(node *ast.CallNode) term {
 		return unary(c.term(node.Arguments[0]), math.Abs)
 	case name == "abs":
 		return c.fail(node, "abs takes one value; write abs(x)")
+	case name == "valid" && count == 1:
+		return combine(opValid, c.term(node.Arguments[0]))
+	case name == "valid":
+		return c.fail(node, "valid takes one value; write valid(a) && valid(b)")
 	case name != "min" && name != "max":
-		return c.fail(node, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs"}, ""))
+		return c.fail(node, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs", "valid"}, ""))
 	case count < 2:
 		return c.fail(node, "%s takes two or more values; write %[1]s(x, y)", name)
 	}

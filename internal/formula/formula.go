@@ -1,7 +1,8 @@
 // Package formula compiles the expressions of a configuration, such as
-// `Hazard || Turn == "Left"`, into functions over a slice of values.
+// `Hazard || Turn == "Left"`, and evaluates them over a slice of inputs.
 //
-// Everything is a float64. Truth is 1 or 0; any number but 0 and NaN counts as true.
+// Everything is a float64. Truth is 1 or 0; any number but 0 counts as true. A value
+// may also be pending or lost, as NaN is, and the logic is three-valued (Kleene's).
 package formula
 
 import (
@@ -25,18 +26,29 @@ const (
 type Formula struct {
 	text  string
 	slots []int
-	eval  evaluator
+	root  term
 }
 
-type evaluator func(values []float64) float64
+func newFormula(text string, root term) *Formula {
+	var slots []int
+	root.walk(func(t *term) {
+		if t.op == opInput {
+			slots = append(slots, t.slot)
+		}
+	})
+	slices.Sort(slots)
+	return &Formula{text: text, slots: slices.Compact(slots), root: root}
+}
 
 // Number returns a formula whose value is always x.
-func Number(x float64) *Formula {
-	return &Formula{text: strconv.FormatFloat(x, 'g', -1, 64), eval: constant(x).eval}
-}
+func Number(x float64) *Formula { return newFormula(strconv.FormatFloat(x, 'g', -1, 64), constant(x)) }
 
-// Eval returns the formula's value. values must cover all its Slots. It does not allocate.
-func (f *Formula) Eval(values []float64) float64 { return f.eval(values) }
+// Eval returns the formula's value. inputs must cover all its Slots. It does not allocate.
+func (f *Formula) Eval(inputs []Input) Result { return f.root.eval(inputs, false) }
+
+// Recall is Eval on the last valid values of inputs that have gone missing.
+// Only ?? and valid() still see that they have.
+func (f *Formula) Recall(inputs []Input) Result { return f.root.eval(inputs, true) }
 
 // Slots returns the indexes of the values that the formula reads, each once, in
 // rising order. The caller must not change them.
@@ -44,10 +56,7 @@ func (f *Formula) Slots() []int { return f.slots }
 
 // Constant returns the value of a formula that reads nothing.
 func (f *Formula) Constant() (float64, bool) {
-	if len(f.slots) > 0 {
-		return 0, false
-	}
-	return f.eval(nil), true
+	return f.root.value, f.root.isConstant()
 }
 
 // String returns the formula as it was written.
@@ -64,8 +73,7 @@ type Context struct {
 	// Resolve looks up a name, split at its dots.
 	Resolve func(name []string) (Variable, error)
 
-	Condition bool        // the result is made 1 or 0
-	Result    *dbc.Signal // the result may be one of this signal's value names
+	Result *dbc.Signal // the result may be one of this signal's value names
 }
 
 // ErrReported is Resolve's error for a name whose trouble the user has already been told.
@@ -90,9 +98,5 @@ func Compile(text string, context Context) (*Formula, []Error) {
 		slices.SortStableFunc(c.errors, func(a, b Error) int { return a.Offset - b.Offset })
 		return nil, slices.Compact(c.errors)
 	}
-	if context.Condition {
-		result = unary(result, func(x float64) float64 { return truth(isTrue(x)) })
-	}
-	slices.Sort(c.slots)
-	return &Formula{text: text, slots: slices.Compact(c.slots), eval: result.eval}, nil
+	return newFormula(text, result), nil
 }

@@ -17,6 +17,13 @@ func named(names ...string) (values []dbc.Value) {
 	return values
 }
 
+func valid(numbers ...float64) (inputs []Input) {
+	for _, x := range numbers {
+		inputs = append(inputs, Input{Value: x, Seen: true})
+	}
+	return inputs
+}
+
 var (
 	signals = []*dbc.Signal{
 		{Name: "Brake", Bits: 2, Factor: 1, Values: named("Released", "Pressed ", "Reserved", "Reserved")},
@@ -25,7 +32,7 @@ var (
 		{Name: "Ratio", Bits: 32, Float: true, Factor: 1},
 	}
 	names  = []string{"Brake", "Speed", "Key", "Ratio", "a", "b", "nan", "4WD", "if", "in", "M.2nd", "M.odd name", "lamps.tail-left.level"}
-	values = []float64{1, signals[1].Physical(3), 1 << 32, float64(float32(0.1)), 6, 4, math.NaN(), 7, 8, 9, 10, 11, 12}
+	values = valid(1, signals[1].Physical(3), 1<<32, float64(float32(0.1)), 6, 4, math.NaN(), 7, 8, 9, 10, 11, 12)
 
 	context = Context{Resolve: func(name []string) (Variable, error) {
 		switch slot := slices.Index(names, strings.Join(name, ".")); {
@@ -47,7 +54,7 @@ var results = map[string]float64{
 	"a < b": 0, "a <= 6": 1, "a > b": 1, "a >= 7": 0, "a != b": 1, "5 < a": 1, "5 >= a": 0, "7 > a": 1, "7 <= a": 0,
 	"1 < b < a": 1, "1 < a < b": 0,
 	"a && b": 1, "a and 0 > 1": 0, "false || b": 1, "false or false": 0, "!a": 0, "not (a < b)": 1, "!a == !b": 1,
-	"true || false && false": 1, "not a or b": 1, "!nan": 1, "nan ? 1 : 2": 2,
+	"true || false && false": 1, "not a or b": 1,
 	"a > b ? a : b": 6, "a < b ? 1 : a == 6 ? 2 : 3": 2, "a ?.5 : 1": 0.5,
 	"a in [1, 6]": 1, "a in [b, 5]": 0, "a not in [1, 2]": 1, "6 in [a]": 1,
 	"min(a, b, 5)": 4, "max(a, b)": 6, "abs(b - a)": 2,
@@ -66,7 +73,7 @@ func TestEval(t *testing.T) {
 			t.Errorf("%s: %v", text, mistakes)
 			continue
 		}
-		if got := f.Eval(values); got != want || f.String() != text {
+		if got := f.Eval(values).Value; got != want || f.String() != text {
 			t.Errorf("%s: %s = %v, want %v", text, f, got, want)
 		}
 		if allocations := testing.AllocsPerRun(10, func() { f.Eval(values) }); allocations > 0 {
@@ -78,7 +85,7 @@ func TestEval(t *testing.T) {
 func TestNameOfSeveralValues(t *testing.T) {
 	f, _ := Compile(`Brake == "Reserved"`, context)
 	for raw, want := range []float64{0, 0, 1, 1} {
-		if got := f.Eval([]float64{float64(raw)}); got != want {
+		if got := f.Eval(valid(float64(raw))).Value; got != want {
 			t.Errorf("at %d: got %v", raw, got)
 		}
 	}
@@ -91,62 +98,64 @@ func TestSlotsAndConstants(t *testing.T) {
 	}
 	folded, _ := Compile("max(2, 3) * 4", context)
 	for _, f := range []*Formula{folded, Number(12)} {
-		if value, constant := f.Constant(); value != 12 || !constant || f.Eval(nil) != 12 {
+		if value, constant := f.Constant(); value != 12 || !constant || f.Eval(nil).Value != 12 {
 			t.Errorf("%s = %v, %v", f, value, constant)
 		}
 	}
 }
 
-func TestPurposes(t *testing.T) {
-	condition, result := context, context
-	condition.Condition, result.Result = true, signals[1]
-	for _, c := range []struct {
-		text    string
-		context Context
-		want    float64
-	}{{"a", condition, 1}, {"nan", condition, 0}, {`a ? "Crawl" : 0`, result, values[1]}} {
-		if f, mistakes := Compile(c.text, c.context); f == nil || f.Eval(values) != c.want {
-			t.Errorf("%s is not %v: %v", c.text, c.want, mistakes)
+func TestAResultMayBeAValueName(t *testing.T) {
+	result := context
+	result.Result = signals[1]
+	for _, text := range []string{`a ? "Crawl" : 0`, `nan ?? "Crawl"`} {
+		if f, mistakes := Compile(text, result); f == nil || f.Eval(values).Value != values[1].Value {
+			t.Errorf("%s is not %v: %v", text, values[1].Value, mistakes)
 		}
 	}
 }
 
 var refused = map[string]string{
-	"":                          "0: the expression ends too early",
-	"a +":                       "2: the expression ends too early",
-	"a b":                       "2: \"b\" is not expected",
-	"(a":                        "0: this ( is never closed",
-	"a)":                        "1: this ) closes nothing",
-	"a = 1":                     "2: = has no meaning in an expression; compare with ==",
-	"a & b":                     "2: & has no meaning",
-	"a // 2":                    "2: // has no meaning",
-	"a; b":                      "1: ';' has no meaning",
-	"a > 0,5":                   "4: this number has a decimal comma",
-	"a == 010":                  "5: 010 has a leading zero",
-	"a ? 100% : 0":              "4: numbers in an expression have no unit",
-	"a / (1 - 1)":               "2: this divides by zero",
-	"1e999":                     "0: this number is too large",
-	"M.":                        "0: this name is incomplete",
-	"a[0]":                      "1: square brackets belong only after in",
-	"a in b":                    "2: in needs a list",
-	"mn(a, b)":                  `0: unknown function "mn"; did you mean "min"?`,
-	"min(a)":                    "0: min takes two or more",
-	"abs(a, b)":                 "0: abs takes one",
-	"a == 1 || 2":               "10: the number 2 is no condition",
-	"not a == 1":                "0: this negates only the value after it",
-	`Brake == "Pressed" || "x"`: `22: the value name "x" stands alone`,
-	`Brake == "pressed"`:        `9: Brake has no value named "pressed"; did you mean "Pressed"?`,
-	`Brake == Released`:         `9: a value name needs quotes; write "Released"`,
-	`Brake == “Pressed”`:        "9: “ has no meaning in an expression; use straight quotes",
-	`Brake == "Pressed`:         `9: this " is never closed`,
-	`Brake < "Reserved"`:        `8: "Reserved" names 2 values of Brake`,
-	`Brake + 1 == "Pressed"`:    "13: only a signal by itself",
-	`Ratio == "x"`:              "9: the DBC gives Ratio no value names",
-	`Key == "None"`:             `7: "None" cannot be told from the next value`,
-	"Brake == 4":                "9: Brake is never exactly 4; the nearest that it can be is 3",
-	"Speed in [0.26]":           "10: Speed is never exactly 0.26; the nearest that it can be is 0.3",
-	`ä == "Pressed"`:            "0: no [ä]",
-	"1 < x < 2":                 "4: no [x]",
+	"":                            "0: the expression ends too early",
+	"a +":                         "2: the expression ends too early",
+	"a b":                         "2: \"b\" is not expected",
+	"(a":                          "0: this ( is never closed",
+	"a)":                          "1: this ) closes nothing",
+	"a = 1":                       "2: = has no meaning in an expression; compare with ==",
+	"a & b":                       "2: & has no meaning",
+	"a // 2":                      "2: // has no meaning",
+	"a; b":                        "1: ';' has no meaning",
+	"a > 0,5":                     "4: this number has a decimal comma",
+	"a == 010":                    "5: 010 has a leading zero",
+	"a ? 100% : 0":                "4: numbers in an expression have no unit",
+	"a / (1 - 1)":                 "2: this divides by zero",
+	"1e999":                       "0: this number is too large",
+	"M.":                          "0: this name is incomplete",
+	"a[0]":                        "1: square brackets belong only after in",
+	"a in b":                      "2: in needs a list",
+	"mn(a, b)":                    `0: unknown function "mn"; did you mean "min"?`,
+	"min(a)":                      "0: min takes two or more",
+	"abs(a, b)":                   "0: abs takes one",
+	"a == 1 || 2":                 "10: the number 2 is no condition",
+	"not a == 1":                  "0: this negates only the value after it",
+	`Brake == "Pressed" || "x"`:   `22: the value name "x" stands alone`,
+	`Brake == "pressed"`:          `9: Brake has no value named "pressed"; did you mean "Pressed"?`,
+	`Brake == Released`:           `9: a value name needs quotes; write "Released"`,
+	`Brake == “Pressed”`:          "9: “ has no meaning in an expression; use straight quotes",
+	`Brake == "Pressed`:           `9: this " is never closed`,
+	`Brake < "Reserved"`:          `8: "Reserved" names 2 values of Brake`,
+	`Brake + 1 == "Pressed"`:      "13: only a signal by itself",
+	`Ratio == "x"`:                "9: the DBC gives Ratio no value names",
+	`Key == "None"`:               `7: "None" cannot be told from the next value`,
+	"Brake == 4":                  "9: Brake is never exactly 4; the nearest that it can be is 3",
+	"Speed in [0.26]":             "10: Speed is never exactly 0.26; the nearest that it can be is 0.3",
+	`ä == "Pressed"`:              "0: no [ä]",
+	"a ?? 1 > 2":                  "7: it is unclear how far the ?? before this reaches",
+	"a > 1 ?? false":              "6: ?? applies only to the value just before it",
+	`Brake == "Pressed" ?? false`: "19: ?? applies only to the value just before it",
+	`Brake ?? "Presed"`:           `9: Brake has no value named "Presed"`,
+	`(a + 1) ?? "Pressed"`:        "11: only a signal by itself",
+	"valid(a, b)":                 "0: valid takes one value",
+	"1 < x < 2":                   "4: no [x]",
 }
 
 func TestMistakes(t *testing.T) {
@@ -206,11 +215,11 @@ func FuzzCompile(f *testing.F) {
 			}
 			return
 		}
-		own := make([]float64, len(values))
+		own := make([]Input, len(values))
 		for _, slot := range compiled.Slots() {
 			own[slot] = values[slot]
 		}
-		if a, b := compiled.Eval(values), compiled.Eval(own); math.Float64bits(a) != math.Float64bits(b) {
+		if a, b := compiled.Eval(values).Value, compiled.Eval(own).Value; math.Float64bits(a) != math.Float64bits(b) {
 			t.Errorf("it reads more than its slots: %v, %v", a, b)
 		}
 	})

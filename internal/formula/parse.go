@@ -43,8 +43,8 @@ var slips = []struct{ text, mend string }{
 	{"=<", "write <="},
 	{"..", "write a range as 1 <= Signal <= 3"},
 	{"**", "multiply instead"},
-	{"??", "choose with condition ? a : b"},
 	{"::", "choose with condition ? a : b"},
+	{"??", ""},
 	{"==", ""},
 	{"!=", ""},
 	{"<=", ""},
@@ -91,6 +91,8 @@ func syntaxError(text []rune, err error) *Error {
 	switch {
 	case strings.HasSuffix(at.Message, "EOF"):
 		return &Error{from, "the expression ends too early; add the missing value"}
+	case strings.Contains(at.Message, "(??)"):
+		return &Error{from, "it is unclear how far the ?? before this reaches; put it in brackets, as in (Volts ?? 13.5) > 12"}
 	case strings.HasPrefix(at.Message, "unexpected token"):
 		found := string(text[from:min(max(at.To, from), len(text))])
 		return &Error{from, fmt.Sprintf("%q is not expected here; look for a missing operator or value before it", found)}

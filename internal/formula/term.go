@@ -6,56 +6,63 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 )
 
-// term is a compiled part of an expression.
+// operation is what a term does with its operands.
+type operation uint8
+
+const (
+	opConstant   operation = iota
+	opInput                // reads a slot
+	opArithmetic           // applies a function to two operands, which must both be valid
+	opNot
+	opAnd
+	opOr
+	opOneOf    // whether the first operand equals any other
+	opChoice   // a ? b : c
+	opFallback // a ?? b
+	opValid
+)
+
+// term is a compiled part of an expression. The zero value is the constant 0.
 type term struct {
-	eval     evaluator
-	constant bool
-	signal   *dbc.Signal // if the term is that signal and nothing more
-	broken   bool        // its mistake has been dealt with, and must cause no other
+	op       operation
+	operands []term
+	value    float64                    // of opConstant
+	slot     int                        // of opInput
+	function func(x, y float64) float64 // of opArithmetic
+
+	signal *dbc.Signal // if the term is that signal and nothing more, with or without a fallback
+	broken bool        // its mistake has been dealt with, and must cause no other
 }
 
-func constant(x float64) term {
-	return term{eval: func([]float64) float64 { return x }, constant: true}
+func constant(x float64) term { return term{value: x} }
+
+func (t *term) isConstant() bool { return t.op == opConstant && !t.broken }
+
+func variable(v Variable) term { return term{op: opInput, slot: v.Slot, signal: v.Signal} }
+
+func combine(op operation, operands ...term) term { return fold(term{op: op, operands: operands}) }
+
+func binary(a, b term, function func(x, y float64) float64) term {
+	return fold(term{op: opArithmetic, operands: []term{a, b}, function: function})
 }
 
-func variable(v Variable) term {
-	slot := v.Slot
-	return term{eval: func(values []float64) float64 { return values[slot] }, signal: v.Signal}
+func unary(a term, function func(float64) float64) term {
+	return binary(a, constant(0), func(x, _ float64) float64 { return function(x) })
 }
 
-// combine returns the term that eval makes of the operands, worked out now if they are constant.
-func combine(eval evaluator, operands ...term) term {
+// fold works a term out now if its operands are constant.
+func fold(t term) term {
 	folds := true
-	for _, operand := range operands {
+	for _, operand := range t.operands {
 		if operand.broken {
 			return operand
 		}
-		folds = folds && operand.constant
+		folds = folds && operand.isConstant()
 	}
 	if folds {
-		return constant(eval(nil))
+		return constant(t.eval(nil, false).Value)
 	}
-	return term{eval: eval}
-}
-
-func unary(a term, op func(float64) float64) term {
-	x := a.eval
-	return combine(func(values []float64) float64 { return op(x(values)) }, a)
-}
-
-func binary(a, b term, op func(x, y float64) float64) term {
-	x, y := a.eval, b.eval
-	return combine(func(values []float64) float64 { return op(x(values), y(values)) }, a, b)
-}
-
-func choice(condition, a, b term) term {
-	test, x, y := condition.eval, a.eval, b.eval
-	return combine(func(values []float64) float64 {
-		if isTrue(test(values)) {
-			return x(values)
-		}
-		return y(values)
-	}, condition, a, b)
+	return t
 }
 
 func isTrue(x float64) bool { return x < 0 || x > 0 }
@@ -67,12 +74,8 @@ func truth(b bool) float64 {
 	return 0
 }
 
-func not(x float64) float64    { return truth(!isTrue(x)) }
-func and(x, y float64) float64 { return truth(isTrue(x) && isTrue(y)) }
-func or(x, y float64) float64  { return truth(isTrue(x) || isTrue(y)) }
-
 var (
-	logic = map[string]func(x, y float64) float64{"&&": and, "and": and, "||": or, "or": or}
+	logic = map[string]operation{"&&": opAnd, "and": opAnd, "||": opOr, "or": opOr}
 
 	arithmetic = map[string]func(x, y float64) float64{
 		"+": func(x, y float64) float64 { return x + y },

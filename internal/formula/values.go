@@ -47,8 +47,8 @@ func unknownName(s *dbc.Signal, name string) error {
 	return fmt.Errorf("%s has no value named %s; %s", s.Name, suggest.Quote(name), suggest.Mend(name, known, "see its VAL_ line in the DBC"))
 }
 
-// snap makes 0.3 the 0.30000000000000004 that three steps of 0.1 decode to.
-func snap(s *dbc.Signal, x float64) float64 {
+// Snap makes 0.3 the 0.30000000000000004 that three steps of 0.1 decode to.
+func Snap(s *dbc.Signal, x float64) float64 {
 	nearest := nearestStep(s, x)
 	tolerance := 1e-6 * math.Abs(s.Factor)
 	if s.Float {
@@ -58,6 +58,14 @@ func snap(s *dbc.Signal, x float64) float64 {
 		return nearest
 	}
 	return x
+}
+
+// CheckStep says why a signal can never be equal to a value from Snap, or returns nil.
+func CheckStep(s *dbc.Signal, x float64) error {
+	if nearest := nearestStep(s, x); x != nearest && !s.Float {
+		return fmt.Errorf("%s is never exactly %g; the nearest that it can be is %.10g", s.Name, x, nearest)
+	}
+	return nil
 }
 
 func nearestStep(s *dbc.Signal, x float64) float64 {

@@ -10,8 +10,9 @@ import (
 // animation turns a lamp's settings into the light of each of its outputs.
 type animation struct {
 	fader lighting.Fader
-	litAt time.Duration // when a steady lamp's sweep began
 	shown lighting.Setting
+	sweep sweep // of a steady lamp
+	on    bool  // after the last update it was lit, flashing or fading out
 
 	// A lamp that an earlier gateway may have left lit must not start again from dark.
 	resuming bool
@@ -19,13 +20,15 @@ type animation struct {
 	outputs []float64 // each one's level while it is lit, before derating
 }
 
+type sweep struct{ began, length time.Duration }
+
 // follow takes the present setting. Flashing is never blurred by a fade.
 func (a *animation) follow(now time.Duration, setting lighting.Setting, atOnce bool) {
-	if a.shown.Level == 0 || a.shown.Sweep == 0 {
-		a.litAt = now
-	}
-	if a.resuming {
-		a.litAt = -setting.Sweep
+	switch {
+	case a.resuming || setting.Flash.Period > 0 || setting.Level > 0 && setting.Sweep == 0:
+		a.sweep = sweep{}
+	case !a.on:
+		a.sweep = sweep{now, setting.Sweep}
 	}
 	if atOnce || a.resuming || setting.Flash.Period > 0 || a.shown.Flash.Period > 0 {
 		a.fader.Jump(setting.Shade)
@@ -33,6 +36,11 @@ func (a *animation) follow(now time.Duration, setting lighting.Setting, atOnce b
 		a.fader.FadeTo(now, setting.Shade)
 	}
 	a.shown = setting
+}
+
+// commit ends an update, so that what a pass within it decided starts no sweep.
+func (a *animation) commit(now time.Duration) {
+	a.on = a.shown.Level > 0 || a.fader.Shade(now).Level > 0
 }
 
 // paint returns when it should next be called.
@@ -50,11 +58,11 @@ func (g *Gateway) litOutputs(i int) int {
 	if !g.flasher.Lit(g.now, i) {
 		return 0
 	}
-	elapsed := g.now - a.litAt
+	length, elapsed := a.sweep.length, g.now-a.sweep.began
 	if g.flashes[i].Period > 0 {
-		elapsed = g.flasher.Phase(g.now, i)
+		length, elapsed = a.shown.Sweep, g.flasher.Phase(g.now, i)
 	}
-	segments, next := lighting.Swept(a.shown.Sweep, elapsed, len(cfg.Outputs)/cfg.SegmentSize())
+	segments, next := lighting.Swept(length, elapsed, len(cfg.Outputs)/cfg.SegmentSize())
 	if next != lighting.Never && a.shown.Level > 0 {
 		g.wakeAt(g.now + next)
 	}

@@ -3,6 +3,7 @@ package gateway
 import (
 	"math"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/heat"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -16,11 +17,11 @@ func (g *Gateway) derate() {
 		g.addLoad(i)
 	}
 
-	ambient, known := g.inputs.lastKnown(g.cfg.Safety.Ambient)
+	ambient, known := g.ambient()
 	g.summary.DeratedChips = 0
 	for i := range g.chips {
 		c, limit := &g.chips[i], math.Inf(1)
-		if known && !math.IsNaN(ambient) {
+		if known {
 			limit = heat.Limit(&g.cfg.Chips[i], ambient)
 		}
 		c.derating = c.derater.Update(g.now, c.load, limit, c.reported.HeatWarning || c.reported.HeatShutdown)
@@ -28,6 +29,15 @@ func (g *Gateway) derate() {
 		g.setDerated(i, c.derating != safety.Derating{})
 	}
 	g.summary.DeratingPercent = g.deepestDerating()
+}
+
+// ambient is not known while it is lost, invalid or implausible. The chips' own flags then do.
+func (g *Gateway) ambient() (celsius float64, known bool) {
+	if g.cfg.Safety.Ambient == nil {
+		return 0, false
+	}
+	celsius = g.inputs.evaluate(g.cfg.Safety.Ambient).Value
+	return celsius, config.PlausibleAmbient(celsius)
 }
 
 func (g *Gateway) addLoad(lamp int) {
@@ -63,7 +73,7 @@ func (g *Gateway) deepestDerating() (percent int) {
 	least := 1.0
 	for i := 0; g.summary.DeratedChips > 0 && i < len(g.lamps); i++ {
 		for _, o := range g.cfg.Lamps[i].Outputs {
-			if g.lamps[i].decision.Level > 0 {
+			if g.lamps[i].verdict.Level > 0 {
 				least = min(least, g.chips[o.Chip].derating.Share(g.cfg.Lamps[i].DerateFloor))
 			}
 		}

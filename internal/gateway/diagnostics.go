@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -55,20 +54,43 @@ func (g *Gateway) watchControl() {
 	}
 }
 
-// controlUntil returns when control_when stops holding if no frame comes, or 0 if it is false.
-// It judges silence itself, since supervise_when may excuse it and leave a stale speed standing.
+// controlUntil returns when control_when must be judged again if no frame comes, or 0 if it does not hold.
+// It judges silence itself, since supervise_when or probation may leave a stale speed standing.
 func (g *Gateway) controlUntil() time.Duration {
 	when := g.cfg.Diagnostics.ControlWhen
 	if when == nil {
 		return 0
 	}
-	if value, validity := g.inputs.evaluate(when); validity != lighting.Valid || value == 0 || math.IsNaN(value) {
+	until, current := lighting.Never, g.inputs.supposed
+	for _, slot := range when.Slots() {
+		current[slot] = g.inputs.slots[slot]
+		if ends := g.messages[g.cfg.Inputs[slot].Index].currentUntil(slot); g.now < ends {
+			until = min(until, ends)
+		} else {
+			current[slot].Validity = lighting.Lost
+		}
+	}
+	if !when.Eval(current).True() {
 		return 0
 	}
-	until := lighting.Never
-	for _, slot := range when.Slots() {
-		if m := &g.messages[g.cfg.Inputs[slot].Index]; m.supervisor.Timeout > 0 {
-			until = min(until, m.lastGood+m.supervisor.Timeout)
+	return until
+}
+
+// currentUntil returns when the value in a slot becomes too old, or 0 if it is in doubt already.
+func (m *message) currentUntil(slot int) time.Duration {
+	expiry := func(s *safety.Supervisor, last time.Duration) time.Duration {
+		switch {
+		case s.Validity() != lighting.Valid:
+			return 0
+		case s.Timeout == 0:
+			return lighting.Never
+		}
+		return last + s.Timeout
+	}
+	until := expiry(&m.supervisor, m.lastGood)
+	for i := range m.signals {
+		if s := &m.signals[i]; s.slot == slot && s.check != nil {
+			until = min(until, expiry(&s.supervisor, s.heardAt))
 		}
 	}
 	return until
@@ -89,19 +111,36 @@ func (g *Gateway) underTest() (lamp int, output config.Output) {
 	return g.ecu.Testing()
 }
 
-// lightOutputUnderTest comes last. It takes light away only to find an open LED, and never from a lamp with a floor.
-func (g *Gateway) lightOutputUnderTest() {
-	lamp, output := g.underTest()
-	if lamp == fault.None {
-		return
+// selfTestLevel takes light away only to find an open LED, and never from a lamp with a floor.
+func (g *Gateway) selfTestLevel(lamp *config.Lamp, o config.Output) (level float64, set bool) {
+	switch tested, output := g.underTest(); {
+	case tested == fault.None:
+		return 0, false
+	case o == output:
+		return g.chips[o.Chip].derating.Share(lamp.DerateFloor), true
+	default:
+		return 0, o.Chip == output.Chip && lamp.DerateFloor == 0 && g.ecu.TestingAlone()
 	}
-	for i := range g.cfg.Lamps {
-		cfg := &g.cfg.Lamps[i]
-		for j, o := range cfg.Outputs {
-			if o == output {
-				g.dimmer.SetLevel(i, j, g.chips[o.Chip].derating.Share(cfg.DerateFloor))
-			} else if o.Chip == output.Chip && cfg.DerateFloor == 0 && g.ecu.TestingAlone() {
-				g.dimmer.SetLevel(i, j, 0)
+}
+
+func (g *Gateway) setBySelfTest(lamp int) bool {
+	cfg := &g.cfg.Lamps[lamp]
+	tested, _ := g.underTest()
+	return tested != fault.None && slices.ContainsFunc(cfg.Outputs, func(o config.Output) bool {
+		_, set := g.selfTestLevel(cfg, o)
+		return set
+	})
+}
+
+// lightOutputUnderTest comes last, so that no rule reads its levels.
+func (g *Gateway) lightOutputUnderTest() {
+	for i := range g.lamps {
+		if g.lamps[i].verdict.Reason != safety.BySelfTest {
+			continue
+		}
+		for j, o := range g.cfg.Lamps[i].Outputs {
+			if level, set := g.selfTestLevel(&g.cfg.Lamps[i], o); set {
+				g.dimmer.SetLevel(i, j, level)
 			}
 		}
 	}
@@ -138,21 +177,22 @@ func (g *Gateway) recordWorkingLine(line int) {
 
 func (g *Gateway) recordGoodFrame(message int) {
 	m := &g.messages[message]
-	if m.everGood {
-		g.recordTested(uds.OfMessage, message)
-	} else {
-		g.recordTested(uds.OfMessage, message, safety.Counter) // which takes two frames
+	untested := make([]safety.FaultKind, 0, 2)
+	if !m.everGood {
+		untested = append(untested, safety.Counter) // which takes two frames
 	}
+	if m.valuesUntested() {
+		untested = append(untested, safety.Invalid)
+	}
+	g.recordTested(uds.OfMessage, message, untested...)
 	g.recordTested(uds.OfGateway, 0)
 	m.lastGood, m.everGood = g.now, true
 }
 
 // recordSupervision tells of a vehicle that is known to be awake, and not merely assumed to be.
-func (g *Gateway) recordSupervision(supervised bool) {
-	if supervised && g.ecu != nil {
-		if _, known := g.inputs.lastKnown(g.cfg.Safety.SuperviseWhen); known {
-			g.ecu.Awake(g.parked)
-		}
+func (g *Gateway) recordSupervision(supervised, known bool) {
+	if supervised && known && g.ecu != nil {
+		g.ecu.Awake(g.parked)
 	}
 	g.parked = !supervised
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/status"
-	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // EventKind says which of an Event's fields are set.
@@ -19,7 +19,7 @@ const (
 	FaultChanged    EventKind = iota // Fault, Active, and for some kinds Detail
 	ModeChanged                      // Mode
 	DeratingChanged                  // Chip, Active
-	LampDecided                      // Lamp, Decision
+	LampDecided                      // Lamp, Verdict
 	SignalChanged                    // Signal, Value, and Input, its slot
 	SignalSaturated                  // Message, Signal: a published value did not fit
 )
@@ -33,10 +33,10 @@ type Event struct {
 	Active bool
 	Detail error
 
-	Mode     status.Mode
-	Chip     int
-	Lamp     int
-	Decision lighting.Decision
+	Mode    status.Mode
+	Chip    int
+	Lamp    int
+	Verdict safety.Verdict
 
 	Message *dbc.Message
 	Signal  *dbc.Signal

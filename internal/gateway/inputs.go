@@ -6,88 +6,103 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // inputs holds everything that expressions read, by slot.
 type inputs struct {
-	values      []float64
-	validity    []lighting.Validity
-	onProbation []bool // valid, but its message keeps getting lost
-	seen        []bool // it has had a value, however old
-	newcomer    []bool // it had no value at the last reload, and was not awaited before
+	slots    []formula.Input
+	trust    []safety.Trust
+	newcomer []bool // it had no value at the last reload, and was not awaited before
 
 	internal []int  // the slots that are not signals
 	ruled    []bool // a lamp's rule reads it
+
+	supposed []formula.Input // room for asking what would be, were some slots otherwise
 }
 
 func newInputs(cfg *config.Config) inputs {
 	n := len(cfg.Inputs)
 	in := inputs{
-		onProbation: make([]bool, n), newcomer: make([]bool, n),
-		values: make([]float64, n), validity: make([]lighting.Validity, n), seen: make([]bool, n), ruled: make([]bool, n),
+		slots: make([]formula.Input, n), supposed: make([]formula.Input, n),
+		trust: make([]safety.Trust, n), newcomer: make([]bool, n), ruled: make([]bool, n),
 	}
 	for slot, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
-			in.validity[slot] = lighting.Pending
+			in.slots[slot].Validity = lighting.Pending
 		} else {
-			in.internal, in.seen[slot] = append(in.internal, slot), true
+			in.internal, in.slots[slot].Seen = append(in.internal, slot), true
 		}
 	}
 	return in
 }
 
-func (in *inputs) evaluate(f *formula.Formula) (float64, lighting.Validity) {
-	validity := lighting.Valid
-	for _, slot := range f.Slots() {
-		validity = max(validity, in.validity[slot])
-	}
-	if validity != lighting.Valid {
-		return 0, validity
-	}
-	return f.Eval(in.values), validity
-}
+func (in *inputs) evaluate(f *formula.Formula) formula.Result { return f.Eval(in.slots) }
 
-// lastKnown evaluates on the last good values, even if their messages have since been lost.
-func (in *inputs) lastKnown(f *formula.Formula) (float64, bool) {
-	if f == nil {
-		return 0, false
+// bind returns a rule that reads the inputs as they are whenever it is judged.
+func (in *inputs) bind(r *config.Rule) lighting.Rule {
+	rule := lighting.Rule{
+		Level: in.quantity(r.Level), Flash: r.Flash, Sweep: r.Sweep,
+		Color: [...]lighting.Expression{in.quantity(r.Color[0]), in.quantity(r.Color[1]), in.quantity(r.Color[2])},
 	}
-	for _, slot := range f.Slots() {
-		if !in.seen[slot] {
-			return 0, false
+	if when := r.When; when != nil {
+		rule.When = func() (float64, lighting.Validity) {
+			result := when.Eval(in.slots)
+			if result.ReadLost && !result.True() {
+				return 0, lighting.Lost
+			}
+			return result.Value, result.Validity
+		}
+		rule.Recalled = func() (float64, lighting.Validity) {
+			result := when.Recall(in.slots)
+			return result.Value, result.Validity
 		}
 	}
-	return f.Eval(in.values), true
+	return rule
 }
 
-// ruleExpression binds a formula of a lamp's rule.
-func (in *inputs) ruleExpression(f *formula.Formula) lighting.Expression {
+func (in *inputs) quantity(f *formula.Formula) lighting.Expression {
 	if f == nil {
 		return nil
 	}
-	for _, slot := range f.Slots() {
-		in.ruled[slot] = true
+	return func() (float64, lighting.Validity) {
+		result := f.Eval(in.slots)
+		return result.Value, result.Validity
 	}
-	return func() (float64, lighting.Validity) { return in.evaluate(f) }
 }
 
-// readsProbation reports whether one of the rules' conditions reads a message that is on probation.
-func (in *inputs) readsProbation(rules []config.Rule) bool {
-	for i := range rules {
-		if when := rules[i].When; when != nil && slices.ContainsFunc(when.Slots(), func(slot int) bool { return in.onProbation[slot] }) {
-			return true
+// suppose has a lamp decide as if its slots had other validities.
+func (in *inputs) suppose(l *lamp, validity func(slot int) lighting.Validity) lighting.Decision {
+	for _, slot := range l.slots {
+		in.supposed[slot] = in.slots[slot]
+		in.supposed[slot].Validity = validity(slot)
+	}
+	in.slots, in.supposed = in.supposed, in.slots
+	decision := l.rules.Decide()
+	in.slots, in.supposed = in.supposed, in.slots
+	return decision
+}
+
+// trustBehind returns the trust in those messages without which a lamp would take its limp_home value.
+func (in *inputs) trustBehind(l *lamp) safety.Trust {
+	for trust := safety.Flapping; trust > safety.Trusted && !l.rules.HoldWhenLost; trust-- {
+		doubted := func(slot int) bool { return in.trust[slot] >= trust }
+		lostIfDoubted := func(slot int) lighting.Validity {
+			if doubted(slot) {
+				return lighting.Lost
+			}
+			return in.slots[slot].Validity
+		}
+		if slices.ContainsFunc(l.slots, doubted) && in.suppose(l, lostIfDoubted).LimpHome {
+			return trust
 		}
 	}
-	return false
+	return safety.Trusted
 }
 
-func (in *inputs) readsNewcomer(rules []config.Rule) bool {
-	reads := func(f *formula.Formula) bool {
-		return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool { return in.newcomer[slot] })
-	}
-	return slices.ContainsFunc(rules, func(r config.Rule) bool {
-		return reads(r.When) || reads(r.Level) || slices.ContainsFunc(r.Color[:], reads)
-	})
+// awaits reports whether a formula, which may be nil, names a value that has yet to come.
+func (in *inputs) awaits(f *formula.Formula) bool {
+	return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool { return in.slots[slot].Validity == lighting.Pending })
 }
 
 func truth(b bool) float64 {

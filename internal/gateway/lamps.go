@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -15,35 +14,33 @@ import (
 const maxPasses = 16
 
 type lamp struct {
-	rules    lighting.Lamp
-	decision lighting.Decision
+	rules   lighting.Lamp
+	slots   []int // that they read
+	verdict safety.Verdict
 	animation
 	inherited    []float64 // each output's level as an earlier gateway left it, or nil
 	takeoverEnds time.Duration
 	bridge       bridge
 
-	badLED, unreachable bool
-	level               float64 // of its brightest output, as it is driven now
+	badLED, failed bool
+	level          float64 // of its brightest output, as it is driven now
 
 	wasLit, redecided bool // for timeSwitches
 }
 
-func (l *lamp) failed() bool { return l.badLED || l.unreachable }
-
 func (g *Gateway) addLamps() {
 	g.lamps = make([]lamp, len(g.cfg.Lamps))
 	g.flashes = make([]lighting.Flash, len(g.cfg.Lamps))
-	for i, cfg := range g.cfg.Lamps {
-		l := &g.lamps[i]
-		l.rules.HoldWhenLost, l.rules.LimpHome = cfg.LimpHome.Hold, cfg.LimpHome.Setting
-		for _, r := range cfg.Rules {
-			bind := g.inputs.ruleExpression
-			l.rules.Rules = append(l.rules.Rules, lighting.Rule{
-				When: bind(r.When), Level: bind(r.Level), Flash: r.Flash, Sweep: r.Sweep,
-				Color: [...]lighting.Expression{bind(r.Color[0]), bind(r.Color[1]), bind(r.Color[2])},
-			})
+	for i := range g.lamps {
+		l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
+		l.rules.HoldWhenLost, l.rules.LimpHome, l.slots = cfg.LimpHome.Hold, cfg.LimpHome.Setting, cfg.Slots()
+		for j := range cfg.Rules {
+			l.rules.Rules = append(l.rules.Rules, g.inputs.bind(&cfg.Rules[j]))
 		}
-		l.decision.Rule, l.fader.Time, l.outputs = -1, cfg.Fade, make([]float64, len(cfg.Outputs))
+		for _, slot := range l.slots {
+			g.inputs.ruled[slot] = true
+		}
+		l.verdict.Rule, l.fader.Time, l.outputs = -1, cfg.Fade, make([]float64, len(cfg.Outputs))
 	}
 }
 
@@ -51,99 +48,44 @@ func (g *Gateway) updateLamps() {
 	g.findFailedLamps()
 	g.refreshInternalInputs()
 	for range maxPasses {
+		wasDerating := g.summary.DeratedChips > 0
 		for i := range g.lamps {
 			g.decide(i)
 		}
 		g.flasher.Update(g.now, g.flashes)
 		g.derate()
 		g.setLevels()
-		if !g.refreshInternalInputs() {
+		shed := (wasDerating || g.summary.DeratedChips > 0) && g.findFailedLamps()
+		if !g.refreshInternalInputs() && !shed {
 			break
 		}
+	}
+	for i := range g.lamps {
+		g.lamps[i].commit(g.now)
 	}
 	g.lightOutputUnderTest()
 	g.dimmer.Apply(g.now, g.setDrive)
 	g.wakeAt(min(g.flasher.Due(g.now), g.dimmer.Due()))
 }
 
-func (g *Gateway) findFailedLamps() {
-	g.summary.FailedLamps = 0
-	for i := range g.lamps {
-		l := &g.lamps[i]
-		l.badLED, l.unreachable = false, false
-		for _, o := range g.cfg.Lamps[i].Outputs {
-			l.badLED = l.badLED || g.outputFailed(o)
-			l.unreachable = l.unreachable || g.chips[o.Chip].reported.NoAnswer ||
-				g.buses[g.cfg.Chips[o.Chip].Bus].link.reported != safety.NoFault
-		}
-		if l.failed() {
-			g.summary.FailedLamps++
-		}
-	}
-}
-
-func (g *Gateway) outputFailed(o config.Output) bool {
-	return g.chips[o.Chip].reported.Outputs[o.Channel] != safety.NoFault
-}
-
 func (g *Gateway) decide(i int) {
-	l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
-	decision := l.rules.Decide()
-	if decision.Rule >= 0 && l.failed() && decision.Flash.Period > 0 {
-		decision.Flash = cfg.Rules[decision.Rule].FailedFlash
+	l, verdict := &g.lamps[i], g.arbitrate(i)
+	if l.crossBridge(verdict.Setting) {
+		verdict = g.arbitrate(i)
 	}
-	if decision.Rule < 0 && !cfg.LimpHome.Hold && g.summary.Mode == status.LimpHome && g.inputs.readsProbation(cfg.Rules) {
-		decision.Setting, decision.LimpHome = cfg.LimpHome.Setting, true
-	}
-	undecided := g.undecided(l, &decision)
-	override, overridden := g.override(i)
-	if overridden {
-		decision, undecided = steady(override.Shade), false
-	}
-	if g.stopping {
-		shade, held := g.exitShade(i, decision.Setting)
-		decision, undecided = steady(shade), undecided && held
-	}
-	if decision.Level == 0 {
-		decision.Setting = lighting.Setting{}
-	}
-
-	l.crossBridge(decision.Setting)
-	l.resuming = l.resuming || undecided && l.inherited != nil
-	if was := &l.decision; decision.Setting != was.Setting || decision.Rule != was.Rule || decision.LimpHome != was.LimpHome {
-		g.emit(Event{Kind: LampDecided, Lamp: i, Decision: decision})
+	l.resuming = l.resuming || verdict.KeepFound && l.inherited != nil
+	if was := &l.verdict; verdict.Setting != was.Setting || verdict.Reason != was.Reason || verdict.Rule != was.Rule {
+		g.emit(Event{Kind: LampDecided, Lamp: i, Verdict: verdict})
 		l.redecided = true
 	}
-	l.decision, g.flashes[i] = decision, decision.Flash
-	l.follow(g.now, decision.Setting, overridden || g.stopping)
-	g.wakeAt(l.paint(g.now, cfg))
+	l.verdict, g.flashes[i] = verdict, verdict.Flash
+
+	override, overridden := g.override(i)
+	l.follow(g.now, verdict.Setting, overridden || g.stopping)
+	g.wakeAt(l.paint(g.now, &g.cfg.Lamps[i]))
 	copy(l.outputs, override.Outputs)
-	l.keepInherited(undecided)
-	g.dimmer.SetUndecided(i, undecided)
-}
-
-func steady(shade lighting.Shade) lighting.Decision {
-	return lighting.Decision{Rule: -1, Setting: lighting.Setting{Shade: shade}}
-}
-
-// exitShade is steady, since nothing flashes a lamp once the gateway has gone. One
-// that was asked to flash in limp-home stays lit; one that merely was flashing goes dark.
-func (g *Gateway) exitShade(i int, present lighting.Setting) (shade lighting.Shade, held bool) {
-	l := &g.lamps[i]
-	switch action := g.cfg.Safety.OnExit; {
-	case action == config.ExitOff:
-		return shade, false
-	case action == config.ExitLimpHome && !l.rules.HoldWhenLost:
-		return l.rules.LimpHome.Shade, false
-	case present.Flash.Period > 0, onlyFlashes(&g.cfg.Lamps[i]): // the second if it was found lit
-		return shade, false
-	}
-	return present.Shade, true
-}
-
-func onlyFlashes(lamp *config.Lamp) bool {
-	isSteady := func(r config.Rule) bool { return r.Flash.Period == 0 }
-	return !slices.ContainsFunc(lamp.Rules, isSteady) && (lamp.LimpHome.Level == 0 || lamp.LimpHome.Flash.Period > 0)
+	l.keepInherited(verdict.KeepFound)
+	g.dimmer.SetUndecided(i, verdict.KeepFound)
 }
 
 func (g *Gateway) setLevels() {
@@ -167,16 +109,12 @@ func (g *Gateway) setLevels() {
 	}
 }
 
-func (g *Gateway) darkenedByFailure(lamp int) bool {
-	return g.cfg.Lamps[lamp].AllOff && g.lamps[lamp].badLED
-}
-
 // refreshInternalInputs reports whether something that a rule reads has changed.
 func (g *Gateway) refreshInternalInputs() (again bool) {
 	for _, slot := range g.inputs.internal {
 		value := g.internalInput(g.cfg.Inputs[slot])
-		again = again || value != g.inputs.values[slot] && g.inputs.ruled[slot]
-		g.inputs.values[slot] = value
+		again = again || value != g.inputs.slots[slot].Value && g.inputs.ruled[slot]
+		g.inputs.slots[slot].Value = value
 	}
 	return again
 }
@@ -184,7 +122,7 @@ func (g *Gateway) refreshInternalInputs() (again bool) {
 func (g *Gateway) internalInput(input config.Input) float64 {
 	switch input.Kind {
 	case config.LampFailed:
-		return truth(g.lamps[input.Index].failed())
+		return truth(g.lamps[input.Index].failed)
 	case config.LampLevel:
 		return 100 * g.lamps[input.Index].level
 	case config.ChipDerated:

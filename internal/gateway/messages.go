@@ -1,15 +1,12 @@
 package gateway
 
 import (
-	"math"
+	"cmp"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/dbc"
-	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/fault"
-	"github.com/lightgw/lightgw/internal/status"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -35,9 +32,13 @@ type history struct {
 	lastGood   time.Duration
 	everGood   bool
 	last       can.Frame // good one
-	reported   safety.FaultKind
 	frames     FrameCounts
+
+	reported, reportedInvalid safety.FaultKind
 }
+
+// fault returns one for where there is room for no more.
+func (h *history) fault() safety.FaultKind { return cmp.Or(h.reported, h.reportedInvalid) }
 
 // FrameCounts counts a message's frames by their verdict.
 type FrameCounts struct{ Good, BadLength, BadChecksum, BadCounter uint64 }
@@ -55,34 +56,24 @@ func (c *FrameCounts) add(flaw safety.FaultKind) {
 	}
 }
 
-type signal struct {
-	*dbc.Signal
-	slot  int
-	fresh bool // decoded since the message was last lost; a multiplexed signal may lag
-}
-
 func (g *Gateway) addMessages() {
 	g.byID = map[can.ID]int{}
 	g.messages = make([]message, len(g.cfg.Messages))
-	for i, m := range g.cfg.Messages {
-		g.byID[can.ID{ID: m.ID, Extended: m.Extended}] = i
-		g.mayListen[m.ID%uint32(len(g.mayListen))] = true
-		g.messages[i].supervisor.Timeout, g.messages[i].needed = m.Timeout, g.cfg.NeededBytes(i)
-		if m.E2E != nil {
-			g.messages[i].e2e = e2e.NewReceiver(*m.E2E)
-		}
-	}
-	read := make([][]*dbc.Signal, len(g.messages))
-	for slot, input := range g.cfg.Inputs {
-		if input.Kind == config.SignalValue {
-			read[input.Index] = append(read[input.Index], input.Signal)
-			m := &g.messages[input.Index]
-			m.signals = append(m.signals, signal{Signal: input.Signal, slot: slot})
-		}
-	}
-	for i, signals := range read {
+	for i, cfg := range g.cfg.Messages {
+		g.byID[can.ID{ID: cfg.ID, Extended: cfg.Extended}] = i
+		g.mayListen[cfg.ID%uint32(len(g.mayListen))] = true
+
 		m := &g.messages[i]
-		m.decoder, m.values, m.selected = dbc.NewDecoder(signals...), make([]float64, len(signals)), make([]bool, len(signals))
+		m.supervisor.Timeout, m.supervisor.HasCounter = cfg.Timeout, g.cfg.MessageCanHave(i, safety.Counter)
+		m.needed = g.cfg.NeededBytes(i)
+		if cfg.E2E != nil {
+			m.e2e = e2e.NewReceiver(*cfg.E2E)
+		}
+		var read []*dbc.Signal
+		for _, slot := range g.cfg.SlotsOf(i) {
+			m.signals, read = append(m.signals, newSignal(g.cfg, slot)), append(read, g.cfg.Inputs[slot].Signal)
+		}
+		m.decoder, m.values, m.selected = dbc.NewDecoder(read...), make([]float64, len(read)), make([]bool, len(read))
 	}
 }
 
@@ -104,20 +95,25 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 	}
 	g.now = now
 	m := &g.messages[i]
-	before := m.supervisor.Validity()
+	before := standingOf(&m.supervisor)
 	flaw := m.check(now, frame)
-	if m.frames.add(flaw); flaw != safety.NoFault {
-		m.supervisor.Reject(now, flaw)
+	m.frames.add(flaw)
+	if flaw == safety.NoFault {
+		g.accept(i, frame)
 	} else {
-		m.supervisor.Accept(now)
+		m.supervisor.Reject(now, flaw)
+	}
+	g.followSupervisor(&m.supervisor, before)
+}
+
+func (g *Gateway) accept(i int, frame *can.Frame) {
+	m := &g.messages[i]
+	m.supervisor.Accept(g.now)
+	if validity, _ := m.supervisor.Values(); validity == lighting.Valid { // else its counter has yet to move
 		m.last = *frame
 		g.decode(m, frame.Payload())
-		g.recordGoodFrame(i)
 	}
-	if m.supervisor.Validity() != before || m.supervisor.Fault() != m.reported {
-		g.changed()
-	}
-	g.wakeAt(m.supervisor.Due())
+	g.recordGoodFrame(i)
 }
 
 func (m *message) check(now time.Duration, frame *can.Frame) safety.FaultKind {
@@ -141,72 +137,5 @@ func (m *message) check(now time.Duration, frame *can.Frame) safety.FaultKind {
 		return safety.Counter
 	default:
 		return safety.Checksum
-	}
-}
-
-func (g *Gateway) decode(m *message, payload []byte) {
-	m.decoder.Decode(payload, m.values, m.selected)
-	for i := range m.signals {
-		s, value, selected := &m.signals[i], m.values[i], m.selected[i]
-		same := math.Float64bits(value) == math.Float64bits(g.inputs.values[s.slot])
-		if !selected || same && s.fresh {
-			continue
-		}
-		if !same {
-			g.emit(Event{Kind: SignalChanged, Signal: s.Signal, Input: s.slot, Value: value})
-		}
-		g.inputs.values[s.slot], g.inputs.seen[s.slot], s.fresh = value, true, true
-		g.signalChangedAt = min(g.signalChangedAt, g.now)
-		g.changed()
-	}
-}
-
-func (g *Gateway) superviseMessages() {
-	if g.stopping {
-		g.setMode(status.Stopped)
-		return
-	}
-	// Until its signals have come, a dead bus cannot be told from a parked car. Assume the worse.
-	when, known := g.inputs.lastKnown(g.cfg.Safety.SuperviseWhen)
-	supervised := !known || when != 0
-	g.recordSupervision(supervised)
-
-	mode := status.Normal
-	for i := range g.messages {
-		if g.superviseMessage(i, supervised) {
-			mode = status.LimpHome
-		}
-	}
-	g.setMode(mode)
-}
-
-// superviseMessage reports whether a lamp's rule has lost a signal of the message.
-func (g *Gateway) superviseMessage(i int, supervised bool) (missed bool) {
-	m := &g.messages[i]
-	wasLost := m.supervisor.Validity() == lighting.Lost
-	m.supervisor.Update(g.now, supervised)
-	g.wakeAt(m.supervisor.Due())
-	g.replaceFault(fault.OfMessage(m.reported, i), m.supervisor.Fault(), nil)
-	m.reported = m.supervisor.Fault()
-
-	validity := m.supervisor.Validity()
-	lost := validity == lighting.Lost
-	for j := range m.signals {
-		s := &m.signals[j]
-		s.fresh = s.fresh && (wasLost || !lost)
-		g.inputs.validity[s.slot] = validity
-		if !s.fresh {
-			g.inputs.validity[s.slot] = max(validity, lighting.Pending)
-		}
-		g.inputs.onProbation[s.slot] = m.supervisor.OnProbation()
-		missed = missed || (lost || m.supervisor.OnProbation()) && g.inputs.ruled[s.slot]
-	}
-	return missed
-}
-
-func (g *Gateway) setMode(mode status.Mode) {
-	if g.summary.Mode != mode {
-		g.summary.Mode = mode
-		g.emit(Event{Kind: ModeChanged, Mode: mode})
 	}
 }

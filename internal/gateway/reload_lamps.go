@@ -31,7 +31,7 @@ func (g *Gateway) carryLamps(old *Gateway) {
 				g.flashes[i], phases[flash.Period] = flash, old.flasher.Phase(g.now, j)
 			}
 		}
-		if g.inputs.readsNewcomer(g.cfg.Lamps[i].Rules) {
+		if slices.ContainsFunc(l.slots, func(slot int) bool { return g.inputs.newcomer[slot] }) {
 			l.takeoverEnds = g.now + g.takeoverTime()
 		}
 	}
@@ -40,7 +40,8 @@ func (g *Gateway) carryLamps(old *Gateway) {
 
 func (g *Gateway) carryLamp(i int, old *Gateway, j int) {
 	l, was := &g.lamps[i], &old.lamps[j]
-	l.decision, l.level, l.wasLit, l.litAt, l.shown = was.decision, was.level, was.wasLit, was.litAt, was.shown
+	l.verdict, l.level, l.wasLit = was.verdict, was.level, was.wasLit
+	l.shown, l.sweep, l.on = was.shown, was.sweep, was.on
 	l.bridge = bridgeBegins
 	fading := was.fader.Due(g.now) != lighting.Never
 	if fading && l.fader.Time == was.fader.Time {
@@ -99,16 +100,18 @@ const (
 )
 
 // crossBridge lets go of the light from before a reload if the new rules agree
-// with the old, or when one that has kept the lamp lit ends.
-func (l *lamp) crossBridge(setting lighting.Setting) {
+// with the old, or when one that has kept the lamp lit ends. It reports whether it has.
+func (l *lamp) crossBridge(setting lighting.Setting) bool {
 	switch {
 	case l.bridge == noBridge:
-	case l.bridge == bridgeBegins && setting == l.decision.Setting,
-		l.bridge == bridging && l.decision.Rule >= 0 && setting.Level == 0:
+	case l.bridge == bridgeBegins && setting == l.verdict.Setting,
+		l.bridge == bridging && l.verdict.Rule >= 0 && setting.Level == 0:
 		l.inherited, l.bridge = nil, noBridge
+		return true
 	default:
 		l.bridge = bridging
 	}
+	return false
 }
 
 // resumeBeats starts each beat again at the moment when its present period began.
@@ -129,12 +132,13 @@ func (g *Gateway) resumeBeats(phases map[time.Duration]time.Duration) {
 func (g *Gateway) recallHeldRules() {
 	g.findFailedLamps()
 	g.refreshInternalInputs()
-	for slot, seen := range g.inputs.seen {
-		if seen {
-			g.inputs.validity[slot] = lighting.Valid // until the next Step supervises its message
+	validIfSeen := func(slot int) lighting.Validity {
+		if g.inputs.slots[slot].Seen {
+			return lighting.Valid
 		}
+		return lighting.Pending
 	}
 	for i := range g.lamps {
-		g.lamps[i].rules.Decide()
+		g.inputs.suppose(&g.lamps[i], validIfSeen)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // carryMessages knows a message by its id, and returns the new index of each old one, or fault.None.
@@ -16,19 +17,20 @@ func (g *Gateway) carryMessages(old *Gateway) []int {
 	indexes := slices.Repeat([]int{fault.None}, len(old.messages))
 	for i, cfg := range g.cfg.Messages {
 		m := &g.messages[i]
+		for k := range m.signals {
+			g.restartTimeout(&m.signals[k].supervisor)
+		}
 		j, known := old.byID[can.ID{ID: cfg.ID, Extended: cfg.Extended}]
 		if !known {
-			m.supervisor.Update(g.now, false) // so that its timeout counts from the next Update
+			g.restartTimeout(&m.supervisor)
 			g.markNewcomers(m, nil)
 			continue
 		}
 		indexes[j] = i
 		was := &old.messages[j]
+		configured := m.supervisor
 		m.history = was.history
-		if m.supervisor.Timeout != cfg.Timeout && (cfg.Timeout == 0 || m.supervisor.Validity() != lighting.Lost) {
-			m.supervisor.Update(g.now, false) // likewise; and without a timeout it is not lost
-		}
-		m.supervisor.Timeout = cfg.Timeout
+		g.reconfigure(&m.supervisor, &configured)
 
 		intact := m.everGood && int(m.last.Len) >= m.needed
 		if reflect.DeepEqual(cfg.E2E, old.cfg.Messages[j].E2E) {
@@ -44,19 +46,48 @@ func (g *Gateway) carryMessages(old *Gateway) []int {
 	return indexes
 }
 
+// restartTimeout has a timeout count from now, and forgets any loss.
+func (g *Gateway) restartTimeout(s *safety.Supervisor) {
+	s.Update(g.now, false)
+	s.Update(g.now, !g.parked)
+}
+
+// reconfigure leaves a message lost under a new timeout, but not under none.
+func (g *Gateway) reconfigure(s, configured *safety.Supervisor) {
+	restart := s.Timeout != configured.Timeout && (configured.Timeout == 0 || s.Validity() != lighting.Lost)
+	s.Timeout, s.HasCounter = configured.Timeout, configured.HasCounter
+	if restart {
+		g.restartTimeout(s)
+	}
+}
+
 // carrySignals reads the last good frame anew, since a message may come only when it changes.
 func (g *Gateway) carrySignals(m, was *message, old *inputs) {
+	validity, _ := m.supervisor.Values()
 	for i := range m.signals {
 		s := &m.signals[i]
-		value, seen := s.Decode(m.last.Payload())
-		s.fresh = seen && m.supervisor.Validity() == lighting.Valid
 		if j := slices.IndexFunc(was.signals, func(o signal) bool { return sameBits(o.Signal, s.Signal) }); j >= 0 {
-			slot := was.signals[j].slot // it may be on another page than that frame's
-			value, seen, s.fresh = old.values[slot], old.seen[slot], was.signals[j].fresh
+			g.carrySignal(s, &was.signals[j], old) // it may be on another page than that frame's
+		} else if value, selected := s.Decode(m.last.Payload()); selected {
+			s.latest, s.heard, s.heardAt, s.fresh = value, true, m.lastGood, validity == lighting.Valid
+			g.judgeSignal(s)
 		}
-		if seen {
-			g.inputs.values[s.slot], g.inputs.seen[s.slot] = value, true
-		}
+	}
+}
+
+// carrySignal judges the latest value again if the signal's checks have changed.
+func (g *Gateway) carrySignal(s, was *signal, old *inputs) {
+	configured, slot := s.supervisor, &g.inputs.slots[s.slot]
+	s.signalHistory, *slot = was.signalHistory, old.slots[was.slot]
+	if s.check.Equal(was.check) {
+		return
+	}
+	s.supervisor = configured
+	slot.Seen = slot.Seen && (s.check == nil || s.check.Accepts(slot.Value))
+	if was.supervisor.Fault() == safety.Timeout {
+		s.fresh = false // its page has stopped
+	} else if s.heard {
+		g.judgeSignal(s)
 	}
 }
 

@@ -32,8 +32,8 @@ type State struct {
 type LampState struct {
 	Level  float64 // of its brightest output
 	Color  lighting.Color
-	Source uint32 // one of package uds's sources
-	Rule   int    // the one that matches, or -1
+	Reason safety.Reason
+	Rule   int // with safety.ByRule
 
 	Failed, Derated bool
 }
@@ -53,10 +53,11 @@ type MessageState struct {
 	Frames   FrameCounts
 }
 
-// InputState is the last good value of something that expressions read.
+// InputState is the latest value of something that expressions read, valid or not.
 type InputState struct {
-	Value float64
-	Known bool
+	Value    float64
+	Known    bool
+	Validity lighting.Validity
 }
 
 // State changes nothing, and may be called while transfers are under way.
@@ -72,7 +73,7 @@ func (g *Gateway) State() State {
 		l := &g.lamps[i]
 		s.Lamps = append(s.Lamps, LampState{
 			Level: l.level, Color: l.fader.Shade(g.now).Color,
-			Source: vehicle{g}.source(i), Rule: l.decision.Rule, Failed: l.failed(), Derated: g.dimmedByHeat(i),
+			Reason: l.verdict.Reason, Rule: l.verdict.Rule, Failed: l.failed, Derated: g.dimmedByHeat(i),
 		})
 	}
 	for i := range g.chips {
@@ -81,14 +82,16 @@ func (g *Gateway) State() State {
 			Reachable: link == lighting.LinkUp && !c.reported.NoAnswer, Derated: c.derated, Resets: c.resets, Repairs: c.repairs,
 		})
 	}
+	for _, input := range g.inputs.slots {
+		s.Inputs = append(s.Inputs, InputState{Value: input.Value, Known: input.Seen, Validity: input.Validity})
+	}
 	for i := range g.messages {
 		m := &g.messages[i]
-		s.Messages = append(s.Messages, MessageState{
-			Validity: m.supervisor.Validity(), Fault: m.reported, Heard: m.everGood, LastGood: m.lastGood, Frames: m.frames,
-		})
-	}
-	for slot, value := range g.inputs.values {
-		s.Inputs = append(s.Inputs, InputState{Value: value, Known: g.inputs.seen[slot]})
+		validity, _ := m.supervisor.Values()
+		s.Messages = append(s.Messages, MessageState{Validity: validity, Fault: m.fault(), Heard: m.everGood, LastGood: m.lastGood, Frames: m.frames})
+		for _, signal := range m.signals {
+			s.Inputs[signal.slot].Value, s.Inputs[signal.slot].Known = signal.latest, signal.heard
+		}
 	}
 	return s
 }
@@ -96,5 +99,5 @@ func (g *Gateway) State() State {
 func (g *Gateway) dimmedByHeat(lamp int) bool {
 	cfg := &g.cfg.Lamps[lamp]
 	dimmed := func(o config.Output) bool { return g.chips[o.Chip].derating.Share(cfg.DerateFloor) < 1 }
-	return g.lamps[lamp].decision.Level > 0 && slices.ContainsFunc(cfg.Outputs, dimmed)
+	return g.lamps[lamp].verdict.Level > 0 && slices.ContainsFunc(cfg.Outputs, dimmed)
 }

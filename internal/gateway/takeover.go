@@ -1,8 +1,11 @@
 package gateway
 
 import (
+	"slices"
 	"time"
 
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -27,13 +30,40 @@ func (g *Gateway) inherit(i, output int, level float64) {
 	l.inherited[output], l.resuming = level, true
 }
 
-// undecided reports whether the rules cannot yet say that a lamp should be darker than it was found.
-func (g *Gateway) undecided(l *lamp, decision *lighting.Decision) bool {
-	if decision.Pending && g.now < l.takeoverEnds {
-		g.wakeAt(l.takeoverEnds)
+// awaiting reports whether the rules cannot yet say that a lamp should be darker than it was found.
+func (g *Gateway) awaiting(i int, decision *lighting.Decision) bool {
+	if ends := g.lamps[i].takeoverEnds; g.now < ends && (decision.Pending || g.mayChange(g.cfg.Lamps[i].Rules, decision.Rule)) {
+		g.wakeAt(ends)
 		return true
 	}
 	return decision.NothingToHold
+}
+
+// mayChange reports whether the rules have been judged without a value that is yet to come, as ?? allows.
+func (g *Gateway) mayChange(rules []config.Rule, matching int) bool {
+	for i := range rules {
+		if i == matching {
+			return g.inputs.awaits(rules[i].Level) || slices.ContainsFunc(rules[i].Color[:], g.inputs.awaits)
+		}
+		if g.inputs.awaits(rules[i].When) {
+			return true
+		}
+	}
+	return false
+}
+
+// foundLevel returns the least that a rule may have asked for, since a chip holds a level only to within a step.
+func (g *Gateway) foundLevel(i int) float64 {
+	l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
+	if l.inherited == nil {
+		return 0
+	}
+	share := slices.Max(l.inherited)
+	share = max(share-dimming.Precision(g.cfg, cfg), share/2)
+	if cfg.Perceptual {
+		return lighting.Lightness(share)
+	}
+	return share
 }
 
 // meet takes what a chip was found showing. That is news only the first time: a reload may bring another driver.

@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/dtc"
@@ -51,23 +50,7 @@ func (v vehicle) uptime() uint32 { return uint32(v.g.now / time.Second) }
 
 func (v vehicle) appendLamp(record []byte, i int) []byte {
 	l := &v.g.lamps[i]
-	return uds.LampLayout.Append(record, ecu.Percent(l.level), v.source(i), uint32(truth(v.g.flashes[i].Period > 0)), uint32(truth(l.failed())))
-}
-
-func (v vehicle) source(lamp int) uint32 {
-	tested, _ := v.g.underTest()
-	_, held := v.g.override(lamp)
-	switch decision := &v.g.lamps[lamp].decision; {
-	case tested == lamp:
-		return uds.SourceSelfTest
-	case held:
-		return uds.SourceTester
-	case decision.LimpHome:
-		return uds.SourceLimpHome
-	case decision.Rule >= 0:
-		return uds.SourceRule
-	}
-	return uds.SourceNone
+	return uds.LampLayout.Append(record, ecu.Percent(l.level), uds.SourceOf(l.verdict.Reason).Value, uint32(truth(v.g.flashes[i].Period > 0)), uint32(truth(l.failed)))
 }
 
 func (v vehicle) appendChip(record []byte, i int) []byte {
@@ -89,7 +72,8 @@ func (v vehicle) appendMessage(record []byte, i int) []byte {
 	if m.everGood {
 		age = min(age, (v.g.now - m.lastGood).Milliseconds())
 	}
-	return uds.MessageLayout.Append(record, uint32(m.supervisor.Validity()), uint32(m.reported), uint32(age))
+	validity, _ := m.supervisor.Values()
+	return uds.MessageLayout.Append(record, uint32(validity), uint32(m.fault()), uint32(age))
 }
 
 func (v vehicle) Snapshot(f fault.Fault) (snapshot dtc.Snapshot) {
@@ -109,12 +93,8 @@ func (v vehicle) Snapshot(f fault.Fault) (snapshot dtc.Snapshot) {
 
 // modeWith looks ahead, since a message's fault is recorded just before the limp-home that it causes.
 func (v vehicle) modeWith(f fault.Fault) status.Mode {
-	if f.Message != fault.None {
-		m := &v.g.messages[f.Message]
-		ruled := func(s signal) bool { return v.g.inputs.ruled[s.slot] }
-		if m.supervisor.Validity() == lighting.Lost && slices.ContainsFunc(m.signals, ruled) {
-			return status.LimpHome
-		}
+	if f.Message != fault.None && v.g.causesLimpHome(&v.g.messages[f.Message]) {
+		return status.LimpHome
 	}
 	return v.g.summary.Mode
 }

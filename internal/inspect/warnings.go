@@ -39,11 +39,12 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 				warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
 			}
 		}
+		warnings = append(warnings, fragileRules(cfg, &cfg.Lamps[i])...)
 		if cfg.Lamps[i].Indicator {
 			warnings = append(warnings, indicatorWarnings(&cfg.Lamps[i])...)
 		}
 	}
-	return warnings
+	return append(warnings, unhandledValues(cfg)...)
 }
 
 func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) string {

@@ -53,7 +53,7 @@ func TestEveryPageOfAMultiplexedMessageIsSent(t *testing.T) {
 	onBench(t, nil, func(b *bench) {
 		b.post("/api/send", `{"message": "Cabin", "signals": {"Red": 255, "Dim": 0.3}}`)
 		s := b.state()
-		if got, want := s.Messages[1].Signals, []signalState{{"Dim", "0.3 <i>"}, {"Red", "255"}}; !slices.Equal(got, want) {
+		if got, want := s.Messages[1].Signals, []signalState{{"Dim", "0.3 <i>", "valid"}, {"Red", "255", "valid"}}; !slices.Equal(got, want) {
 			b.Errorf("got %v, want %v", got, want)
 		}
 		if got := s.Lamps[1]; got.Color != "#ffff00" || len(got.LEDs) != 1 || got.LEDs[0].light != got.light {

@@ -47,6 +47,7 @@ type lampState struct {
 	Name string `json:"name"`
 	light
 	Source  string     `json:"source"`
+	Reason  string     `json:"reason"`
 	Rule    int        `json:"rule,omitempty"`
 	Failed  bool       `json:"failed"`
 	Derated bool       `json:"derated"`
@@ -77,8 +78,9 @@ type messageState struct {
 }
 
 type signalState struct {
-	Name string `json:"name"`
-	Text string `json:"text"`
+	Name  string `json:"name"`
+	Text  string `json:"text"`
+	State string `json:"state"`
 }
 
 type faultState struct {
@@ -90,9 +92,7 @@ type faultState struct {
 	Since  float64 `json:"since"`
 }
 
-var sources = [...]string{
-	uds.SourceNone: "none", uds.SourceRule: "rule", uds.SourceLimpHome: "limp_home", uds.SourceTester: "tester", uds.SourceSelfTest: "self_test",
-}
+var validities = [...]string{lighting.Valid: "valid", lighting.Pending: "pending", lighting.Lost: "lost"}
 
 // viewer stands between any number of browsers and the gateway.
 type viewer struct {
@@ -146,8 +146,8 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 }
 
 func describeLamp(cfg *config.Lamp, lamp gateway.LampState) lampState {
-	s := lampState{Name: cfg.Name, Source: sources[lamp.Source], Failed: lamp.Failed, Derated: lamp.Derated}
-	if lamp.Source == uds.SourceRule {
+	s := lampState{Name: cfg.Name, Source: uds.SourceOf(lamp.Reason).Name, Reason: lamp.Reason.String(), Failed: lamp.Failed, Derated: lamp.Derated}
+	if lamp.Reason == safety.ByRule {
 		s.Rule = lamp.Rule + 1
 	}
 	var driven rig.Light
@@ -214,7 +214,7 @@ func describeMessages(cfg *config.Config, snapshot *daemon.Snapshot) []messageSt
 		if input.Kind != config.SignalValue {
 			continue
 		}
-		signal := signalState{Name: input.Signal.Name}
+		signal := signalState{Name: input.Signal.Name, State: validities[snapshot.Inputs[slot].Validity]}
 		if in := snapshot.Inputs[slot]; in.Known {
 			signal.Text = valueText(input.Signal, in.Value)
 		}

@@ -2,7 +2,6 @@
 package publish
 
 import (
-	"math"
 	"reflect"
 	"time"
 
@@ -27,7 +26,7 @@ func Frame(m *dbc.Message) can.Frame {
 
 // Ports is how a Publisher reaches the rest of the gateway.
 type Ports struct {
-	Evaluate  func(*formula.Formula) (float64, lighting.Validity)
+	Evaluate  func(*formula.Formula) formula.Result
 	Send      func(*can.Frame)                // the frame is valid only during the call
 	Saturated func(*dbc.Message, *dbc.Signal) // a value did not fit; called once for each signal
 }
@@ -96,12 +95,12 @@ func (p *Publisher) Idle() bool { return !p.schedule.Waiting() }
 // encode leaves a signal at its last value while its source is pending or lost.
 func (p *Publisher) encode(i int) {
 	signal := p.Values[i].Signal
-	value, validity := p.ports.Evaluate(p.Values[i].Value)
-	if validity != lighting.Valid || math.IsNaN(value) || signal.Encode(p.values.Payload(), value) == nil {
+	result := p.ports.Evaluate(p.Values[i].Value)
+	if result.Validity != lighting.Valid || signal.Encode(p.values.Payload(), result.Value) == nil {
 		return
 	}
 	low, high := signal.Limits()
-	_ = signal.Encode(p.values.Payload(), min(max(value, low), high)) // fits by definition
+	_ = signal.Encode(p.values.Payload(), min(max(result.Value, low), high)) // fits by definition
 	if !p.saturated[i] {
 		p.saturated[i] = true
 		p.ports.Saturated(p.Message, signal)

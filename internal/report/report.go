@@ -6,7 +6,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/gateway"
@@ -38,7 +37,7 @@ func colorOf(reading rig.Reading) float64 {
 	return amber
 }
 
-// Attach returns the report of a replay that is then run with these options. Their Entry and Sent are still called.
+// Attach returns the report of a replay that is then run with these options. Their Entry is still called.
 func Attach(cfg *config.Config, options *replay.Options) *Report {
 	r := newReport(cfg)
 	if options.Log != nil {
@@ -47,15 +46,10 @@ func Attach(cfg *config.Config, options *replay.Options) *Report {
 	if options.Scenario != nil {
 		r.played = append(r.played, options.Scenario.Path)
 	}
-	entry, sent := options.Entry, options.Sent
+	entry := options.Entry
 	options.Entry = func(e *timeline.Entry) {
 		r.add(e)
 		entry(e)
-	}
-	options.Sent = func(at time.Duration, frame *can.Frame) {
-		if r.why.tester.overhear(at, frame); sent != nil {
-			sent(at, frame)
-		}
 	}
 	options.Heard = r.signals.hear
 	options.Temperature = func(at time.Duration, chip int, celsius float64) {
@@ -107,7 +101,7 @@ func (r *Report) addReading(reading rig.Reading) {
 func (r *Report) addEvent(e *gateway.Event) {
 	switch e.Kind {
 	case gateway.LampDecided:
-		r.why.decided(e.At, e.Lamp, e.Decision)
+		r.why.decided(e.At, e.Lamp, e.Verdict)
 	case gateway.SignalChanged:
 		r.signals.lanes[e.Input].Steps.set(e.At, e.Value)
 	case gateway.ModeChanged:

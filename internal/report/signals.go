@@ -8,7 +8,6 @@ import (
 
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/formula"
 )
 
 // A message's health, as report.js knows it.
@@ -114,23 +113,12 @@ func (s *signals) shown() (lanes []*lane) {
 // signalsBehind returns the slots of the signals that a lamp's rules read, also through other lamps' levels.
 func signalsBehind(cfg *config.Config, lamp int) (slots []int) {
 	for lamps, i := []int{lamp}, 0; i < len(lamps); i++ {
-		for _, slot := range slotsRead(&cfg.Lamps[lamps[i]]) {
+		for _, slot := range cfg.Lamps[lamps[i]].Slots() {
 			switch input := cfg.Inputs[slot]; {
 			case input.Kind == config.SignalValue && !slices.Contains(slots, slot):
 				slots = append(slots, slot)
 			case input.Kind == config.LampLevel && !slices.Contains(lamps, input.Index):
 				lamps = append(lamps, input.Index)
-			}
-		}
-	}
-	return slots
-}
-
-func slotsRead(lamp *config.Lamp) (slots []int) {
-	for _, rule := range lamp.Rules {
-		for _, f := range []*formula.Formula{rule.When, rule.Level, rule.Color[0], rule.Color[1], rule.Color[2]} {
-			if f != nil {
-				slots = append(slots, f.Slots()...)
 			}
 		}
 	}

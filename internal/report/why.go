@@ -11,7 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/simspec"
-	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
 )
 
 const (
@@ -33,13 +33,12 @@ type reason struct {
 	Also []cause `json:"also,omitempty"`
 }
 
-// explainer finds the reasons for lamp changes. The meter sees only light, so it
-// goes by what has just happened to the lamp, and failing that by what is going on.
+// explainer lays each measured change to the gateway's verdict, or to what heat and faults
+// have done to it. It goes by what has just happened, and failing that by what is going on.
 type explainer struct {
-	cfg    *config.Config
-	spec   sim.Spec
-	tester testerWatch
-	lamps  []lampStory
+	cfg   *config.Config
+	spec  sim.Spec
+	lamps []lampStory
 
 	messageFaults []fault.Fault
 	reasons       []reason
@@ -65,7 +64,7 @@ type condition struct {
 }
 
 func newExplainer(cfg *config.Config) *explainer {
-	x := &explainer{cfg: cfg, spec: simspec.Of(cfg), tester: newTesterWatch(cfg), lamps: make([]lampStory, len(cfg.Lamps)), known: map[string]int{}}
+	x := &explainer{cfg: cfg, spec: simspec.Of(cfg), lamps: make([]lampStory, len(cfg.Lamps)), known: map[string]int{}}
 	for i := range x.lamps {
 		x.lamps[i].order = noRule
 	}
@@ -102,19 +101,16 @@ func (x *explainer) explain(reading rig.Reading, was float64) int {
 	case edge:
 		lead = flashEdge(reading.Percent > 0)
 	default:
-		lead, l.guessed = x.guess(l, reading.At), true
+		lead, l.guessed = l.guess(), true
 	}
 	return x.number(l.reason(lead))
 }
 
-func (x *explainer) guess(l *lampStory, now time.Duration) cause {
+func (l *lampStory) guess() cause {
 	for _, c := range slices.Backward(l.standing) {
 		if c.drifts {
 			return c.cause
 		}
-	}
-	if x.tester.mayBeTesting(now) {
-		return selfTest
 	}
 	return l.order
 }
@@ -146,9 +142,9 @@ func (l *lampStory) set(c condition, active bool) {
 	}
 }
 
-func (x *explainer) decided(at time.Duration, lamp int, d lighting.Decision) {
+func (x *explainer) decided(at time.Duration, lamp int, v safety.Verdict) {
 	l := &x.lamps[lamp]
-	l.order, l.flashing = x.describeDecision(at, lamp, d), d.Level > 0 && d.Flash.Period > 0
+	l.order, l.flashing = x.describeVerdict(lamp, v), v.Flash.Period > 0
 	l.news, l.newsAt = l.order, at
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -12,10 +11,7 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-var (
-	noRule   = cause{"no rule", "None of its rules matches."}
-	selfTest = cause{"self-test", "A tester's self-test lights one output after another."}
-)
+var noRule = cause{"no rule", "None of its rules matches."}
 
 func flashEdge(lit bool) cause {
 	if lit {
@@ -24,19 +20,29 @@ func flashEdge(lit bool) cause {
 	return cause{"flash", "The dark phase begins."}
 }
 
-func (x *explainer) describeDecision(at time.Duration, lamp int, d lighting.Decision) cause {
-	cfg := &x.cfg.Lamps[lamp]
-	switch {
-	case d.Rule >= 0:
-		return cause{fmt.Sprintf("rule %d", d.Rule+1), describeRule(&cfg.Rules[d.Rule], d.Setting)}
-	case d.LimpHome && cfg.LimpHome.Hold:
-		return cause{"limp-home", x.describeLoss(cfg) + ", so it holds " + describeSetting(d.Setting) + "."}
-	case d.LimpHome:
-		return cause{"limp-home", x.describeLoss(cfg) + ", so it takes its limp_home value, " + describeSetting(d.Setting) + "."}
-	case d.Level > 0 || x.tester.tookHold(at, lamp):
-		return cause{"override", "A tester holds it at " + describeSetting(d.Setting) + "."}
+func (x *explainer) describeVerdict(lamp int, v safety.Verdict) cause {
+	cfg, setting := &x.cfg.Lamps[lamp], describeSetting(v.Setting)
+	switch v.Reason {
+	case safety.ByRule:
+		return cause{fmt.Sprintf("rule %d", v.Rule+1), describeRule(&cfg.Rules[v.Rule], v.Setting)}
+	case safety.ByLimpHome:
+		if cfg.LimpHome.Hold {
+			return cause{"limp-home", x.describeLoss(cfg) + ", so it holds " + setting + "."}
+		}
+		return cause{"limp-home", x.describeLoss(cfg) + ", so it takes its limp_home value, " + setting + "."}
+	case safety.ByProbation:
+		return cause{"probation", "What it had lost is back but not trusted yet, so it keeps its limp_home value, " + setting + "."}
+	case safety.ByTakeover:
+		return cause{"takeover", "It stays as it was found, until its messages come."}
+	case safety.ByOverride:
+		return cause{"override", "A tester holds it at " + setting + "."}
+	case safety.BySelfTest:
+		return cause{"self-test", "A tester's self-test lights one output after another."}
+	case safety.ByExit:
+		return cause{"exit", "The gateway stops, and on_exit leaves it at " + setting + "."}
+	default:
+		return noRule
 	}
-	return noRule
 }
 
 func describeRule(rule *config.Rule, setting lighting.Setting) string {
@@ -64,7 +70,7 @@ func describeFlash(s lighting.Setting) string {
 func (x *explainer) describeLoss(lamp *config.Lamp) string {
 	var lost []string
 	for _, f := range x.messageFaults {
-		if slices.ContainsFunc(slotsRead(lamp), func(slot int) bool {
+		if slices.ContainsFunc(lamp.Slots(), func(slot int) bool {
 			return x.cfg.Inputs[slot].Kind == config.SignalValue && x.cfg.Inputs[slot].Index == f.Message
 		}) {
 			lost = append(lost, fmt.Sprintf("%s (%v)", f.Target(x.cfg), f.Kind))

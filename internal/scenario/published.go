@@ -46,7 +46,7 @@ func (l *loader) message(fields yamlfile.Fields, e *Expectation) {
 			continue
 		}
 		if value := config.ReadValue(entry, s); value != nil {
-			e.Signals = append(e.Signals, SignalValue{s, value.Eval(nil)})
+			e.Signals = append(e.Signals, SignalValue{s, value.Eval(nil).Value})
 		}
 	}
 	if len(entries) > 1 {

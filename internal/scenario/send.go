@@ -73,14 +73,14 @@ func (l *loader) signals(v yamlfile.Value, m *dbc.Message, index int) (values []
 		return nil
 	}
 	for _, s := range config.Arrange(settings) {
-		values = append(values, SignalValue{s.Signal, s.Value.Eval(nil)})
+		values = append(values, SignalValue{s.Signal, s.Value.Eval(nil).Value})
 	}
 	return values
 }
 
 func (l *loader) checkCorruption(v yamlfile.Value, s Send, index int) {
 	kind := [...]safety.FaultKind{BadChecksum: safety.Checksum, BadCounter: safety.Counter, BadLength: safety.Length}[s.Corrupt]
-	if s.Corrupt != Intact && (index < 0 || !l.checks(index, kind)) {
+	if s.Corrupt != Intact && (index < 0 || !l.cfg.MessageCanHave(index, kind)) {
 		v.Errorf("the gateway does not check the %v of %s; %s, or remove corrupt", kind, s.Message.Name, needs(kind))
 	}
 }

@@ -5,7 +5,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/suggest"
 	"github.com/lightgw/lightgw/internal/yamlfile"
@@ -54,9 +53,9 @@ func (l *loader) places(kind safety.FaultKind) (description string, faults []fau
 		return "a PWM line", eachIndex(len(l.cfg.Lines), func(i int) fault.Fault { return fault.OfLine(kind, i) })
 	case safety.ChainBroken, safety.ChainMismatch, safety.BusError:
 		return "a bus", eachIndex(len(l.cfg.Buses), func(i int) fault.Fault { return fault.OfBus(kind, i) })
-	case safety.Timeout, safety.Checksum, safety.Counter, safety.Length:
+	case safety.Timeout, safety.Checksum, safety.Counter, safety.Length, safety.Invalid:
 		faults = eachIndex(len(l.cfg.Messages), func(i int) fault.Fault { return fault.OfMessage(kind, i) })
-		return "a received message that is checked for it", slices.DeleteFunc(faults, func(f fault.Fault) bool { return !l.checks(f.Message, kind) })
+		return "a received message that is checked for it", slices.DeleteFunc(faults, func(f fault.Fault) bool { return !l.cfg.MessageCanHave(f.Message, kind) })
 	case safety.CANDown, safety.BusOff:
 		return "the CAN interface", []fault.Fault{fault.OfInterface(kind)}
 	default:
@@ -96,23 +95,6 @@ func (l *loader) inputFaults() (faults []fault.Fault) {
 	return faults
 }
 
-// checks reports whether the gateway can find a kind of fault in one of its received messages.
-func (l *loader) checks(message int, kind safety.FaultKind) bool {
-	m := &l.cfg.Messages[message]
-	switch kind {
-	case safety.Timeout:
-		return m.Timeout > 0
-	case safety.Checksum:
-		return m.E2E != nil
-	case safety.Counter:
-		return m.E2E != nil && m.E2E.Counter.Bits > 0
-	default:
-		return m.E2E != nil || slices.ContainsFunc(l.cfg.Inputs, func(input config.Input) bool {
-			return input.Kind == config.SignalValue && input.Index == message
-		})
-	}
-}
-
 // needs says what a configuration must do for a kind of fault to be found.
 func needs(kind safety.FaultKind) string {
 	switch kind {
@@ -124,6 +106,8 @@ func needs(kind safety.FaultKind) string {
 		return "give the message e2e with a counter"
 	case safety.Length:
 		return "read a signal of the message"
+	case safety.Invalid:
+		return "list a signal's invalid values under can.signals"
 	case safety.PWMError:
 		return "wire a PWM line to a chip"
 	default:

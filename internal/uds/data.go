@@ -31,7 +31,19 @@ const (
 	SourceLimpHome
 	SourceTester
 	SourceSelfTest
+	SourceTakeover
 )
+
+var sourceField = Field{Name: "source", Size: 1, Names: enumerate("none", "rule", "limp_home", "tester", "self_test", "takeover")}
+
+// SourceOf returns the number and the name that a lamp's record has for a reason.
+func SourceOf(reason safety.Reason) Named {
+	sources := [...]int{
+		safety.NoRule: SourceNone, safety.ByRule: SourceRule, safety.ByLimpHome: SourceLimpHome, safety.ByProbation: SourceLimpHome,
+		safety.ByTakeover: SourceTakeover, safety.ByOverride: SourceTester, safety.BySelfTest: SourceSelfTest, safety.ByExit: SourceNone,
+	}
+	return sourceField.Names[sources[reason]]
+}
 
 // SelfTestRID is the routine that tries every output.
 const SelfTestRID = 0x0200
@@ -76,7 +88,7 @@ var (
 	}
 	LampLayout = Layout{
 		levelField,
-		{Name: "source", Size: 1, Names: enumerate("none", "rule", "limp_home", "tester", "self_test")},
+		sourceField,
 		{Name: "flashing", Size: 1, Names: yesOrNo},
 		{Name: "failed", Size: 1, Names: yesOrNo},
 	}

@@ -82,9 +82,10 @@ var Failures = []Failure{
 	{OfLine, safety.PWMError, 0x04, "cannot be set", nil},
 
 	{OfMessage, safety.Length, 0x81, "too short", nil},
-	{OfMessage, safety.Counter, 0x82, "wrong counter", hasCounter},
-	{OfMessage, safety.Checksum, 0x83, "wrong checksum", hasChecksum},
-	{OfMessage, safety.Timeout, 0x87, "missing", hasTimeout},
+	{OfMessage, safety.Counter, 0x82, "wrong counter", messageCanHave(safety.Counter)},
+	{OfMessage, safety.Checksum, 0x83, "wrong checksum", messageCanHave(safety.Checksum)},
+	{OfMessage, safety.Invalid, 0x86, "invalid signal", messageCanHave(safety.Invalid)},
+	{OfMessage, safety.Timeout, 0x87, "missing", messageCanHave(safety.Timeout)},
 
 	{OfGateway, safety.CANDown, 0x31, "CAN interface down", nil},
 	{OfGateway, safety.BusOff, 0x88, "bus off", nil},
@@ -100,12 +101,11 @@ func lampFinds(kind safety.FaultKind) func(*config.Config, int) bool {
 	}
 }
 
-func isChain(cfg *config.Config, i int) bool     { return cfg.Chips[cfg.Buses[i].Chips[0]].Chained() }
-func hasTimeout(cfg *config.Config, i int) bool  { return cfg.Messages[i].Timeout > 0 }
-func hasChecksum(cfg *config.Config, i int) bool { return cfg.Messages[i].E2E != nil }
-func hasCounter(cfg *config.Config, i int) bool {
-	return hasChecksum(cfg, i) && cfg.Messages[i].E2E.Counter.Bits > 0
+func messageCanHave(kind safety.FaultKind) func(*config.Config, int) bool {
+	return func(cfg *config.Config, i int) bool { return cfg.MessageCanHave(i, kind) }
 }
+
+func isChain(cfg *config.Config, i int) bool { return cfg.Chips[cfg.Buses[i].Chips[0]].Chained() }
 
 // DTC is one trouble code.
 type DTC struct {

@@ -15,6 +15,8 @@ can:
       e2e: {profile: autosar-2, data_ids: [0x11]}
     TCU_Gear:
       e2e: {profile: toyota}
+  signals:
+    Level: {invalid: [SNA], valid: [0, 100], timeout: 600ms}
 pwm:
   rear: {chip: 0, channel: 0, frequency: 400Hz, dtc: 0x9002}
   tail: {chip: 0, channel: 1}

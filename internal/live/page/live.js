@@ -64,7 +64,7 @@ function ledView({outputs}) {
 }
 
 function reason(lamp) {
-  const source = {rule: `rule ${lamp.rule}`, none: "no rule matches"}[lamp.source] ?? spaced(lamp.source);
+  const source = {rule: `rule ${lamp.rule}`, no_rule: "no rule matches", override: "tester"}[lamp.reason] ?? spaced(lamp.reason);
   if (lamp.failed) return [`failed · ${source}`, "fault"];
   if (lamp.derated) return [`derated · ${source}`, "heat"];
   return [source, lamp.source === "limp_home" ? "limp" : ""];
@@ -177,7 +177,10 @@ function signalControl(index, signal, position) {
 
 function signalReading(index, signal, position) {
   const text = make("span", "control");
-  stateViews.push(state => show(text, state.messages[index].signals[position].text || "–"));
+  stateViews.push(state => {
+    const reading = state.messages[index].signals[position];
+    show(text, reading.text || "–", reading.state === "lost" ? "fault" : "");
+  });
   return make("div", "row signal", make("span", "faint", signal.name), text);
 }
 

@@ -179,11 +179,22 @@ func (d *Driver) judgeOutputs() {
 
 	parked := g.parked
 	g.judge(d.news(), g.latest.outputs, lit, dark, d.model.TestsDark)
+	if g.latest.status&bits.WeakSupply != 0 && g.latest.status&bits.HeatShutdown == 0 {
+		d.judgeSupply()
+	}
 	g.suspect &= testable
 	g.parked &= testable
 	if g.parked != parked {
 		g.quickLeft, d.reencode = quickWindows, true
 	}
+}
+
+// judgeSupply tells which lit outputs a weak supply still feeds.
+func (d *Driver) judgeSupply() {
+	report := d.news()
+	lit := d.model.Used &^ d.withoutPWM() &^ d.registers.disturbed & d.registers.heldLit()
+	open := d.diagnosis.latest.outputs[Open]
+	report.Fed, report.Unfed = lit&^open, lit&open
 }
 
 // withoutPWM returns the outputs whose PWM input has stood still.

@@ -1,0 +1,163 @@
+package config
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/formula"
+	"github.com/lightgw/lightgw/internal/yamlfile"
+)
+
+// SignalCheck is what can.signals says of a signal. The zero value refuses only NaN.
+type SignalCheck struct {
+	Invalid   []float64 // exactly as they decode
+	Waived    bool      // invalid: none
+	HasRange  bool
+	Low, High float64
+	Timeout   time.Duration // of its multiplexed page; 0: none
+
+	Source Position // of its entry, or else of its first use
+}
+
+// Accepts reports whether a value is valid.
+func (c *SignalCheck) Accepts(value float64) bool {
+	return !math.IsNaN(value) && !slices.Contains(c.Invalid, value) && (!c.HasRange || c.Low <= value && value <= c.High)
+}
+
+// Equal reports whether two checks, either of which may be nil, judge alike.
+func (c *SignalCheck) Equal(other *SignalCheck) bool {
+	if c == nil || other == nil {
+		return c == other
+	}
+	return slices.Equal(c.Invalid, other.Invalid) && c.HasRange == other.HasRange && c.Low == other.Low && c.High == other.High && c.Timeout == other.Timeout
+}
+
+// CanBeInvalid reports whether a slot holds a signal that has an invalid value.
+func (c *Config) CanBeInvalid(slot int) bool {
+	signal, check := c.Inputs[slot].Signal, &c.Checks[slot]
+	return signal != nil && (signal.Float || check.HasRange || len(check.Invalid) > 0)
+}
+
+// SlotsOf returns those of a message's signals.
+func (c *Config) SlotsOf(message int) (slots []int) {
+	for slot, input := range c.Inputs {
+		if input.Kind == SignalValue && input.Index == message {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}
+
+// signalChecks gives each listed signal a slot, so that it is checked even if nothing reads it.
+func (l *loader) signalChecks(section yamlfile.Value) {
+	entries, _ := section.Entries()
+	for _, entry := range entries {
+		key, fields := entry.Key(), entry.Fields(signalSchema)
+		input, err := l.input(key, strings.Split(entry.Name(), "."))
+		switch _, listed := l.slots[input]; {
+		case !report(key, err):
+		case input.Kind != SignalValue:
+			key.Errorf("%s is not a signal of the DBC; remove it", entry.Name())
+		case listed:
+			key.Errorf("%s is listed already, on line %d; join the two", input.Signal.Name, l.cfg.Checks[l.slots[input]].Source.Line)
+		default:
+			slot := l.slot(input, key.Position())
+			l.cfg.Checks[slot].read(fields, input.Signal)
+		}
+	}
+}
+
+func (c *SignalCheck) read(fields yamlfile.Fields, s *dbc.Signal) {
+	c.readInvalid(fields.Get("invalid"), s)
+	c.readRange(fields.Get("valid"), s)
+	if s.Multiplexer == nil {
+		fields.Refuse("is for a multiplexed signal, and "+s.Name+" is in every frame, so its message's timeout covers it", "timeout")
+	} else {
+		c.Timeout, _ = fields.Get("timeout").Duration(time.Millisecond, longestTime)
+	}
+	if fields.Complete && !slices.ContainsFunc(signalSchema.Keys, fields.Has) {
+		fields.Errorf("this says nothing of %s; add invalid: [SNA], or valid: [0, 100]", s.Name)
+	}
+}
+
+func (c *SignalCheck) readInvalid(v yamlfile.Value, s *dbc.Signal) {
+	if text, _ := scalar(v); v.Is("none") && !formula.HasName(s, text) {
+		c.Waived = true
+		return
+	}
+	items, ok := v.List()
+	c.Waived = ok && v.Given() && len(items) == 0
+	for _, item := range items {
+		value, ok := readPhysical(item, s)
+		if !ok || !report(item, checkFit(s, value)) || !report(item, formula.CheckStep(s, value)) {
+			continue
+		}
+		values := []float64{value}
+		if text, _ := item.Text(); formula.HasName(s, text) {
+			values, _ = formula.Named(s, text) // a name may have several; it has just been read
+		}
+		c.Invalid = append(c.Invalid, values...)
+	}
+}
+
+func (c *SignalCheck) readRange(v yamlfile.Value, s *dbc.Signal) {
+	if !v.Given() {
+		return
+	}
+	if v.Is("dbc") {
+		c.HasRange, c.Low, c.High = true, formula.Snap(s, s.Min), formula.Snap(s, s.Max)
+		if s.Min >= s.Max {
+			v.Errorf("the DBC gives %s no range, only [%g|%g]; write one here, as in valid: [0, 100]", s.Name, s.Min, s.Max)
+		}
+		return
+	}
+	items, ok := v.List()
+	if len(items) != 2 {
+		if ok {
+			v.Errorf("valid takes the lowest and the highest value; write valid: [0, 100], or valid: dbc")
+		}
+		return
+	}
+	low, lowOK := readPhysical(items[0], s)
+	high, highOK := readPhysical(items[1], s)
+	c.HasRange, c.Low, c.High = true, low, high
+	switch least, most := s.Limits(); {
+	case !lowOK || !highOK:
+	case low > high:
+		v.Errorf("the lowest value comes first; write valid: [%g, %g]", high, low)
+	case high < least || low > most:
+		v.Errorf("%s would never be valid, since it is always from %.10g to %.10g; give physical values within that", s.Name, least, most)
+	}
+}
+
+func scalar(v yamlfile.Value) (string, bool) {
+	if !v.IsScalar() {
+		return "", false
+	}
+	return v.Text()
+}
+
+func readPhysical(v yamlfile.Value, s *dbc.Signal) (float64, bool) {
+	value, ok := yamlfile.Parse(v, func(text string) (float64, error) { return parseValue(text, s) })
+	return formula.Snap(s, value), ok
+}
+
+// sharePageTimeouts gives a signal without a timeout the shortest one on its page.
+func (l *loader) sharePageTimeouts() {
+	inputs, given := l.cfg.Inputs, slices.Clone(l.cfg.Checks)
+	for timed, check := range given {
+		for slot := 0; check.Timeout > 0 && slot < len(inputs); slot++ {
+			own := &l.cfg.Checks[slot].Timeout
+			if given[slot].Timeout == 0 && samePage(inputs[slot].Signal, inputs[timed].Signal) && (*own == 0 || check.Timeout < *own) {
+				*own = check.Timeout
+			}
+		}
+	}
+}
+
+func samePage(a, b *dbc.Signal) bool {
+	return a != nil && a.Multiplexer == b.Multiplexer && slices.Equal(a.Selectors, b.Selectors)
+}

@@ -1,0 +1,145 @@
+package gateway
+
+import (
+	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// standing is all that the policy reads of a supervisor.
+type standing struct {
+	validity lighting.Validity
+	trust    safety.Trust
+	fault    safety.FaultKind
+}
+
+func standingOf(s *safety.Supervisor) standing {
+	validity, trust := s.Values()
+	return standing{validity, trust, s.Fault()}
+}
+
+// followSupervisor has the policy run for what a frame has done to a supervisor.
+func (g *Gateway) followSupervisor(s *safety.Supervisor, before standing) {
+	if standingOf(s) != before {
+		g.changed()
+	}
+	g.wakeAt(s.Due())
+}
+
+func (g *Gateway) superviseMessages() {
+	if g.stopping {
+		g.setMode(status.Stopped)
+		return
+	}
+	// Through ?? and valid(), supervise_when reads the validities that it decides on.
+	g.refreshValidities()
+	supervised, known := g.supervision()
+	g.recordSupervision(supervised, known)
+	for i := range g.messages {
+		g.superviseMessage(&g.messages[i], supervised)
+	}
+	g.refreshValidities()
+	if now, _ := g.supervision(); now != supervised {
+		g.changed()
+	}
+
+	mode := status.Normal
+	for i := range g.messages {
+		g.reportMessage(i)
+		if g.causesLimpHome(&g.messages[i]) {
+			mode = status.LimpHome
+		}
+	}
+	g.setMode(mode)
+}
+
+// supervision assumes the worse until its signals have come, since a dead bus cannot be told from a parked car.
+func (g *Gateway) supervision() (supervised, known bool) {
+	when := g.cfg.Safety.SuperviseWhen
+	if when == nil {
+		return true, false
+	}
+	result := when.Recall(g.inputs.slots)
+	return !result.False(), result.Validity == lighting.Valid
+}
+
+func (g *Gateway) superviseMessage(m *message, supervised bool) {
+	m.supervisor.Update(g.now, supervised)
+	g.wakeAt(m.supervisor.Due())
+	validity, _ := m.supervisor.Values()
+	for i := range m.signals {
+		s := &m.signals[i]
+		s.fresh = s.fresh && validity != lighting.Lost
+		if s.check == nil {
+			continue
+		}
+		s.supervisor.Update(g.now, supervised)
+		// What was sent while parked counts on waking only if it may not be sent again.
+		if m.supervisor.Timeout == 0 && s.supervisor.Validity() == lighting.Pending && s.saysInvalid() {
+			s.supervisor.Invalidate(g.now)
+		}
+		g.wakeAt(s.supervisor.Due())
+	}
+}
+
+func (g *Gateway) refreshValidities() {
+	for i := range g.messages {
+		m := &g.messages[i]
+		for j := range m.signals {
+			s := &m.signals[j]
+			g.inputs.slots[s.slot].Validity, g.inputs.trust[s.slot] = s.values(m)
+		}
+	}
+}
+
+// reportMessage keeps invalid apart from the fault of the frames, since neither disproves the other.
+func (g *Gateway) reportMessage(i int) {
+	m := &g.messages[i]
+	ofFrames, stopped := m.supervisor.Fault(), (*signal)(nil)
+	if ofFrames == safety.NoFault {
+		ofFrames, stopped = m.signalWith(safety.Timeout)
+	}
+	g.reportMessageFault(i, &m.reported, ofFrames, stopped)
+	ofValues, invalid := m.signalWith(safety.Invalid)
+	g.reportMessageFault(i, &m.reportedInvalid, ofValues, invalid)
+}
+
+func (m *message) signalWith(kind safety.FaultKind) (safety.FaultKind, *signal) {
+	for i := range m.signals {
+		if m.signals[i].supervisor.Fault() == kind {
+			return kind, &m.signals[i]
+		}
+	}
+	return safety.NoFault, nil
+}
+
+func (g *Gateway) reportMessageFault(message int, reported *safety.FaultKind, kind safety.FaultKind, cause *signal) {
+	if *reported == kind {
+		return
+	}
+	var detail error
+	if cause != nil {
+		detail = cause.describeFault()
+	}
+	g.replaceFault(fault.OfMessage(*reported, message), kind, detail)
+	*reported = kind
+}
+
+// causesLimpHome reports whether a rule reads a signal of the message that is lost, or not trusted again yet.
+func (g *Gateway) causesLimpHome(m *message) bool {
+	in := &g.inputs
+	for i := range m.signals {
+		if slot := m.signals[i].slot; in.ruled[slot] && (in.slots[slot].Validity == lighting.Lost || in.trust[slot] != safety.Trusted) {
+			return true
+		}
+	}
+	return false
+}
+
+func (g *Gateway) setMode(mode status.Mode) {
+	if g.summary.Mode != mode {
+		g.summary.Mode = mode
+		g.emit(Event{Kind: ModeChanged, Mode: mode})
+	}
+}
