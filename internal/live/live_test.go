@@ -260,7 +260,7 @@ func TestAStoppedGatewayIsNotShownAsRunning(t *testing.T) {
 // The names are promised, so this list only ever grows.
 func TestTheFieldsAreThoseOfTheManual(t *testing.T) {
 	const promised = "age bus celsius chip chips choices color config controls derated failed fault faults health id injected interface " +
-		"lamp lamps leds level max measured messages min mode name outputs reachable reloads rule signals since source step stopped " +
+		"lamp lamps leds level max measured messages min mode name outputs reachable reason reloads rule signals since source state step stopped " +
 		"t target targets text type unit value write_only"
 	manual, err := os.ReadFile("../../docs/live.md")
 	onBench(t, nil, func(b *bench) {
