@@ -80,3 +80,28 @@ func TestPerceptual(t *testing.T) {
 		}
 	}
 }
+
+func TestLightnessUndoesPerceptualOnBothSidesOfTheKnee(t *testing.T) {
+	for _, lightness := range []float64{0.01, 0.079, 0.08, 0.081, 0.9} {
+		if got := lighting.Lightness(lighting.Perceptual(lightness)); math.Abs(got-lightness) > 1e-12 {
+			t.Errorf("%v comes back as %v", lightness, got)
+		}
+	}
+}
+
+func TestASweepOfFewSegments(t *testing.T) {
+	for segments, wait := range map[int]time.Duration{1: lighting.Never, 2: 150 * ms, 3: 75 * ms} {
+		if lit, next := lighting.Swept(150*ms, 0, segments); lit != 1 || next != wait {
+			t.Errorf("of %d, %d are lit and the next in %v, want 1 and %v", segments, lit, next, wait)
+		}
+	}
+}
+
+func TestAJumpEndsAFade(t *testing.T) {
+	f := lighting.Fader{Time: 400 * ms}
+	f.FadeTo(0, red)
+	f.Jump(blue)
+	if shade, due := f.Shade(100*ms), f.Due(100*ms); shade != blue || due != lighting.Never {
+		t.Errorf("it shows %v, and is due at %v", shade, due)
+	}
+}

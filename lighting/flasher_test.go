@@ -32,6 +32,7 @@ func TestFlashStartsLitAndDoesNotDriftWhenCalledLate(t *testing.T) {
 func TestALampThatJoinsIsLitAtOnceAndInPhase(t *testing.T) {
 	for joinAt, nextEdge := range map[time.Duration]time.Duration{
 		100 * ms: 300 * ms, // the other is lit, and keeps its beat
+		300 * ms: 600 * ms, // the other has just gone dark
 		400 * ms: 700 * ms, // the other is dark, so both begin again
 	} {
 		var f lighting.Flasher
@@ -97,5 +98,17 @@ func TestALampThatIsLeftOutStopsFlashing(t *testing.T) {
 	}
 	if f.Update(400*ms, halves(0, beat)); !f.Lit(400*ms, 1) {
 		t.Error("back again, it does not start lit")
+	}
+}
+
+func TestTheBeatStartsAgainIfAnyLampThatJoinsWouldBeDark(t *testing.T) {
+	short, long := lighting.Flash{Period: beat, Lit: 100 * ms}, lighting.Flash{Period: beat, Lit: 450 * ms}
+	for _, lamps := range [][]lighting.Flash{{long, short, long}, {long, long, short}} {
+		var f lighting.Flasher
+		f.Update(0, lamps[:1])
+		f.Update(200*ms, lamps)
+		if phase := f.Phase(200*ms, 0); phase != 0 {
+			t.Errorf("%v: the beat goes on, at %v", lamps, phase)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -80,5 +81,112 @@ func TestABoardThatIsTooHotDoesNotHunt(t *testing.T) {
 	}
 	if warnings > 8 {
 		t.Errorf("%d warnings in the last 40 minutes", warnings)
+	}
+}
+
+// Four watts of lamps without a floor, on a chip whose lamps could make five.
+var decoration = safety.Load{Unprotected: 4, Capacity: 5}
+
+func TestPowerFallsReturnsRestsAndCreepsUp(t *testing.T) {
+	const start = time.Minute
+	var d safety.Derater
+	now, got := start, 0.0
+	for _, step := range []struct {
+		name    string
+		until   time.Duration
+		warning bool
+		watts   float64
+	}{
+		{"a quarter goes at once", 300 * ms, true, 3},
+		{"and another after 400 ms", 400 * ms, true, 2},
+		{"a tenth returns each second", 1400 * ms, false, 2.4},
+		{"up to 75 %", 3000 * ms, false, 3},
+		{"where it rests until 10 s after the warning", 10300 * ms, false, 3},
+		{"then it creeps by 2 % of the capacity a second", 15300 * ms, false, 3.5},
+		{"until nothing is shed", 31000 * ms, false, 4},
+	} {
+		for ; now <= start+step.until; now += 100 * ms {
+			got = 4 * d.Update(now, decoration, noLimit, step.warning).Share(0)
+		}
+		if math.Abs(got-step.watts) > 1e-9 {
+			t.Fatalf("%s: %v W, want %v", step.name, got, step.watts)
+		}
+	}
+	if due := d.Due(); due != lighting.Never {
+		t.Errorf("still due at %v", due)
+	}
+}
+
+// restAfterWarning gives one short warning, and returns how long it is until the power rises.
+func restAfterWarning(d *safety.Derater, now time.Duration) time.Duration {
+	resting := d.Update(now, decoration, noLimit, true).Share(0)
+	rest := 100 * ms
+	for rest < time.Hour && d.Update(now+rest, decoration, noLimit, false).Share(0) < resting+1e-9 {
+		rest += 100 * ms
+	}
+	return rest
+}
+
+func TestEachRelapseDoublesTheRest(t *testing.T) {
+	var d safety.Derater
+	now := time.Duration(0)
+	for relapse, seconds := range []time.Duration{10, 20, 40, 80, 160, 320, 320} {
+		rest := restAfterWarning(&d, now)
+		if rest != seconds*time.Second {
+			t.Fatalf("after %d relapses it rests for %v, want %v", relapse, rest, seconds*time.Second)
+		}
+		now += rest + 100*ms
+	}
+}
+
+func TestAWarningDuringTheRestIsNoRelapse(t *testing.T) {
+	var d safety.Derater
+	d.Update(0, decoration, noLimit, true)
+	d.Update(100*ms, decoration, noLimit, false)
+	if rest := restAfterWarning(&d, 200*ms); rest != 10*time.Second {
+		t.Errorf("it rests for %v", rest)
+	}
+}
+
+func TestAWarningCutsWhatTheAmbientLimitHasLeft(t *testing.T) {
+	var d safety.Derater
+	load := safety.Load{Unprotected: 1, AboveFloors: 3, Floors: 1, Capacity: 5}
+	d.Update(0, load, 2, false)
+	got := d.Update(100*ms, load, 2, true)
+	if watts := got.Share(0) + 4*got.Share(0.25); math.Abs(watts-1.5) > 1e-9 {
+		t.Errorf("%v W, want three quarters of 2 W", watts)
+	}
+}
+
+func TestUpdatesAreDueUntilALampHasBrightened(t *testing.T) {
+	for name, load := range map[string]safety.Load{
+		"without a floor": {Unprotected: 1, Capacity: 1},
+		"with a floor":    {AboveFloors: 1, Capacity: 1},
+	} {
+		var d safety.Derater
+		if d.Update(0, load, 0.5, false); d.Due() != lighting.Never {
+			t.Errorf("%s: due at %v under a steady limit", name, d.Due())
+		}
+		now := 130 * ms
+		got := d.Update(now, load, noLimit, false)
+		if due := d.Due(); due != 200*ms {
+			t.Errorf("%s: due at %v, want the next tenth of a second", name, due)
+		}
+		for d.Due() < time.Minute {
+			now = d.Due()
+			got = d.Update(now, load, noLimit, false)
+		}
+		// Half its level takes 2.5 s, which began a tick before the limit went.
+		if got != (safety.Derating{}) || now != 2600*ms {
+			t.Errorf("%s: the last update is at %v, with %+v", name, now, got)
+		}
+	}
+}
+
+func TestAChipWithoutLampsComesToRest(t *testing.T) {
+	var d safety.Derater
+	d.Update(0, safety.Load{}, noLimit, true)
+	if d.Update(10*time.Second, safety.Load{}, noLimit, false); d.Due() != lighting.Never {
+		t.Errorf("still due at %v", d.Due())
 	}
 }
