@@ -45,7 +45,7 @@ func (p *prober) checkChips(ctx context.Context) {
 
 // runLines sets the PWM lines as the gateway does.
 func (s *session) runLines() *dimming.Dimmer {
-	dimmer := dimming.New(s.cfg, s.lines)
+	dimmer := dimming.New(s.cfg, s.lines, nil)
 	for i, chip := range s.cfg.Chips {
 		dimmer.Meet(i, &lighting.Report{Found: make([]lighting.Drive, chip.Part.Outputs)}, nil)
 	}

@@ -1,10 +1,13 @@
 package daemon
 
 import (
+	"errors"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/dimming"
 )
 
 // deviceLock is held during each call into the devices of one bus or one PWM line.
@@ -26,6 +29,20 @@ func (l *deviceLock) tryTake() bool {
 	default:
 		return false
 	}
+}
+
+// lockedPWM locks State, which a new gateway calls outside any worker.
+type lockedPWM struct {
+	dimming.PWM
+	lock *deviceLock
+}
+
+func (p lockedPWM) State() (period, active time.Duration, err error) {
+	if !p.lock.tryTake() {
+		return 0, 0, errors.New("an earlier write has not returned")
+	}
+	defer p.lock.release()
+	return p.PWM.State()
 }
 
 type deviceLocks struct{ buses, lines []*deviceLock }

@@ -36,7 +36,7 @@ type loop struct {
 	reload  *reload // waiting for a bus
 	reloads int
 
-	workers  []*worker
+	workers  []*worker // of the buses, and then of the PWM lines
 	counters []counter // of each bus
 	finished chan result
 }
@@ -49,20 +49,28 @@ type reload struct {
 
 func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l *loop, err error) {
 	l = &loop{link: link, alerts: hardware.Alerts, began: time.Now(), remote: remote, counters: make([]counter, len(hardware.Buses))}
-	board := gateway.Board{PWM: hardware.PWM}
+	var board gateway.Board
 	for bus, wires := range hardware.Buses {
 		l.workers = append(l.workers, busWorker(bus, hardware.locks.buses[bus]))
 		board.Buses = append(board.Buses, l.counters[bus].counted(wires))
 	}
+	for line, pwm := range hardware.PWM {
+		l.workers = append(l.workers, lineWorker(line, hardware.locks.lines[line]))
+		board.PWM = append(board.PWM, lockedPWM{pwm, hardware.locks.lines[line]})
+	}
 	l.finished = make(chan result, len(l.workers))
 	emit := func(e gateway.Event) { journal.add(remote.Config(), &e) }
-	l.gateway, err = gateway.New(remote.Config(), board, gateway.Ports{Start: l.start, Send: link.Send, Emit: emit, Host: hardware.Host})
+	l.gateway, err = gateway.New(remote.Config(), board, gateway.Ports{
+		Start: l.start, StartLine: l.startLine, Send: link.Send, Emit: emit, Host: hardware.Host,
+	})
 	return l, err
 }
 
 func (l *loop) now() time.Duration { return time.Since(l.began) }
 
 func (l *loop) start(bus int) { l.workers[bus].begin(l.gateway) }
+
+func (l *loop) startLine(line int) { l.workers[len(l.counters)+line].begin(l.gateway) }
 
 func (l *loop) run(ctx context.Context) error {
 	for _, w := range l.workers {

@@ -31,6 +31,15 @@ func busWorker(bus int, lock *deviceLock) *worker {
 	}
 }
 
+func lineWorker(line int, lock *deviceLock) *worker {
+	return &worker{
+		start: make(chan *gateway.Gateway, 1), lock: lock,
+		do:     func(g *gateway.Gateway) { g.WriteLine(line) },
+		finish: func(g *gateway.Gateway, now time.Duration) { g.FinishLine(now, line) },
+		hung:   func(g *gateway.Gateway) bool { return g.LineFailed(line) },
+	}
+}
+
 func (w *worker) begin(asker *gateway.Gateway) {
 	w.busy = true
 	w.start <- asker

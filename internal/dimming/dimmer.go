@@ -2,6 +2,9 @@
 //
 // A PWM line that serves one lamp dims it by duty cycle. A shared line stays at
 // its longest duty and its lamps dim by current, so that none disturbs another.
+//
+// A line is written first, and the currents that go with its new duty cycle follow.
+// While a write is under way, the outputs on that line stay as they are or go dark.
 package dimming
 
 import (
@@ -15,6 +18,7 @@ import (
 // Dimmer owns the PWM lines.
 type Dimmer struct {
 	cfg       *config.Config
+	start     func(line int)
 	lines     []line
 	lamps     [][]output
 	undecided []bool         // for each lamp
@@ -30,22 +34,28 @@ type output struct {
 	level  float64 // as last lit
 	lit    bool
 	driven bool // it has been set, and so no longer shows what was found
+
+	drive lighting.Drive // for its line as it is
+	next  lighting.Drive // for its line after the write under way
 }
 
 const noLine = -1
 
 // New returns a dimmer with every lamp dark. It reads the lines but does not change them.
-func New(cfg *config.Config, pwms []PWM) *Dimmer {
+//
+// start asks the owner to call Write for a line, on any goroutine, and Finish afterwards.
+// If it is nil, Apply writes the lines itself, and waits for them.
+func New(cfg *config.Config, pwms []PWM, start func(line int)) *Dimmer {
 	lines := make([]line, len(cfg.Lines))
 	for i, l := range cfg.Lines {
 		lines[i] = newLine(pwms[i], l.Period)
 	}
-	return onLines(cfg, lines)
+	return onLines(cfg, lines, start)
 }
 
-func onLines(cfg *config.Config, lines []line) *Dimmer {
+func onLines(cfg *config.Config, lines []line, start func(line int)) *Dimmer {
 	d := &Dimmer{
-		cfg: cfg, lines: lines, undecided: make([]bool, len(cfg.Lamps)),
+		cfg: cfg, start: start, lines: lines, undecided: make([]bool, len(cfg.Lamps)),
 		read: make([]bool, len(cfg.Chips)), met: make([]bool, len(cfg.Chips)), missing: make([]lighting.Set, len(cfg.Chips)),
 	}
 	for i := range lines {
@@ -130,7 +140,20 @@ func (d *Dimmer) Meet(chip int, report *lighting.Report, lit func(lamp, output i
 			if lit(lamp, i, level); !o.lit && level > 0 {
 				o.level = level // or it would brighten on its way to dark
 			}
+			d.keepFound(o, drive)
 		}
+	}
+}
+
+// keepFound has an output show what it was found showing while it waits for its line.
+func (d *Dimmer) keepFound(o *output, found lighting.Drive) {
+	if o.line == noLine || !found.Lit {
+		return
+	}
+	o.drive = found
+	if l := &d.lines[o.line]; l.busy {
+		o.next = o.driveAt(l.nextDuty())
+		o.next.Lit = true
 	}
 }
 
@@ -156,9 +179,11 @@ func (d *Dimmer) SetUndecided(lamp int, undecided bool) { d.undecided[lamp] = un
 // Apply sets the lines, and then passes every output's drive to set.
 func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive lighting.Drive)) {
 	for i := range d.lines {
-		d.lines[i].setDuty(d.neededDuty(i))
-		if d.mayChange(i) {
-			d.lines[i].apply(now)
+		l := &d.lines[i]
+		l.timeOut(now)
+		l.setDuty(d.neededDuty(i))
+		if d.mayChange(i) && l.plan(now) {
+			d.beginWrite(now, i)
 		}
 	}
 	for lamp, outputs := range d.lamps {
@@ -168,12 +193,30 @@ func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive ligh
 				continue
 			}
 			o.driven = true
-			amps := o.level * o.Amps
-			if o.line != noLine {
-				amps /= d.lines[o.line].duty()
-			}
-			set(o.Chip, o.Channel, lighting.Drive{Lit: o.lit, Amps: amps, Input: o.input})
+			d.updateDrive(o)
+			set(o.Chip, o.Channel, o.drive)
 		}
+	}
+}
+
+func (o *output) driveAt(duty float64) lighting.Drive {
+	return lighting.Drive{Lit: o.lit, Amps: o.level * o.Amps / duty, Input: o.input}
+}
+
+func (d *Dimmer) updateDrive(o *output) {
+	if o.line == noLine {
+		o.drive = o.driveAt(1)
+		return
+	}
+	l := &d.lines[o.line]
+	if l.awaited() {
+		o.drive.Lit, o.next.Lit = o.drive.Lit && o.lit, o.next.Lit && o.lit
+		return
+	}
+	o.drive = o.driveAt(l.duty())
+	o.next = o.drive
+	if l.busy {
+		o.next = o.driveAt(l.nextDuty())
 	}
 }
 
@@ -203,16 +246,4 @@ func (d *Dimmer) neededDuty(line int) float64 {
 		}
 	}
 	return duty
-}
-
-// LineError returns why a line cannot be set, or nil.
-func (d *Dimmer) LineError(line int) error { return d.lines[line].err }
-
-// Due returns when Apply should be called to try a line again.
-func (d *Dimmer) Due() time.Duration {
-	due := lighting.Never
-	for i := range d.lines {
-		due = min(due, d.lines[i].due())
-	}
-	return due
 }

@@ -1,6 +1,7 @@
 package dimming
 
 import (
+	"errors"
 	"time"
 
 	"github.com/lightgw/lightgw/lighting"
@@ -15,7 +16,10 @@ const (
 	shortestGap    = 40 * time.Microsecond
 
 	retryAfterError = 50 * time.Millisecond
+	writeTimeout    = 70 * time.Millisecond
 )
+
+var errHung = errors.New("a write has not returned in time; look for the PWM controller in the kernel's log")
 
 // PWM is a line to the chips' PWM inputs. Active is the time that it is low in each period.
 type PWM interface {
@@ -36,8 +40,17 @@ func share(period time.Duration, duty float64) time.Duration {
 	return time.Duration(float64(period)*duty + 0.5)
 }
 
+// write is a line's one job. It belongs to Dimmer.Write while the line is busy, also across a reload.
+type write struct {
+	pwm            PWM
+	period, active time.Duration
+	err            error
+}
+
+func (w *write) do() { w.err = w.pwm.Set(w.period, w.active) }
+
 type line struct {
-	pwm    PWM
+	write  *write
 	period time.Duration
 	owner  int // the only lamp on it, or shared
 	unmet  int // chips on it that have yet to say what they are showing
@@ -47,7 +60,8 @@ type line struct {
 	want      time.Duration
 	active    time.Duration // 0: not running as configured
 	err       error
-	retryAt   time.Duration
+	busy      bool          // a write is under way
+	dueAt     time.Duration // of its timeout, or of the next try after an error
 }
 
 const (
@@ -56,7 +70,7 @@ const (
 )
 
 func newLine(pwm PWM, period time.Duration) line {
-	l := line{pwm: pwm, period: period, want: longestActive(period)}
+	l := line{write: &write{pwm: pwm, period: period}, period: period, want: longestActive(period)}
 	foundPeriod, active, err := pwm.State()
 	if err != nil || foundPeriod == 0 {
 		return l
@@ -90,20 +104,39 @@ func (l *line) duty() float64 {
 	return float64(l.want) / float64(l.period)
 }
 
-func (l *line) apply(now time.Duration) {
-	if l.err == nil && l.active == l.want || l.err != nil && now < l.retryAt {
+// nextDuty returns what they must reckon with after the write under way.
+func (l *line) nextDuty() float64 { return float64(l.write.active) / float64(l.period) }
+
+// awaited reports whether the lamps on the line wait for a write. They do not wait for a line that has failed.
+func (l *line) awaited() bool { return l.busy && l.err == nil }
+
+// plan reports whether a write begins. Duty cycles that are wanted during one are skipped, all but the last.
+func (l *line) plan(now time.Duration) bool {
+	if l.busy || l.err == nil && l.active == l.want || l.err != nil && now < l.dueAt {
+		return false
+	}
+	l.busy, l.dueAt, l.write.active = true, now+writeTimeout, l.want
+	return true
+}
+
+func (l *line) timeOut(now time.Duration) {
+	if l.busy && now >= l.dueAt {
+		l.err, l.dueAt = errHung, now+retryAfterError // looked at as often as any failed line
+	}
+}
+
+func (l *line) finish(now time.Duration) {
+	l.busy, l.err = false, l.write.err
+	if l.err != nil {
+		l.dueAt = now + retryAfterError
 		return
 	}
-	if l.err = l.pwm.Set(l.period, l.want); l.err != nil {
-		l.retryAt = now + retryAfterError
-		return
-	}
-	l.active = l.want
+	l.active = l.write.active
 }
 
 func (l *line) due() time.Duration {
-	if l.err == nil {
+	if l.err == nil && !l.busy {
 		return lighting.Never
 	}
-	return l.retryAt
+	return l.dueAt
 }

@@ -15,7 +15,7 @@ func (d *Dimmer) Successor(cfg *config.Config, kept func(chip int) bool) *Dimmer
 			l.foundDuty = float64(l.active) / float64(l.period)
 		}
 	}
-	n := onLines(cfg, lines)
+	n := onLines(cfg, lines, d.start)
 	n.missing = d.missing
 	for chip := range cfg.Chips {
 		if kept(chip) && d.met[chip] {
@@ -31,7 +31,8 @@ func (d *Dimmer) Successor(cfg *config.Config, kept func(chip int) bool) *Dimmer
 		for i := range outputs {
 			o := &outputs[i]
 			was := earlier[[2]int{o.Chip, o.Channel}]
-			if o.driven = was.driven; was.Output == o.Output {
+			o.driven, o.drive, o.next = was.driven, was.drive, was.next
+			if was.Output == o.Output {
 				o.level = was.level // or it would brighten on its way to dark
 			}
 		}

@@ -56,7 +56,7 @@ func (g *Gateway) startTransfers() (due time.Duration) {
 	return due
 }
 
-// Transfer does a bus's I/O. It alone may be called from another goroutine.
+// Transfer does a bus's I/O. It may be called from another goroutine.
 func (g *Gateway) Transfer(bus int) { g.buses[bus].driver.Transfer() }
 
 // Finish takes in the result of a bus's Transfer.
@@ -111,7 +111,7 @@ func (g *Gateway) Unreached() (names []string) {
 		}
 	}
 	for i, line := range g.cfg.Lines {
-		if g.dimmer.LineError(i) != nil {
+		if g.LineFailed(i) {
 			names = append(names, "the PWM line "+line.Name)
 		}
 	}

@@ -1,15 +1,10 @@
 package gateway
 
 import (
-	"time"
-
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
-
-// After a line works again, the chips on it need this long to notice.
-const lineRecovery = 200 * time.Millisecond
 
 // watched is something whose state is always known, such as a link.
 type watched struct {
@@ -24,11 +19,6 @@ func (w *watched) see(kind safety.FaultKind, detail error) bool {
 	news := w.present != kind
 	w.present, w.detail = kind, detail
 	return news
-}
-
-type watchedLine struct {
-	watched
-	blamedUntil time.Duration // for the inputs that chips find missing
 }
 
 type chip struct {
@@ -72,20 +62,6 @@ func (g *Gateway) watchBoard() {
 	}
 	for i := range g.chips {
 		g.watchChip(i)
-	}
-}
-
-func (g *Gateway) watchLines() {
-	for i := range g.lines {
-		l, err := &g.lines[i], g.dimmer.LineError(i)
-		l.see(safety.NoFault, nil)
-		if err != nil {
-			l.see(safety.PWMError, err)
-			l.blamedUntil = g.now + lineRecovery
-		} else {
-			g.recordWorkingLine(i)
-		}
-		g.watch(&l.watched, fault.OfLine(l.reported, i))
 	}
 }
 

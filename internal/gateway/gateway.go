@@ -33,9 +33,14 @@ type Board struct {
 type Ports struct {
 	// Start asks the owner to call Transfer for a bus, on any goroutine, and Finish afterwards.
 	Start func(bus int)
-	Send  func(*can.Frame) // the frame is valid only during the call
-	Emit  func(Event)
-	Host  ecu.Host // used only with a diagnostics section
+
+	// StartLine likewise asks for WriteLine and FinishLine. If it is nil, as for
+	// simulated lines that take no time, Step writes the PWM lines itself.
+	StartLine func(line int)
+
+	Send func(*can.Frame) // the frame is valid only during the call
+	Emit func(Event)
+	Host ecu.Host // used only with a diagnostics section
 }
 
 // Gateway is the core's whole state.
@@ -85,7 +90,7 @@ func New(cfg *config.Config, board Board, ports Ports) (*Gateway, error) {
 		return nil, err
 	}
 	g := build(cfg, board, ports, buses)
-	g.dimmer, g.status = dimming.New(cfg, board.PWM), status.New(cfg.Status, ports.Send)
+	g.dimmer, g.status = dimming.New(cfg, board.PWM, ports.StartLine), status.New(cfg.Status, ports.Send)
 	for i := range g.lamps {
 		g.lamps[i].takeoverEnds = g.takeoverTime()
 	}
@@ -176,6 +181,11 @@ func (g *Gateway) HandOver() {
 func (g *Gateway) Settled() bool {
 	for i := range g.buses {
 		if b := &g.buses[i]; !b.hung && (b.busy || !b.driver.Settled()) {
+			return false
+		}
+	}
+	for i := range g.lines {
+		if g.dimmer.Awaited(i) {
 			return false
 		}
 	}

@@ -30,50 +30,86 @@ func (l *stuckLine) Set(period, active time.Duration) error {
 	return l.PWM.Set(period, active)
 }
 
-func TestALampWhoseLineCannotBeSetDimsByCurrent(t *testing.T) {
-	cfg, _ := config.LoadFS(dimmerFiles, "board.yaml")
-	board, err := sim.New(simspec.Of(cfg))
-	if err != nil {
-		t.Fatal(err)
-	}
-	wires, err := rig.Wire(cfg, board)
-	if err != nil {
-		t.Fatal(err)
-	}
-	line := &stuckLine{PWM: wires.PWM[0]}
-	wires.PWM[0] = line
+// stepper owns a gateway as the daemon does: it carries out writes and transfers between two steps.
+type stepper struct {
+	*gateway.Gateway
+	cfg          *config.Config
+	board        *sim.Board
+	line         *stuckLine
+	now          time.Duration
+	buses, lines []int // started
+	reported     []bool
+}
 
-	var started []int
-	var reported []bool
-	g, err := gateway.New(cfg, wires, gateway.Ports{
-		Start: func(bus int) { started = append(started, bus) },
-		Send:  func(*can.Frame) {},
+func newStepper(t *testing.T) *stepper {
+	s := &stepper{}
+	s.cfg, _ = config.LoadFS(dimmerFiles, "board.yaml")
+	var err error
+	if s.board, err = sim.New(simspec.Of(s.cfg)); err != nil {
+		t.Fatal(err)
+	}
+	wires, err := rig.Wire(s.cfg, s.board)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.line = &stuckLine{PWM: wires.PWM[0]}
+	wires.PWM[0] = s.line
+	s.Gateway, err = gateway.New(s.cfg, wires, gateway.Ports{
+		Start:     func(bus int) { s.buses = append(s.buses, bus) },
+		StartLine: func(line int) { s.lines = append(s.lines, line) },
+		Send:      func(*can.Frame) {},
 		Emit: func(e gateway.Event) {
 			if e.Kind == gateway.FaultChanged && e.Fault.Kind == safety.PWMError {
-				reported = append(reported, e.Active)
+				s.reported = append(s.reported, e.Active)
 			}
 		},
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	now := time.Duration(0)
+	return s
+}
+
+func (s *stepper) run(frame *can.Frame) {
+	s.Receive(s.now, frame)
+	for end := s.now + 500*ms; s.now < end; s.now += 5 * ms {
+		s.board.Advance(s.now)
+		s.Step(s.now)
+		for _, bus := range s.buses {
+			s.Transfer(bus)
+			s.Finish(s.now, bus)
+		}
+		for _, line := range s.lines {
+			s.WriteLine(line)
+			s.FinishLine(s.now, line)
+		}
+		s.buses, s.lines = s.buses[:0], s.lines[:0]
+	}
+}
+
+func TestALampWhoseLineCannotBeSetDimsByCurrent(t *testing.T) {
+	s := newStepper(t)
 	for _, step := range []struct {
 		percent  int
 		stuck    bool
 		reported []bool
 	}{{80, false, nil}, {40, true, []bool{true}}, {90, false, []bool{true, false}}} {
-		line.stuck = step.stuck
-		g.Receive(now, &can.Frame{ID: 256, Len: 2, Data: [can.MaxFDLen]byte{byte(step.percent * 10), byte(step.percent * 10 >> 8)}})
-		for end := now + 500*ms; now < end; now += 5 * ms {
-			board.Advance(now)
-			for g.Step(now); len(started) > 0; started = started[1:] {
-				g.Transfer(started[0])
-				g.Finish(now, started[0])
-			}
+		s.line.stuck = step.stuck
+		s.run(dimmerAt(step.percent))
+		if got := rig.Measure(s.board, &s.cfg.Lamps[0]).Percent; math.Abs(got-float64(step.percent)) > 1 || !slices.Equal(s.reported, step.reported) {
+			t.Errorf("%+v: the lamp is at %v%%, after the reports %v", step, got, s.reported)
 		}
-		if got := rig.Measure(board, &cfg.Lamps[0]).Percent; math.Abs(got-float64(step.percent)) > 1 || !slices.Equal(reported, step.reported) {
-			t.Errorf("%+v: the lamp is at %v%%, after the reports %v", step, got, reported)
-		}
+	}
+}
+
+func TestWritingALineAllocatesNothing(t *testing.T) {
+	s := newStepper(t)
+	dim, bright := dimmerAt(20), dimmerAt(80)
+	allocations := testing.AllocsPerRun(5, func() {
+		s.run(dim)
+		s.run(bright)
+	})
+	if allocations != 0 {
+		t.Errorf("%v allocations in a second", allocations)
 	}
 }
