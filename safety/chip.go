@@ -51,15 +51,12 @@ type ChipMonitor struct {
 // Faults returns the confirmed faults.
 func (m *ChipMonitor) Faults() *ChipFaults { return &m.faults }
 
-// Dark returns the outputs that give no light for the chip's heat or its supply, whatever their LEDs are like.
+// Dark returns the outputs that give no light for the chip's heat or for lack of current, whichever fault that is laid to.
 func (m *ChipMonitor) Dark() lighting.Set {
-	switch {
-	case m.shutdown.believed != NoFault:
+	if m.shutdown.believed != NoFault {
 		return ^lighting.Set(0)
-	case m.weakSupply.believed != NoFault:
-		return m.starved
 	}
-	return 0
+	return m.starved
 }
 
 // Observe takes a report, and says whether Faults or Dark has changed.
@@ -132,9 +129,7 @@ func (m *ChipMonitor) observeStarved(r *lighting.Report) {
 		switch {
 		case unfed.Has(output):
 			t.observe(WeakSupply)
-		case m.weakSupply.atRest():
-			*t = tally{}
-		case (r.Lit | r.Fed).Has(output):
+		case (r.Lit | r.Fed).Has(output), m.weakSupply.atRest():
 			t.observe(NoFault)
 		}
 		m.starved = with(m.starved, output, t.believed != NoFault)

@@ -65,12 +65,12 @@ func (l *loader) signalChecks(section yamlfile.Value) {
 			key.Errorf("%s is listed already, on line %d; join the two", input.Signal.Name, l.cfg.Checks[l.slots[input]].Source.Line)
 		default:
 			slot := l.slot(input, key.Position())
-			l.cfg.Checks[slot].read(fields, input.Signal)
+			l.cfg.Checks[slot].read(fields, l.cfg.Messages[input.Index].Message, input.Signal)
 		}
 	}
 }
 
-func (c *SignalCheck) read(fields yamlfile.Fields, s *dbc.Signal) {
+func (c *SignalCheck) read(fields yamlfile.Fields, m *dbc.Message, s *dbc.Signal) {
 	c.readInvalid(fields.Get("invalid"), s)
 	c.readRange(fields.Get("valid"), s)
 	if s.Multiplexer == nil {
@@ -78,18 +78,24 @@ func (c *SignalCheck) read(fields yamlfile.Fields, s *dbc.Signal) {
 	} else {
 		c.Timeout, _ = fields.Get("timeout").Duration(time.Millisecond, longestTime)
 	}
+	if c.Timeout > 0 && c.Timeout <= m.Cycle {
+		fields.Get("timeout").Warnf("%s comes every %v, so the page will time out between frames; allow for about three rounds of all its pages", m.Name, m.Cycle)
+	}
 	if fields.Complete && !slices.ContainsFunc(signalSchema.Keys, fields.Has) {
 		fields.Errorf("this says nothing of %s; add invalid: [SNA], or valid: [0, 100]", s.Name)
 	}
 }
 
 func (c *SignalCheck) readInvalid(v yamlfile.Value, s *dbc.Signal) {
-	if text, _ := scalar(v); v.Is("none") && !formula.HasName(s, text) {
+	if v.Is("none") {
+		if text, _ := v.Text(); formula.HasName(s, text) {
+			v.Errorf("%s is also a value of %s; write [%[1]s] for that value, or [] for none", text, s.Name)
+		}
 		c.Waived = true
 		return
 	}
 	items, ok := v.List()
-	c.Waived = ok && v.Given() && len(items) == 0
+	c.Waived = ok && len(items) == 0
 	for _, item := range items {
 		value, ok := readPhysical(item, s)
 		if !ok || !report(item, checkFit(s, value)) || !report(item, formula.CheckStep(s, value)) {
@@ -131,13 +137,6 @@ func (c *SignalCheck) readRange(v yamlfile.Value, s *dbc.Signal) {
 	case high < least || low > most:
 		v.Errorf("%s would never be valid, since it is always from %.10g to %.10g; give physical values within that", s.Name, least, most)
 	}
-}
-
-func scalar(v yamlfile.Value) (string, bool) {
-	if !v.IsScalar() {
-		return "", false
-	}
-	return v.Text()
 }
 
 func readPhysical(v yamlfile.Value, s *dbc.Signal) (float64, bool) {

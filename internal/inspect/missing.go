@@ -31,11 +31,12 @@ func meansNoValue(name string) bool {
 }
 
 // unhandledValues finds such values that are neither marked invalid nor tested for.
+// A single bit has no room for one: it is a flag, such as a fault to be shown.
 func unhandledValues(cfg *config.Config) (warnings []config.Problem) {
 	readers := readersOf(cfg)
 	for slot, input := range cfg.Inputs {
 		check, s := &cfg.Checks[slot], input.Signal
-		if s == nil || check.Waived || readers[slot] == nil {
+		if s == nil || s.Bits == 1 || check.Waived || readers[slot] == nil {
 			continue
 		}
 		var names []string
