@@ -58,6 +58,28 @@ func TestLampTakesTheFirstRuleThatCanBeJudgedAndMatches(t *testing.T) {
 	}
 }
 
+func TestADecisionSaysWhatItWaitsFor(t *testing.T) {
+	for _, c := range []struct {
+		name                             string
+		brake, position                  signal
+		hold                             bool
+		pending, limpHome, nothingToHold bool
+	}{
+		{name: "all have come", brake: off, position: on},
+		{name: "an earlier rule", brake: pending, position: on, pending: true},
+		{name: "a later rule does not count", brake: on, position: pending},
+		{name: "no number has come yet", brake: signal{math.NaN(), lighting.Pending}, position: off, pending: true},
+		{name: "a limp-home level needs no past", brake: lost, position: off, limpHome: true},
+		{name: "hold does", brake: lost, position: off, hold: true, limpHome: true, nothingToHold: true},
+	} {
+		lamp := stopAndTail(&c.brake, &c.position)
+		lamp.HoldWhenLost = c.hold
+		if got := lamp.Decide(); got.Pending != c.pending || got.LimpHome != c.limpHome || got.NothingToHold != c.nothingToHold {
+			t.Errorf("%s: got %+v", c.name, got)
+		}
+	}
+}
+
 func TestALostLevelMattersOnlyWhileItsRuleWouldMatch(t *testing.T) {
 	door, dimmer := off, lost
 	lamp := lighting.Lamp{Rules: []lighting.Rule{{When: door.read, Level: dimmer.read}}, LimpHome: steady(0.5)}
@@ -102,6 +124,18 @@ func TestHoldDoesNotKeepWhatALiveSignalHasEnded(t *testing.T) {
 	brake = off
 	if got := lamp.Decide().Level; got != 0.2 {
 		t.Errorf("after braking: %v, want the tail level again", got)
+	}
+}
+
+func TestHoldEndsOnlyWithARuleThatIsKnownToBeFalse(t *testing.T) {
+	for recalled, want := range map[signal]float64{on: 1, off: 0, {validity: lighting.Pending}: 1} {
+		when := on
+		lamp := lighting.Lamp{Rules: []lighting.Rule{{When: when.read, Recalled: recalled.read}}, HoldWhenLost: true}
+		lamp.Decide()
+		when = lost
+		if got := lamp.Decide().Level; got != want {
+			t.Errorf("recalled as %+v: level %v, want %v", recalled, got, want)
+		}
 	}
 }
 

@@ -94,3 +94,9 @@ func TestWhereLevelsAndFlashingDecide(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnknownReasonHasAName(t *testing.T) {
+	if got := (safety.ByExit + 1).String(); got != "reason_8" {
+		t.Errorf("got %q", got)
+	}
+}
