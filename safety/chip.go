@@ -87,7 +87,7 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 // Forget drops what is known of an output that is no longer in use, and so will not be tested again.
 func (m *ChipMonitor) Forget(output int) {
 	m.outputs[output], m.faults.Outputs[output] = tally{}, NoFault
-	m.shorted, m.troubledOutputs = with(m.shorted, output, false), with(m.troubledOutputs, output, false)
+	m.shorted = with(m.shorted, output, false)
 	m.unplaced.acquit(1 << output)
 	m.unfed[output], m.starved = tally{}, with(m.starved, output, false)
 }
@@ -205,13 +205,13 @@ func (m *ChipMonitor) Update(now time.Duration) {
 
 	faulty := m.reference.believed != NoFault
 	switch {
-	case faulty && !f.ReferenceResistor:
+	case f.ReferenceResistor:
+		m.soundSince = now // if it has just healed
+	case faulty:
 		if now-m.soundSince >= soundSpell {
 			m.restarts = 0
 		}
 		m.restartAt = now + firstRestart<<m.restarts
-	case !faulty && f.ReferenceResistor:
-		m.soundSince = now
 	}
 	f.ReferenceResistor = faulty
 }

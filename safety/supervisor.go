@@ -168,7 +168,7 @@ func (s *Supervisor) pause() {
 }
 
 func (s *Supervisor) causeOfSilence(now time.Duration) FaultKind {
-	if s.rejection != NoFault && now-s.lastHeard <= s.Timeout/2 {
+	if now-s.lastHeard <= s.Timeout/2 {
 		return s.rejection // frames are still coming, so their flaw is the cause
 	}
 	return Timeout
