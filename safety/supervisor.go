@@ -85,6 +85,9 @@ func (s *Supervisor) Fault() FaultKind { return s.fault }
 // OnProbation reports whether the message is valid, but has been lost too lately to leave limp-home.
 func (s *Supervisor) OnProbation() bool { return s.onProbation }
 
+// InGrace reports whether the message is lost, and its Values are those from before.
+func (s *Supervisor) InGrace() bool { return s.graceEnds > 0 }
+
 // Accept notes a good frame.
 func (s *Supervisor) Accept(now time.Duration) {
 	if s.Timeout > 0 && now-s.lastGood > s.Timeout {

@@ -109,7 +109,7 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 func (g *Gateway) accept(i int, frame *can.Frame) {
 	m := &g.messages[i]
 	m.supervisor.Accept(g.now)
-	if validity, _ := m.supervisor.Values(); validity == lighting.Valid { // else its counter has yet to move
+	if validity, _ := m.supervisor.Values(); validity == lighting.Valid && !m.supervisor.InGrace() { // else its counter has yet to move
 		m.last = *frame
 		g.decode(m, frame.Payload())
 	}
