@@ -42,6 +42,9 @@ func (s Subject) serveHealth(w http.ResponseWriter, r *http.Request) {
 	if s.Unsaved() {
 		h.add(degraded, "the fault memory cannot be written")
 	}
+	if s.Uncopied != nil && s.Uncopied() {
+		h.add(degraded, "the copy of the configuration cannot be written")
+	}
 	w.Header().Set("Content-Type", "application/json")
 	if h.Status == failing {
 		w.WriteHeader(http.StatusServiceUnavailable)

@@ -23,6 +23,8 @@ type Subject struct {
 	Link    func() canlink.Counts // nil on the virtual bus
 	Refused func() Refusals
 	Unsaved func() bool // the fault memory cannot be written
+
+	Uncopied func() bool // nor the copy of the configuration; nil without a state folder
 }
 
 // Refusals tells of the reloads that were refused.

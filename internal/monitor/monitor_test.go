@@ -49,6 +49,7 @@ type bench struct {
 	e2e        *e2e.Sender
 	refusals   monitor.Refusals
 	unsaved    bool
+	uncopied   bool
 	stop       func()
 }
 
@@ -69,7 +70,7 @@ func onBench(t *testing.T, test func(*bench)) {
 		hardware.Remote = daemon.NewRemote(cfg)
 		b.routes = monitor.Routes(monitor.Subject{
 			Version: "1.2.3", Remote: hardware.Remote, Refused: func() monitor.Refusals { return b.refusals },
-			Unsaved: func() bool { return b.unsaved },
+			Unsaved: func() bool { return b.unsaved }, Uncopied: func() bool { return b.uncopied },
 			Link: func() canlink.Counts {
 				return canlink.Counts{Received: 1, Sent: 2, Overrun: 3, Congested: 4, WhileDown: 5, Refused: 6}
 			},
@@ -199,6 +200,9 @@ func TestTheBoardsTroublesAreCounted(t *testing.T) {
 func TestHealth(t *testing.T) {
 	onBench(t, func(b *bench) {
 		b.wantHealth(200, `{"status":"ok","problems":[]}`)
+		b.uncopied = true
+		b.wantHealth(200, `{"status":"degraded","problems":["the copy of the configuration cannot be written"]}`)
+		b.uncopied = false
 		b.disturb(sim.Fault{Kind: sim.BusError}, 200*ms)
 		b.wantHealth(503, `{"status":"failing","problems":["bus_error /dev/s\"pi\\"]}`)
 		b.mend(sim.Fault{Kind: sim.BusError})

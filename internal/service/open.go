@@ -34,11 +34,12 @@ func (s *service) open(cfg *config.Config) error {
 	host := daemon.OpenHost(cfg, s.StateDir, s.Version, s.log)
 	s.hardware.Host, s.hardware.Remote = host.Host, s.remote
 	s.atClose(host.Close)
+	if s.StateDir != "" {
+		s.copier = store.NewCopier(s.StateDir, s.log)
+		s.atClose(s.copier.Close)
+	}
 	if err := s.openHTTP(cfg, host.Unsaved); err != nil {
 		return err
-	}
-	if s.StateDir != "" {
-		s.atClose(saveCopies(s.StateDir, s.copies, s.log))
 	}
 	return s.openWatchdog()
 }
@@ -93,6 +94,9 @@ func (s *service) openHTTP(cfg *config.Config, unsaved func() bool) (err error) 
 		return nil
 	}
 	monitored := monitor.Subject{Version: s.Version, Remote: s.remote, Refused: s.refused, Unsaved: unsaved}
+	if s.copier != nil {
+		monitored.Uncopied = s.copier.Failing
+	}
 	if s.kernelLink != nil {
 		monitored.Link = s.kernelLink.Counts
 	}

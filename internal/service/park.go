@@ -3,7 +3,6 @@ package service
 import (
 	"errors"
 	"io/fs"
-	"time"
 
 	"go.uber.org/zap"
 
@@ -12,8 +11,6 @@ import (
 	"github.com/lightgw/lightgw/internal/store"
 	"github.com/lightgw/lightgw/internal/virtualbus"
 )
-
-const diskPatience = 2 * time.Second
 
 // LastInForce returns the configuration that last ran with a state folder, or nil.
 // The files themselves may have been edited since, and may no longer load.
@@ -45,38 +42,8 @@ func Park(cfg *config.Config, log *zap.Logger) error {
 	return daemon.Park(cfg, hardware, virtualbus.New(), log)
 }
 
-// keepCopy replaces one that still waits.
 func (s *service) keepCopy(texts config.Copy) {
-	select {
-	case <-s.copies:
-	default:
-	}
-	s.copies <- store.InForce{Copy: texts, Simulated: s.Simulate}
-}
-
-// saveCopies writes away from the lamps, which must not wait for a disk.
-func saveCopies(stateDir string, copies <-chan store.InForce, log *zap.Logger) (stop func()) {
-	quit, done := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(done)
-		for {
-			select {
-			case texts := <-copies:
-				if err := store.WriteCopy(stateDir, texts); err != nil {
-					log.Error("cannot keep a copy of the configuration for park", zap.Error(err))
-				}
-			case <-quit:
-				if len(copies) == 0 {
-					return
-				}
-			}
-		}
-	}()
-	return func() {
-		close(quit)
-		select {
-		case <-done:
-		case <-time.After(diskPatience):
-		}
+	if s.copier != nil {
+		s.copier.Save(store.InForce{Copy: texts, Simulated: s.Simulate})
 	}
 }

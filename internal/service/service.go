@@ -53,7 +53,7 @@ type service struct {
 	simulation *daemon.Simulation // nil on real chips
 	view       *live.Server       // nil without HTTP
 	watchdog   *board.Watchdog    // nil without one
-	copies     chan store.InForce // for the state folder
+	copier     *store.Copier      // nil without a state folder
 
 	mutex    sync.Mutex
 	refusals monitor.Refusals
@@ -63,7 +63,7 @@ type service struct {
 
 // Run runs the gateway until ctx ends. The copy is that of cfg, or empty if that is built in.
 func Run(ctx context.Context, cfg *config.Config, texts config.Copy, options Options, log *zap.Logger) error {
-	s := &service{Options: options, log: log, remote: daemon.NewRemote(cfg), copies: make(chan store.InForce, 1)}
+	s := &service{Options: options, log: log, remote: daemon.NewRemote(cfg)}
 	defer s.close()
 	if err := s.open(cfg); err != nil {
 		return err

@@ -19,6 +19,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/board"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/flock"
@@ -197,6 +198,29 @@ func TestParkKnowsTheConfigurationLastInForce(t *testing.T) {
 	})
 }
 
+func TestAFailedCopyIsRetried(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.start()
+		obstacle := filepath.Join(b.options.StateDir, "configuration.json.new")
+		if err := os.Mkdir(obstacle, 0o700); err != nil {
+			b.Fatal(err)
+		}
+		b.reload(strings.Replace(carYAML, "25%", "75%", 1))
+		time.Sleep(time.Minute)
+		if err := os.Remove(obstacle); err != nil {
+			b.Fatal(err)
+		}
+		time.Sleep(5 * time.Second)
+		if cfg, _ := LastInForce(b.options.StateDir, zap.NewNop()); cfg == nil || cfg.Lamps[0].LimpHome.Level != 0.75 {
+			b.Errorf("got %+v", cfg)
+		}
+		if lines := b.logs.FilterMessageSnippet("the copy of the configuration"); lines.Len() != 2 {
+			b.Errorf("want one line for the failure and one for its end: %v", lines.All())
+		}
+		b.end(nil)
+	})
+}
+
 // The sample must open in every later release.
 func TestVersion1OfTheCopy(t *testing.T) {
 	if cfg, simulated := LastInForce("testdata/version1", zap.NewNop()); cfg == nil || simulated || cfg.Lamps[0].LimpHome.Level != 0.25 {
@@ -279,6 +303,14 @@ func TestAHungLoopFeedsNoWatchdog(t *testing.T) {
 		}
 		b.end(nil)
 	})
+}
+
+func TestAStopThatCannotReachALampIsLoggedButNoFailure(t *testing.T) {
+	core, logs := observer.New(zap.ErrorLevel)
+	s := &service{log: zap.New(core), watchdog: &board.Watchdog{}} // which would fail to disarm
+	if err := s.finish(daemon.ErrUnreached, false); err != nil || logs.FilterMessageSnippet("stays armed").Len() != 1 {
+		t.Errorf("got %v, and logged %v", err, logs.All())
+	}
 }
 
 func TestAPanicParksUnlessSupervised(t *testing.T) {

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"go.uber.org/zap"
+
 	"github.com/lightgw/lightgw/internal/config"
 )
 
@@ -26,23 +28,39 @@ type copyFile struct {
 	InForce
 }
 
-// WriteCopy keeps a configuration in a folder. It spares the flash if that is there already.
-func WriteCopy(dir string, c InForce) error {
-	data, err := json.Marshal(copyFile{copyVersion, c})
+// Copier keeps the configuration in force in a folder.
+type Copier struct {
+	*writer[InForce]
+	path string
+	disk disk
+}
+
+// NewCopier writes nothing until Save.
+func NewCopier(dir string, log *zap.Logger) *Copier { return newCopier(dir, osDisk{}, log) }
+
+func newCopier(dir string, disk disk, log *zap.Logger) *Copier {
+	c := &Copier{path: filepath.Join(dir, copyName), disk: disk}
+	c.writer = newWriter("the copy of the configuration", c.write, log.With(zap.String("file", c.path)))
+	go c.run()
+	return c
+}
+
+// write spares the flash if the same is there already, unless that may not have reached the disk.
+func (c *Copier) write(inForce InForce) error {
+	data, err := json.Marshal(copyFile{copyVersion, inForce})
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(dir, copyName)
-	if there, err := os.ReadFile(path); err == nil && bytes.Equal(there, data) {
+	if there, err := os.ReadFile(c.path); err == nil && bytes.Equal(there, data) && !c.Failing() {
 		return nil
 	}
-	if err := (osDisk{}).MakeDir(dir); err != nil {
+	if err := c.disk.MakeDir(filepath.Dir(c.path)); err != nil {
 		return err
 	}
-	return replace(osDisk{}, path, data)
+	return replace(c.disk, c.path, data)
 }
 
-// ReadCopy returns what WriteCopy last kept.
+// ReadCopy returns what a Copier last kept.
 func ReadCopy(dir string) (InForce, error) {
 	path := filepath.Join(dir, copyName)
 	data, err := os.ReadFile(path)

@@ -71,6 +71,37 @@ func (d *cutDisk) Rename(from, to string) error {
 
 func (d *cutDisk) SyncDir(string) error { return d.step(func() error { return nil }) }
 
+// unsyncedDisk takes a rename, and then fails to make it last.
+type unsyncedDisk struct {
+	osDisk
+	syncs atomic.Int32
+}
+
+func (d *unsyncedDisk) SyncDir(string) error {
+	if d.syncs.Add(1) == 1 {
+		return errCut
+	}
+	return nil
+}
+
+func TestACopyThatOnlyLooksWrittenIsWrittenAgain(t *testing.T) {
+	dir := t.TempDir()
+	synctest.Test(t, func(t *testing.T) {
+		disk := &unsyncedDisk{}
+		c := newCopier(dir, disk, zap.NewNop())
+		defer c.Close()
+		c.Save(InForce{})
+		time.Sleep(retryGap / 2)
+		failed := c.Failing()
+		time.Sleep(retryGap)
+		c.Save(InForce{}) // which is now there for good
+		synctest.Wait()
+		if !failed || c.Failing() || disk.syncs.Load() != 2 {
+			t.Errorf("failing went from %v to %v, in %d writes", failed, c.Failing(), disk.syncs.Load())
+		}
+	})
+}
+
 func TestACutAtAnyPointLeavesTheOldOrTheNewState(t *testing.T) {
 	for steps, done := 0, false; !done; steps++ {
 		dir := t.TempDir()
@@ -169,7 +200,7 @@ func TestAHungDiskBlocksNobody(t *testing.T) {
 			s.Save(state(cycle))
 			synctest.Wait()
 		}
-		if s.Close(); time.Since(began) != closePatience {
+		if s.Close(); time.Since(began) != closeTimeout {
 			t.Errorf("took %v", time.Since(began))
 		}
 		close(disk.hang)

@@ -114,11 +114,26 @@ func TestASecondInstanceIsRefused(t *testing.T) {
 	b.wantSteady(lit, "left.0", "left.7", "centre.5")
 }
 
+// harmlessWatchdog loads a watchdog that only logs what would have been a reset.
+func harmlessWatchdog(t *testing.T) (bitten func() bool) {
+	guest.Shell(t, "rmmod softdog; insmod /modules/softdog.ko soft_noboot=1; dmesg -C")
+	t.Cleanup(func() { guest.Shell(t, "printf V >/dev/watchdog") })
+	return func() bool { return strings.Contains(guest.Shell(t, "dmesg -c"), "softdog: Triggered") }
+}
+
+func TestTheHardwareWatchdogStaysArmedIfOnExitFails(t *testing.T) {
+	bitten := harmlessWatchdog(t)
+	b := newLitBench(t, "--watchdog", "/dev/watchdog", "--watchdog-timeout", "5s")
+	b.Inject(sim.BusError, "left")
+	b.signal(syscall.SIGTERM)
+	b.must(b.gateway.Wait())
+	b.await("lightgw", `(?s)could not be reached: /dev/spidev0.0.*stays armed`)
+	guest.Eventually(t, "the bite", bitten)
+}
+
 func TestTheHardwareWatchdog(t *testing.T) {
 	const timeout = 2 * time.Second
-	// It only logs what would have been a reset.
-	guest.Shell(t, "rmmod softdog; insmod /modules/softdog.ko soft_noboot=1; dmesg -C")
-	bitten := func() bool { return strings.Contains(guest.Shell(t, "dmesg -c"), "softdog: Triggered") }
+	bitten := harmlessWatchdog(t)
 	outlasts := func(what string) {
 		if time.Sleep(timeout * 3 / 2); bitten() {
 			t.Errorf("the watchdog has bitten %s", what)
@@ -146,4 +161,17 @@ func TestTheHardwareWatchdog(t *testing.T) {
 	if !strings.Contains(string(output), "/dev/null is not a watchdog") {
 		t.Errorf("%s", output)
 	}
+}
+
+func TestAFailedCopyOfTheConfigurationShowsInHealth(t *testing.T) {
+	state := t.TempDir()
+	obstacle := filepath.Join(state, "configuration.json.new")
+	if err := os.Mkdir(obstacle, 0o700); err != nil {
+		t.Fatal(err)
+	}
+	b := newLitBench(t, "--http", "0", "--state-dir", state)
+	failing := func() bool { return strings.Contains(b.get("/healthz"), "the copy of the configuration") }
+	guest.Eventually(t, "the problem", failing)
+	b.must(os.Remove(obstacle))
+	guest.Eventually(t, "the retry", func() bool { return !failing() })
 }
