@@ -105,6 +105,10 @@ func (s *Socket) Read(f *Frame) error {
 	}
 }
 
+// Drained reports whether Read is waiting on an empty socket. Every frame that came before
+// the call has then been returned, and the reader has come back for more. It never waits.
+func (s *Socket) Drained() bool { return s.in.drained() }
+
 // Write hands f to the kernel and never waits. A full transmit queue gives ENOBUFS
 // or EAGAIN, and an FD frame on a classic interface EINVAL.
 func (s *Socket) Write(f *Frame) error {

@@ -198,6 +198,27 @@ func TestKernelWriteNeverWaits(t *testing.T) {
 	expectError(t, err, syscall.EAGAIN)
 }
 
+func TestKernelDrainedWaitsForTheReader(t *testing.T) {
+	guest.AddBus(t, bus)
+	s, sender := dial(t, Options{All: true}), dial(t, Options{})
+	frames := make(chan Frame)
+	go func() {
+		for f := (Frame{}); s.Read(&f) == nil; {
+			frames <- f
+		}
+	}()
+	for range 100 {
+		guest.Eventually(t, "an idle reader", s.Drained)
+		write(t, sender, Frame{ID: 1}, Frame{ID: 2})
+		for left := 2; left > 0; left-- {
+			if s.Drained() {
+				t.Fatalf("drained with %d frames in the socket or with the reader", left)
+			}
+			guest.Receive(t, frames)
+		}
+	}
+}
+
 func TestKernelRefusesOtherInterfaces(t *testing.T) {
 	guest.Require(t)
 	for name, want := range map[string]string{
@@ -217,6 +238,7 @@ func TestKernelFramesDoNotAllocate(t *testing.T) {
 		if sender.Write(&f) != nil || s.Read(&f) != nil {
 			t.Fatal("the frame did not get through")
 		}
+		s.Drained()
 	})
 	if allocations != 0 {
 		t.Errorf("%v allocations a frame", allocations)

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync"
+	"sync/atomic"
 	"syscall"
 	"unsafe"
 
@@ -110,6 +112,12 @@ type receiver struct {
 	length uintptr
 	errno  syscall.Errno
 	drops  uint32 // the kernel's count, which wraps
+
+	waiting atomic.Bool // it has found the socket empty, and taken nothing since
+
+	polling sync.Mutex // for these:
+	poll    func(fd uintptr)
+	empty   bool
 }
 
 func newReceiver(conn syscall.RawConn) *receiver {
@@ -120,11 +128,27 @@ func newReceiver(conn syscall.RawConn) *receiver {
 	r.header.SetIovlen(1)
 	r.header.Control = (*byte)(unsafe.Pointer(&r.control))
 	r.read = func(fd uintptr) bool {
+		r.waiting.Store(false)
 		r.header.SetControllen(int(unsafe.Sizeof(r.control)))
 		r.length, _, r.errno = unix.Syscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&r.header)), 0)
+		r.waiting.Store(r.errno == unix.EAGAIN)
 		return r.errno != unix.EAGAIN
 	}
+	r.poll = func(fd uintptr) {
+		ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0)
+		r.empty = ready == 0 && err == nil
+	}
 	return r
+}
+
+// drained looks at the socket first, so that a record on its way out of it is not missed.
+func (r *receiver) drained() bool {
+	r.polling.Lock()
+	defer r.polling.Unlock()
+	if r.conn.Control(r.poll) != nil {
+		return true // it is closed
+	}
+	return r.empty && r.waiting.Load()
 }
 
 // receive waits for a record, which is valid until the next call, and says how

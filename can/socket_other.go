@@ -21,4 +21,6 @@ type receiver struct{ conn syscall.RawConn }
 
 func newReceiver(syscall.RawConn) *receiver { return nil }
 
+func (*receiver) drained() bool { return true }
+
 func (*receiver) receive() ([]byte, uint32, error) { return nil, 0, errNotLinux }

@@ -93,6 +93,8 @@ func (s fakeSocket) SetOptions(options can.Options) error {
 	return nil
 }
 
+func (s fakeSocket) Drained() bool { return len(s.incoming) == 0 }
+
 func (s fakeSocket) Dropped() uint64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -55,6 +55,7 @@ type socket interface {
 	Read(*can.Frame) error
 	Write(*can.Frame) error
 	SetOptions(can.Options) error
+	Drained() bool
 	Dropped() uint64
 	Close() error
 }
@@ -136,6 +137,12 @@ func (l *Link) Listen(ids []ID) {
 // Frames delivers the received frames; it is never closed. The link drops none:
 // when this channel is full the kernel does, and the link logs how many.
 func (l *Link) Frames() <-chan can.Frame { return l.frames }
+
+// Drained reports whether every frame that came before the call has been put into Frames.
+func (l *Link) Drained() bool {
+	s := l.socket.Load()
+	return s == nil || (*s).Drained()
+}
 
 // States delivers the first state, ready when Open returns, and each change.
 // A state that has not been taken is replaced by the next. It is never closed.

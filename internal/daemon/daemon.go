@@ -17,9 +17,10 @@ import (
 	"github.com/lightgw/lightgw/internal/gateway"
 )
 
-// Link is a CAN bus. Send must not block.
+// Link is a CAN bus. Send and Drained must not block.
 type Link interface {
 	Frames() <-chan can.Frame
+	Drained() bool // every frame that came before the call has been put into Frames
 	States() <-chan canlink.State
 	Send(*can.Frame)
 	Close() error

@@ -55,6 +55,7 @@ type fakeLink struct {
 
 func (l *fakeLink) Frames() <-chan can.Frame     { return l.frames }
 func (l *fakeLink) States() <-chan canlink.State { return l.states }
+func (l *fakeLink) Drained() bool                { return true }
 func (l *fakeLink) Close() error                 { return nil }
 
 func (l *fakeLink) Send(*can.Frame) {

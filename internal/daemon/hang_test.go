@@ -100,6 +100,21 @@ func TestTheEndDoesNotWaitForAHungBus(t *testing.T) {
 	}
 }
 
+func TestTheEndWaitsForABusThatIsOnlySlow(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, "off", zap.NewNop())
+		second := func() { time.Sleep(400 * ms) }
+		r.beforeSPI.Store(new(func() {
+			r.beforeSPI.Store(&second)
+			time.Sleep(400 * ms)
+		}))
+		if err := r.end(); err != nil {
+			t.Error(err)
+		}
+		r.want(0, 0, 0)
+	})
+}
+
 func TestPingIsAnsweredUnlessEveryBusHangs(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := start(t, "off", zap.NewNop())

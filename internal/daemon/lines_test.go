@@ -203,7 +203,7 @@ func TestTheEndNamesAHungLine(t *testing.T) {
 		d.send(0, 80, 100*ms)
 		d.slow.hung.Store(true)
 		began := time.Now()
-		if err := d.end(nil); !errors.Is(err, daemon.ErrUnreached) || !strings.Contains(err.Error(), ": the PWM line slow;") || time.Since(began) > time.Second {
+		if err := d.end(nil); !errors.Is(err, daemon.ErrUnreached) || !strings.Contains(err.Error(), ": the PWM line slow;") || time.Since(began) > 1100*ms {
 			d.Errorf("after %v: %v", time.Since(began), err)
 		}
 		d.wantTail(0, 80, 25)

@@ -29,10 +29,13 @@ type loop struct {
 	gateway *gateway.Gateway
 	link    Link
 	alerts  <-chan int
-	began   time.Time
+	clock   clock
+	timer   *time.Timer
+	due     time.Duration // as the last Step has said
 
 	remote  *Remote
 	ready   bool
+	ending  bool    // no reload is taken any more
 	reload  *reload // waiting for a bus
 	reloads int
 
@@ -43,12 +46,12 @@ type loop struct {
 
 type reload struct {
 	cfg    *config.Config
-	until  time.Duration
+	until  time.Duration // on clock.ran
 	result chan<- error
 }
 
 func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l *loop, err error) {
-	l = &loop{link: link, alerts: hardware.Alerts, began: time.Now(), remote: remote, counters: make([]counter, len(hardware.Buses))}
+	l = &loop{link: link, alerts: hardware.Alerts, clock: clock{began: time.Now()}, remote: remote, counters: make([]counter, len(hardware.Buses))}
 	var board gateway.Board
 	for bus, wires := range hardware.Buses {
 		l.workers = append(l.workers, busWorker(bus, hardware.locks.buses[bus]))
@@ -66,11 +69,9 @@ func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l 
 	return l, err
 }
 
-func (l *loop) now() time.Duration { return time.Since(l.began) }
+func (l *loop) start(bus int) { l.workers[bus].begin(l.gateway, l.clock.ran()) }
 
-func (l *loop) start(bus int) { l.workers[bus].begin(l.gateway) }
-
-func (l *loop) startLine(line int) { l.workers[len(l.counters)+line].begin(l.gateway) }
+func (l *loop) startLine(line int) { l.workers[len(l.counters)+line].begin(l.gateway, l.clock.ran()) }
 
 func (l *loop) run(ctx context.Context) error {
 	for _, w := range l.workers {
@@ -78,53 +79,62 @@ func (l *loop) run(ctx context.Context) error {
 	}
 	defer l.stopWorkers()
 
-	timer := time.NewTimer(0)
-	defer timer.Stop()
+	l.timer = time.NewTimer(0)
+	defer l.timer.Stop()
 	for ctx.Err() == nil {
-		l.tryReload()
-		timer.Reset(l.gateway.Step(l.now()) - l.now())
-		if !l.ready && (l.gateway.Settled() || l.now() > startTimeout) {
+		if err := l.step(); err != nil {
+			return err
+		}
+		if !l.ready && (l.gateway.Settled() || l.clock.ran() > startTimeout) {
 			l.ready = true
 			close(l.remote.ready)
 		}
-		if err := l.wait(timer.C, ctx.Done()); err != nil {
+		if err := l.wait(l.due, ctx.Done()); err != nil {
 			return err
 		}
 	}
 
+	l.ending = true
 	if errors.Is(context.Cause(ctx), ErrHandOver) {
 		l.gateway.HandOver()
-		if err := l.runUntil(ctx, timer, handOverTimeout, l.gateway.Settled); !errors.Is(err, errUnsettled) {
+		if err := l.runUntil(handOverTimeout, l.gateway.Settled); !errors.Is(err, errUnsettled) {
 			return err
 		}
 		return nil
 	}
-	l.gateway.Stop()
-	if err := l.runUntil(ctx, timer, exitTimeout, l.gateway.Settled); err != nil {
-		return err
-	}
-	return l.confirmExit(ctx, timer)
+	return l.stop()
 }
 
-// confirmExit is needed because a driver that has given up counts as settled too.
-func (l *loop) confirmExit(ctx context.Context, timer *time.Timer) error {
-	confirmed := func() bool { return l.gateway.Settled() && l.gateway.Unreached() == nil }
-	err := l.runUntil(ctx, timer, glitchTimeout, confirmed)
+func (l *loop) step() error {
+	now, err := l.catchUp()
+	if err != nil {
+		return err
+	}
+	l.tryReload(now)
+	l.due = l.gateway.Step(now)
+	return nil
+}
+
+// stop applies on_exit and then confirms it, since a driver that has given up counts as settled too.
+func (l *loop) stop() error {
+	l.gateway.Stop()
+	onlySlow := func(w *worker) bool { return w.busy && w.hung(l.gateway) && l.clock.ran()-w.began < glitchTimeout }
+	err := l.runUntil(exitTimeout, func() bool { return l.gateway.Settled() && !slices.ContainsFunc(l.workers, onlySlow) })
+	if err == nil {
+		err = l.runUntil(glitchTimeout, func() bool { return l.gateway.Settled() && l.gateway.Unreached() == nil })
+	}
 	if unreached := l.gateway.Unreached(); errors.Is(err, errUnsettled) && unreached != nil {
 		return fmt.Errorf("%w: %s; `lightgw probe` looks for the cause", ErrUnreached, strings.Join(unreached, ", "))
 	}
 	return err
 }
 
-func (l *loop) runUntil(ctx context.Context, timer *time.Timer, limit time.Duration, done func() bool) error {
-	timeout, cancel := context.WithTimeout(context.WithoutCancel(ctx), limit)
-	defer cancel()
-	for timeout.Err() == nil {
-		timer.Reset(l.gateway.Step(l.now()) - l.now())
-		if done() {
-			return nil
+func (l *loop) runUntil(timeout time.Duration, done func() bool) error {
+	for end := l.clock.ran() + timeout; l.clock.ran() < end; {
+		if err := l.step(); err != nil || done() {
+			return err
 		}
-		if err := l.wait(timer.C, timeout.Done()); err != nil {
+		if err := l.wait(l.due, nil); err != nil {
 			return err
 		}
 	}
@@ -149,7 +159,9 @@ func (l *loop) stopWorkers() {
 }
 
 // wait tells the gateway the next thing that happens.
-func (l *loop) wait(timer <-chan time.Time, done <-chan struct{}) error {
+// A frame's time is read after it has been taken, or a hold-up in between would age it.
+func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
+	l.timer.Reset(min(until-l.now(), longestSleep))
 	pings := l.remote.pings
 	if l.gateway.AllHung() {
 		pings = nil // which starves the watchdogs
@@ -168,7 +180,7 @@ func (l *loop) wait(timer <-chan time.Time, done <-chan struct{}) error {
 	case call := <-l.remote.calls:
 		call(l)
 	case <-pings:
-	case <-timer:
+	case <-l.timer.C:
 	case <-done:
 	}
 	// What is already here must count before a timeout is judged.
@@ -192,13 +204,13 @@ func (l *loop) finish(r result) error {
 	return r.crash
 }
 
-func (l *loop) tryReload() {
+func (l *loop) tryReload(now time.Duration) {
 	r := l.reload
-	if r == nil {
+	if r == nil || l.ending {
 		return
 	}
-	next, err := l.gateway.Reload(l.now(), r.cfg)
-	if errors.Is(err, gateway.ErrBusy) && l.now() < r.until {
+	next, err := l.gateway.Reload(now, r.cfg)
+	if errors.Is(err, gateway.ErrBusy) && l.clock.ran() < r.until {
 		return
 	}
 	if err == nil {

@@ -95,7 +95,7 @@ func (r *Remote) look(ctx context.Context) (Snapshot, error) {
 // Reload puts another configuration in force, or says why the old one stays.
 func (r *Remote) Reload(ctx context.Context, cfg *config.Config) error {
 	result := make(chan error, 1)
-	if err := r.call(ctx, func(l *loop) { l.reload = &reload{cfg, l.now() + reloadTimeout, result} }); err != nil {
+	if err := r.call(ctx, func(l *loop) { l.reload = &reload{cfg, l.clock.ran() + reloadTimeout, result} }); err != nil {
 		return err
 	}
 	select {

@@ -8,13 +8,15 @@ import (
 
 // worker carries out the I/O of one bus or one PWM line, so that none waits for another.
 type worker struct {
-	start  chan *gateway.Gateway // the one that asks, which a reload may replace meanwhile
-	lock   *deviceLock
-	do     func(*gateway.Gateway)
-	finish func(*gateway.Gateway, time.Duration) // on the control loop, as is:
-	hung   func(*gateway.Gateway) bool
+	start chan *gateway.Gateway // the one that asks, which a reload may replace meanwhile
+	lock  *deviceLock
+	do    func(*gateway.Gateway)
 
-	busy bool // belongs to the control loop
+	// These belong to the control loop.
+	finish func(*gateway.Gateway, time.Duration)
+	hung   func(*gateway.Gateway) bool
+	busy   bool
+	began  time.Duration // on clock.ran
 }
 
 type result struct {
@@ -40,8 +42,8 @@ func lineWorker(line int, lock *deviceLock) *worker {
 	}
 }
 
-func (w *worker) begin(asker *gateway.Gateway) {
-	w.busy = true
+func (w *worker) begin(asker *gateway.Gateway, now time.Duration) {
+	w.busy, w.began = true, now
 	w.start <- asker
 }
 

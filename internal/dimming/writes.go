@@ -48,6 +48,15 @@ func (d *Dimmer) Starting(line int) bool { return d.lines[line].awaited() && d.l
 // LineError returns why a line cannot be set, or nil.
 func (d *Dimmer) LineError(line int) error { return d.lines[line].err }
 
+// HeldUp keeps a time for which the process did not run from counting against the writes under way.
+func (d *Dimmer) HeldUp(span time.Duration) {
+	for i := range d.lines {
+		if l := &d.lines[i]; l.awaited() {
+			l.dueAt += span
+		}
+	}
+}
+
 // Due returns when Apply should be called to try a line again, or to time a write out.
 func (d *Dimmer) Due() time.Duration {
 	due := lighting.Never

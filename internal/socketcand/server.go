@@ -85,7 +85,8 @@ func (s *Server) serve(ctx context.Context, conn net.Conn, log *zap.Logger) {
 		_ = conn.SetWriteDeadline(time.Now().Add(farewellTime))
 	})()
 
-	in := newScanner(conn)
+	input := newInput(conn)
+	in := newScanner(input)
 	if err := greet(conn, in); err != nil {
 		if ctx.Err() == nil && !errors.Is(err, io.EOF) {
 			refuse(conn, err, log)
@@ -93,7 +94,7 @@ func (s *Server) serve(ctx context.Context, conn net.Conn, log *zap.Logger) {
 		return
 	}
 	tooLate.Stop()
-	newSession(conn, in, s.bus.Join(), log).run()
+	newSession(conn, in, s.bus.JoinQueued(input.drained), log).run()
 }
 
 // greet does all of the handshake but the last answer. Clients want each answer alone, with no newline.

@@ -38,6 +38,18 @@ func New() *Bus {
 // Frames delivers what the nodes send. It is never closed.
 func (b *Bus) Frames() <-chan can.Frame { return b.frames }
 
+// Drained reports whether no node has frames waiting that are not yet in Frames.
+func (b *Bus) Drained() bool {
+	b.mutex.Lock()
+	defer b.mutex.Unlock()
+	for node := range b.nodes {
+		if node.drained != nil && !node.drained() {
+			return false
+		}
+	}
+	return true
+}
+
 // States delivers nothing: this bus cannot go down.
 func (*Bus) States() <-chan canlink.State { return nil }
 
@@ -77,11 +89,17 @@ type Node struct {
 	bus    *Bus
 	heard  chan Heard
 	missed atomic.Uint64
+
+	drained func() bool // nil: it has no queue of its own
 }
 
 // Join adds a node, which hears all frames from now on.
-func (b *Bus) Join() *Node {
-	node := &Node{bus: b, heard: make(chan Heard, nodeQueueLen)}
+func (b *Bus) Join() *Node { return b.JoinQueued(nil) }
+
+// JoinQueued is Join for a node whose frames first wait elsewhere, as in a socket.
+// drained reports whether it has sent them all, and must not block.
+func (b *Bus) JoinQueued(drained func() bool) *Node {
+	node := &Node{bus: b, heard: make(chan Heard, nodeQueueLen), drained: drained}
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.nodes[node] = true
