@@ -71,6 +71,15 @@ func TestAQuietPanelWaitsToBeAsked(t *testing.T) {
 	})
 }
 
+func TestAHangCanBeInjected(t *testing.T) {
+	onBench(t, nil, func(b *bench) {
+		b.post("/api/inject", `{"fault": "bus_hang", "target": "a"}`)
+		b.wantFaults("bus_error /dev/spidev0.0")
+		b.post("/api/inject", `{"fault": "bus_hang", "target": "a", "remove": true}`)
+		b.wantFaults()
+	})
+}
+
 func TestAnInjectedFaultIsMeasuredAndFound(t *testing.T) {
 	onBench(t, nil, func(b *bench) {
 		b.post("/api/send", brake)
