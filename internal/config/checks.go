@@ -107,6 +107,11 @@ func (c *SignalCheck) readInvalid(v yamlfile.Value, s *dbc.Signal) {
 		}
 		c.Invalid = append(c.Invalid, values...)
 	}
+	slices.Sort(c.Invalid)
+	c.Invalid = slices.Compact(c.Invalid)
+	if float64(len(c.Invalid)) >= math.Exp2(float64(s.Bits)) {
+		v.Errorf("%s would never be valid, since these are all its values; list only those that mean there is none", s.Name)
+	}
 }
 
 func (c *SignalCheck) readRange(v yamlfile.Value, s *dbc.Signal) {

@@ -64,7 +64,7 @@ func (c *compiler) candidates(subject term, node ast.Node) (terms []term) {
 	name, isName := node.(*ast.StringNode)
 	if !isName || subject.signal == nil {
 		t := c.bound(subject, node)
-		if subject.signal != nil && t.isConstant() {
+		if subject.signal != nil && subject.op == opInput && t.isConstant() { // a fallback may be any number
 			if err := CheckStep(subject.signal, t.value); err != nil {
 				t = c.fail(node, "%v", err)
 			}

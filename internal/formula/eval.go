@@ -18,7 +18,8 @@ type Result struct {
 	Value    float64 // NaN unless it is valid
 	Validity lighting.Validity
 
-	// ReadLost says that a lost value was read and not replaced. The result may be valid all the same.
+	// ReadLost says that a lost input was read and not replaced. The result may be valid all the same.
+	// A NaN that is computed does not count, so that Speed > 0 && Way / Speed > 2 is plainly false at rest.
 	ReadLost bool
 }
 
@@ -36,7 +37,7 @@ func number(x float64) Result {
 }
 
 func unknown(validity lighting.Validity) Result {
-	return Result{Value: math.NaN(), Validity: validity, ReadLost: validity == lighting.Lost}
+	return Result{Value: math.NaN(), Validity: validity}
 }
 
 // after adds what was read on the way to a result.
@@ -93,7 +94,7 @@ func (in *Input) read(recall bool) Result {
 	if in.Validity == lighting.Valid || recall && in.Seen {
 		return number(in.Value)
 	}
-	return unknown(in.Validity)
+	return unknown(in.Validity).after(Result{ReadLost: in.Validity == lighting.Lost})
 }
 
 func not(a Result) Result {

@@ -46,11 +46,11 @@ func TestMissingValues(t *testing.T) {
 		"not (no && lost)": "1!", "not lost": "lost!", "not pending": "pending", "(yes || lost) && pending": "pending!",
 		"yes ? 2 : lost": "2", "no ? lost : 3": "3", "yes ? lost : 3": "lost!", "lost ? 2 : 2": "lost!", "pending ? 2 : lost": "pending", "(yes || lost) ? 2 : 3": "2!",
 		"yes ?? 2": "7", "no ?? 2": "0", "lost ?? 2": "2", "pending ?? -2": "-2", "lost ?? pending": "pending", "lost ?? pending ?? 4": "4", "yes ?? lost": "7",
-		"(no && lost) ?? 2": "0", "1 + lost ?? 2": "3", `(Brake ?? "Pressed") == "Pressed"`: "1",
+		"(no && lost) ?? 2": "0", "1 + lost ?? 2": "3", "(Brake ?? -1) == -1": "1", `(Brake ?? "Pressed") == "Pressed"`: "1",
 		"valid(yes)": "1", "valid(lost)": "0", "valid(pending)": "0", "valid(yes || lost)": "1", "valid(no / no)": "0",
 		"lost + 1": "lost!", "0 * lost": "lost!", "-pending": "pending", "max(yes, lost)": "lost!", "lost != 1": "lost!", "pending < lost": "lost!",
 		"yes in [7, lost]": "1!", "yes in [6, lost]": "lost!", "lost in [1, 2]": "lost!", "9 < yes < lost": "0!",
-		"no / no": "lost!", "no / no != 1": "lost!", "not (no / no)": "lost!", "no % no || yes": "1!", "(no / no) ?? 2": "2", "no / no ? 1 : 2": "lost!",
+		"no / no": "lost", "no / no != 1": "lost", "not (no / no)": "lost", "no % no || yes": "1", "no && no / no": "0", "(no / no) ?? 2": "2", "no / no ? 1 : 2": "lost",
 	} {
 		f := compileWithGaps(t, text)
 		if got := describe(f.Eval(gapInputs)); got != want {

@@ -19,15 +19,31 @@ var (
 	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})`)
 	nonLetter = regexp.MustCompile(`\PL+`)
 
-	noValue = regexp.MustCompile(`\b(sna|n a|na|invalid|not ?valid|error|err|fault|faulty|failure|unavailable|not ?(available|avail|avl)|` +
-		`undefined|unknown|implausible|fehler|ung(ue|ü)ltig|nicht verf(ue|ü)gbar)\b`)
-	allIsWell = regexp.MustCompile(`\b(no|not|without|kein) (error|err|fault|faulty|failure|fehler|invalid)\b|\b(error|fault) free\b`)
+	noValue = regexp.MustCompile(`\b(sna|n a|na|invalid|not ?valid|unavailable|not ?(available|avail|avl)|` +
+		`undefined|unknown|implausible|ung(ue|ü)ltig|nicht (verf(ue|ü)gbar|verbaut))\b`)
+	trouble   = regexp.MustCompile(`\b(error|err|fault|faulty|faulted|fail|failed|failure|\pL*fehler)\b`)
+	allIsWell = regexp.MustCompile(`\b(no|not|without|kein) (err|fault|fail|fehler|invalid)|\b(free|none|ok)\b`)
 )
 
-// meansNoValue reports whether a value name is like SNA, Signal_Invalid or SensorError.
-func meansNoValue(name string) bool {
-	words := strings.ToLower(nonLetter.ReplaceAllString(wordBreak.ReplaceAllString(name, "$1$3 $2$4"), " "))
-	return noValue.MatchString(words) && !allIsWell.MatchString(words)
+// A signal with more names of trouble than this is there to tell them apart.
+const mostTroubleNames = 2
+
+// noValues returns those of a signal's values whose names are like SNA, Signal_Invalid or SensorError.
+func noValues(s *dbc.Signal) (values []dbc.Value) {
+	var troubles []dbc.Value
+	for _, named := range s.Values {
+		switch words := strings.ToLower(nonLetter.ReplaceAllString(wordBreak.ReplaceAllString(named.Name, "$1$3 $2$4"), " ")); {
+		case allIsWell.MatchString(words):
+		case noValue.MatchString(words):
+			values = append(values, named)
+		case trouble.MatchString(words):
+			troubles = append(troubles, named)
+		}
+	}
+	if names := slices.CompactFunc(slices.Clone(troubles), func(a, b dbc.Value) bool { return a.Name == b.Name }); len(names) > mostTroubleNames {
+		return values
+	}
+	return append(troubles, values...)
 }
 
 // unhandledValues finds such values that are neither marked invalid nor tested for.
@@ -40,10 +56,10 @@ func unhandledValues(cfg *config.Config) (warnings []config.Problem) {
 			continue
 		}
 		var names []string
-		for _, named := range s.Values {
+		for _, named := range noValues(s) {
 			value, name := s.Physical(named.Raw), strconv.Quote(strings.TrimSpace(named.Name))
 			tested := slices.ContainsFunc(readers[slot], func(f *formula.Formula) bool { return f.Compares(slot, value) })
-			if meansNoValue(named.Name) && check.Accepts(value) && !tested && !slices.Contains(names, name) {
+			if check.Accepts(value) && !tested && !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}
