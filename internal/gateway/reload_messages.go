@@ -52,7 +52,7 @@ func (g *Gateway) restartTimeout(s *safety.Supervisor) {
 	s.Update(g.now, !g.parked)
 }
 
-// reconfigure leaves a message lost under a new timeout, but not under none.
+// reconfigure leaves a message or a page lost under a new timeout, but not under none.
 func (g *Gateway) reconfigure(s, configured *safety.Supervisor) {
 	restart := s.Timeout != configured.Timeout && (configured.Timeout == 0 || s.Validity() != lighting.Lost)
 	s.Timeout, s.HasCounter = configured.Timeout, configured.HasCounter
@@ -82,13 +82,21 @@ func (g *Gateway) carrySignal(s, was *signal, old *inputs) {
 	if s.check.Equal(was.check) {
 		return
 	}
-	s.supervisor = configured
 	slot.Seen = slot.Seen && (s.check == nil || s.check.Accepts(slot.Value))
-	if was.supervisor.Fault() == safety.Timeout {
-		s.fresh = false // its page has stopped
-	} else if s.heard {
+	if was.awaitsPage() {
+		s.fresh = false
+		g.reconfigure(&s.supervisor, &configured)
+		return
+	}
+	s.supervisor = configured
+	if s.heard {
 		g.judgeSignal(s)
 	}
+}
+
+// awaitsPage reports whether a signal is missing because its page is, so that its latest value is too old to judge.
+func (s *signal) awaitsPage() bool {
+	return s.check != nil && s.supervisor.Validity() != lighting.Valid && (s.supervisor.Fault() == safety.Timeout || !s.saysInvalid())
 }
 
 // markNewcomers notes the signals that are awaited only since the reload.
