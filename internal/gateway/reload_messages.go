@@ -32,14 +32,16 @@ func (g *Gateway) carryMessages(old *Gateway) []int {
 		m.history = was.history
 		g.reconfigure(&m.supervisor, &configured)
 
-		intact := m.everGood && int(m.last.Len) >= m.needed
+		intact := int(m.last.Len) >= m.needed
 		if reflect.DeepEqual(cfg.E2E, old.cfg.Messages[j].E2E) {
 			m.e2e = was.e2e
 		} else if m.e2e != nil {
-			intact = intact && m.e2e.Check(&m.last) == e2e.OK
+			intact = m.e2e.Check(&m.last) == e2e.OK // which includes its length
 		}
 		if intact {
 			g.carrySignals(m, was, &old.inputs)
+		} else {
+			m.last = can.Frame{} // or the next reload would take it for a good one
 		}
 		g.markNewcomers(m, was.signals)
 	}
