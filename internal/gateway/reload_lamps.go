@@ -14,7 +14,6 @@ import (
 
 // carryLamps knows a lamp by its outputs, so that it may be renamed, split or merged.
 func (g *Gateway) carryLamps(old *Gateway) {
-	g.recallHeldRules()
 	phases := map[time.Duration]time.Duration{} // of each flash period
 	for i := range g.lamps {
 		l, earlier := &g.lamps[i], old.lampsOn(g.cfg.Lamps[i].Outputs)
@@ -36,6 +35,7 @@ func (g *Gateway) carryLamps(old *Gateway) {
 		}
 	}
 	g.resumeBeats(phases)
+	g.carryHeldRules(old)
 }
 
 func (g *Gateway) carryLamp(i int, old *Gateway, j int) {
@@ -51,12 +51,33 @@ func (g *Gateway) carryLamp(i int, old *Gateway, j int) {
 	}
 	// One that is fully lit must not begin a new sweep from dark.
 	l.resuming = was.resuming || !fading && was.shown.Level > 0 && old.litOutputs(j) == len(was.outputs)
+}
 
-	if l.rules.HoldWhenLost && was.rules.HoldWhenLost && slices.EqualFunc(g.cfg.Lamps[i].Rules, old.cfg.Lamps[j].Rules, writtenAlike) {
-		rules := l.rules.Rules
-		l.rules = was.rules // with what each last said
-		l.rules.Rules = rules
+// carryHeldRules gives limp_home: hold something to go by: what unchanged rules last said,
+// or else what the new ones make of the last good values. These may read other lamps.
+func (g *Gateway) carryHeldRules(old *Gateway) {
+	g.findFailedLamps()
+	g.refreshInternalInputs()
+	validIfSeen := func(slot int) lighting.Validity {
+		if g.inputs.slots[slot].Seen {
+			return lighting.Valid
+		}
+		return lighting.Pending
 	}
+	for i := range g.lamps {
+		l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
+		if earlier := old.lampsOn(cfg.Outputs); len(earlier) == 1 && heldAlike(cfg, &old.cfg.Lamps[earlier[0]]) {
+			rules := l.rules.Rules
+			l.rules = old.lamps[earlier[0]].rules
+			l.rules.Rules = rules
+		} else {
+			g.inputs.suppose(l, validIfSeen)
+		}
+	}
+}
+
+func heldAlike(a, b *config.Lamp) bool {
+	return a.LimpHome.Hold && b.LimpHome.Hold && slices.EqualFunc(a.Rules, b.Rules, writtenAlike)
 }
 
 func writtenAlike(a, b config.Rule) bool {
@@ -125,20 +146,5 @@ func (g *Gateway) resumeBeats(phases map[time.Duration]time.Duration) {
 			}
 		}
 		g.flasher.Update(g.now-phases[period], begun)
-	}
-}
-
-// recallHeldRules has rules that may be new judge the last good values, for limp_home: hold to go by.
-func (g *Gateway) recallHeldRules() {
-	g.findFailedLamps()
-	g.refreshInternalInputs()
-	validIfSeen := func(slot int) lighting.Validity {
-		if g.inputs.slots[slot].Seen {
-			return lighting.Valid
-		}
-		return lighting.Pending
-	}
-	for i := range g.lamps {
-		g.inputs.suppose(&g.lamps[i], validIfSeen)
 	}
 }
