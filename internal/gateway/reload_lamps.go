@@ -18,7 +18,7 @@ func (g *Gateway) carryLamps(old *Gateway) {
 	for i := range g.lamps {
 		l, earlier := &g.lamps[i], old.lampsOn(g.cfg.Lamps[i].Outputs)
 		g.inheritOutputs(i, old)
-		l.resuming, l.bridge = len(earlier) > 1, bridging
+		l.bridge = bridging
 		if len(earlier) == 1 {
 			g.carryLamp(i, old, earlier[0])
 		}
@@ -41,16 +41,13 @@ func (g *Gateway) carryLamps(old *Gateway) {
 func (g *Gateway) carryLamp(i int, old *Gateway, j int) {
 	l, was := &g.lamps[i], &old.lamps[j]
 	l.verdict, l.level, l.wasLit = was.verdict, was.level, was.wasLit
-	l.shown, l.sweep, l.on = was.shown, was.sweep, was.on
+	l.shown, l.sweep, l.on, l.resuming = was.shown, was.sweep, was.on, was.resuming
 	l.bridge = bridgeBegins
-	fading := was.fader.Due(g.now) != lighting.Never
-	if fading && l.fader.Time == was.fader.Time {
+	if l.fader.Time == was.fader.Time {
 		l.fader = was.fader
 	} else {
 		l.fader.Jump(was.fader.Shade(g.now))
 	}
-	// One that is fully lit must not begin a new sweep from dark.
-	l.resuming = was.resuming || !fading && was.shown.Level > 0 && old.litOutputs(j) == len(was.outputs)
 }
 
 // carryHeldRules gives limp_home: hold something to go by: what unchanged rules last said,
