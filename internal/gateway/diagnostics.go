@@ -113,14 +113,11 @@ func (g *Gateway) underTest() (lamp int, output config.Output) {
 
 // selfTestLevel takes light away only to find an open LED, and never from a lamp with a floor.
 func (g *Gateway) selfTestLevel(lamp *config.Lamp, o config.Output) (level float64, set bool) {
-	switch tested, output := g.underTest(); {
-	case tested == fault.None:
-		return 0, false
-	case o == output:
+	_, output := g.underTest()
+	if o == output {
 		return g.chips[o.Chip].derating.Share(lamp.DerateFloor), true
-	default:
-		return 0, o.Chip == output.Chip && lamp.DerateFloor == 0 && g.ecu.TestingAlone()
 	}
+	return 0, o.Chip == output.Chip && lamp.DerateFloor == 0 && g.ecu.TestingAlone()
 }
 
 func (g *Gateway) setBySelfTest(lamp int) bool {
