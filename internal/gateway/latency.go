@@ -37,7 +37,7 @@ type awaited struct{ nextTransfer, thisTransfer time.Duration }
 func (g *Gateway) timeSwitches() {
 	for i := range g.lamps {
 		l := &g.lamps[i]
-		if lit := l.level > 0; lit != l.wasLit && l.redecided && g.signalChangedAt != lighting.Never {
+		if lit := l.level > 0; lit != l.wasLit && l.redecided {
 			for _, o := range g.cfg.Lamps[i].Outputs {
 				a := &g.buses[g.cfg.Chips[o.Chip].Bus].awaited
 				a.nextTransfer = min(a.nextTransfer, g.signalChangedAt)
