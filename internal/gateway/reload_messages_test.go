@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -21,27 +20,27 @@ func TestAChangedSignalIsReadAnewFromTheLastFrame(t *testing.T) {
 		missing = -1
 	)
 	for name, test := range map[string]struct {
-		before, after []string
-		signal        string
-		want          float64
+		edit   []string
+		signal string
+		want   float64
 	}{
-		"length":                {nil, []string{speed, "Speed : 24|4@1+ (1,0)"}, "Speed", 200 & 0xF},
-		"byte order":            {nil, []string{speed, "Speed : 24|8@0+ (1,0)"}, "Speed", 0},
-		"sign":                  {nil, []string{speed, "Speed : 24|8@1- (1,0)"}, "Speed", 200 - 256},
-		"factor":                {nil, []string{speed, "Speed : 24|8@1+ (2,0)"}, "Speed", 400},
-		"offset":                {nil, []string{speed, "Speed : 24|8@1+ (1,5)"}, "Speed", 205},
-		"type":                  {nil, []string{"SIG_VALTYPE_ 352 Ratio : 1;", ""}, "Ratio", float64(math.Float32bits(1))},
-		"page":                  {nil, []string{"Fog m1", "Fog m3"}, "Fog", missing},
-		"multiplexer":           {nil, []string{"Page M : 0|8", "Page M : 1|7"}, "Fog", 0},
-		"no longer multiplexed": {nil, []string{"Fog m1 : 8", "Fog : 10"}, "Fog", 0},
+		"length":                {[]string{speed, "Speed : 24|4@1+ (1,0)"}, "Speed", 200 & 0xF},
+		"byte order":            {[]string{speed, "Speed : 24|8@0+ (1,0)"}, "Speed", 0},
+		"sign":                  {[]string{speed, "Speed : 24|8@1- (1,0)"}, "Speed", 200 - 256},
+		"factor":                {[]string{speed, "Speed : 24|8@1+ (2,0)"}, "Speed", 400},
+		"offset":                {[]string{speed, "Speed : 24|8@1+ (1,5)"}, "Speed", 205},
+		"type":                  {[]string{"SIG_VALTYPE_ 352 Ratio : 1;", ""}, "Ratio", float64(math.Float32bits(1))},
+		"page":                  {[]string{"Fog m1", "Fog m3"}, "Fog", missing},
+		"multiplexer":           {[]string{"Page M : 0|8", "Page M : 1|7"}, "Fog", 0},
+		"no longer multiplexed": {[]string{"Fog m1 : 8", "Fog : 10"}, "Fog", 0},
 	} {
 		t.Run(name, func(t *testing.T) {
-			w := newWorkshop(t, lamp, test.before...)
+			w := newWorkshop(t, lamp)
 			w.send("Speed", 200)
 			w.send("Ratio", 1)
 			w.send("Fog", 1)
 			w.send("Dome", 0)
-			w.reload(test.after...)
+			w.reload(test.edit...)
 			w.wait("10ms")
 			got := w.input(test.signal)
 			if known := test.want != missing; got.Known != known || known && (got.Value != test.want || got.Validity != lighting.Valid) {
@@ -86,12 +85,7 @@ func TestALastFrameIsReadOnlyIfItPassesANewProtection(t *testing.T) {
 		return append(more, "messages: {", "messages: {ESC: {e2e: {profile: autosar-11, data_id: 7}}, ")
 	}
 	protect := func(w *workshop, frame *can.Frame) *can.Frame {
-		cfg := w.edited(protected()...)
-		for _, m := range cfg.Messages {
-			if m.E2E != nil {
-				e2e.NewSender(*m.E2E).Protect(frame)
-			}
-		}
+		w.e2eSender(w.edited(protected()...)).Protect(frame)
 		return frame
 	}
 	t.Run("it passes", func(t *testing.T) {

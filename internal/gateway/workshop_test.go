@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/gateway"
@@ -194,6 +195,11 @@ func (w *workshop) repeat(signal string, value float64) {
 
 func (w *workshop) stop(signal string) {
 	w.repeated = slices.DeleteFunc(w.repeated, func(other string) bool { return w.page(other) == w.page(signal) })
+}
+
+// e2eSender is for the one message that a configuration protects.
+func (w *workshop) e2eSender(cfg *config.Config) *e2e.Sender {
+	return e2e.NewSender(*cfg.Messages[slices.IndexFunc(cfg.Messages, func(m config.Message) bool { return m.E2E != nil })].E2E)
 }
 
 func (w *workshop) inject(kind, target string) sim.Fault {
