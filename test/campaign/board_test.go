@@ -6,32 +6,16 @@ import (
 	"strconv"
 	"strings"
 	"testing/fstest"
-	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
-)
-
-// Every lamp has a two-bit signal of its own, in one of two messages.
-const (
-	dark = iota
-	full
-	dimmed
-	flashing
-)
-
-const (
-	messages    = 2
-	maxLamps    = 24
-	cycle       = 50 * time.Millisecond
-	timeout     = 3 * cycle
-	flashPeriod = 400 * time.Millisecond
 )
 
 // board is a random configuration.
 type board struct {
 	*config.Config
-	yaml      string
-	dimLevels []float64 // of each lamp
+	*program
+	reloaded [2]*config.Config // for each version of the program; Config is the first
+	yaml     string
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -44,9 +28,7 @@ type draftChip struct {
 
 func randomBoard(r *rand.Rand) (*board, error) {
 	var text strings.Builder
-	text.WriteString("version: 1\ncan:\n  dbc: lamps.dbc\n  messages:\n")
-	fmt.Fprintf(&text, "    M0: {timeout: %v, e2e: {profile: autosar-11, data_id: 0x100}}\n    M1: {timeout: %[1]v}\n", timeout)
-
+	text.WriteString("version: 1\n")
 	lines := []string{"p0", "p1", "p2"}[:r.IntN(4)]
 	if len(lines) > 0 {
 		text.WriteString("pwm:\n")
@@ -54,17 +36,35 @@ func randomBoard(r *rand.Rand) (*board, error) {
 	for i, line := range lines {
 		fmt.Fprintf(&text, "  %s: {chip: 0, channel: %d, frequency: %s}\n", line, i, pick(r, "200Hz", "200Hz", "200Hz", "400Hz"))
 	}
-	b := &board{}
-	b.writeLamps(r, &text, writeBuses(r, &text, lines))
-	b.yaml = text.String()
-
-	var problems []config.Problem
-	files := fstest.MapFS{"board.yaml": {Data: []byte(b.yaml)}, "lamps.dbc": {Data: lampsDBC}}
-	if b.Config, problems = config.LoadFS(files, "board.yaml"); b.Config == nil {
-		return nil, fmt.Errorf("%v in\n%s", problems, b.yaml)
+	wiring := wireLamps(r, writeBuses(r, &text, lines))
+	b := &board{program: randomProgram(r, len(wiring))}
+	for version := range b.reloaded {
+		if version == 0 || b.reloads {
+			if err := b.load(version, text.String(), wiring); err != nil {
+				return nil, err
+			}
+		}
 	}
+	b.Config = b.reloaded[0]
 	return b, nil
 }
+
+func (b *board) load(version int, hardware string, wiring []string) error {
+	var text strings.Builder
+	text.WriteString(hardware)
+	b.write(&text, version, wiring)
+	b.yaml += "---\n" + text.String()
+
+	var problems []config.Problem
+	files := fstest.MapFS{"board.yaml": {Data: []byte(text.String())}, "lamps.dbc": {Data: lampsDBC}, "uds.key": {Data: []byte(secret)}}
+	if b.reloaded[version], problems = config.LoadFS(files, "board.yaml"); b.reloaded[version] == nil {
+		return fmt.Errorf("%v in\n%s", problems, &text)
+	}
+	return nil
+}
+
+// thetaJA returns the key that lets a chip be derated ahead of time, or nothing.
+func thetaJA(r *rand.Rand) string { return pick(r, "", ", theta_ja: 30", ", theta_ja: 45") }
 
 func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*draftChip) {
 	text.WriteString("buses:\n")
@@ -91,7 +91,7 @@ func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*d
 			if len(chip.lines) > 0 {
 				fmt.Fprintf(text, ", pwm: [%s]", strings.Join(chip.lines, ", "))
 			}
-			text.WriteString("}\n")
+			text.WriteString(thetaJA(r) + "}\n")
 			chips = append(chips, chip)
 		}
 	}
@@ -117,7 +117,7 @@ func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftCh
 	text.WriteString("    chips:\n")
 	for _, address := range addresses {
 		chips = append(chips, newDraft(r, len(chips), 24, func(n int) string { return fmt.Sprintf("%c%d", "rgb"[n%3], n/3) }))
-		fmt.Fprintf(text, "      - {name: %s, type: bd2808, address: %d, riset: %dk}\n", chips[len(chips)-1].name, address+1, pick(r, 100, 160))
+		fmt.Fprintf(text, "      - {name: %s, type: bd2808, address: %d, riset: %dk%s}\n", chips[len(chips)-1].name, address+1, pick(r, 100, 160), thetaJA(r))
 	}
 	return chips
 }
@@ -127,38 +127,32 @@ func writeBD7844s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftCh
 	text.WriteString(pick(r, "", fmt.Sprintf("    reset_pin: GPIO%d\n", bus)) + "    chips:\n")
 	for _, address := range r.Perm(8)[:1+r.IntN(4)] {
 		chips = append(chips, newDraft(r, len(chips), 16, strconv.Itoa))
-		fmt.Fprintf(text, "      - {name: %s, type: bd7844, address: %#x, write_only: %v, pwm_rate: %s}\n",
-			chips[len(chips)-1].name, 0x50+address, r.IntN(3) == 0, pick(r, "2kHz", "60kHz"))
+		fmt.Fprintf(text, "      - {name: %s, type: bd7844, address: %#x, write_only: %v, pwm_rate: %s%s}\n",
+			chips[len(chips)-1].name, 0x50+address, r.IntN(3) == 0, pick(r, "2kHz", "60kHz"), thetaJA(r))
 	}
 	return chips
 }
 
-func (b *board) writeLamps(r *rand.Rand, text *strings.Builder, chips []*draftChip) {
-	text.WriteString("lamps:\n")
+// wireLamps returns each lamp's keys that no reload changes.
+func wireLamps(r *rand.Rand, chips []*draftChip) (lamps []string) {
 	for turn := range 3 * len(chips) {
 		chip, other := chips[turn%len(chips)], pick(r, chips...)
 		if len(chip.free) == 0 {
 			continue
 		}
-		lamp, dim := len(b.dimLevels), pick(r, 5, 20, 50)
-		b.dimLevels = append(b.dimLevels, float64(dim)/100)
-		fmt.Fprintf(text, "  l%d:\n", lamp)
-
+		keys := fmt.Sprintf("    did: %#x\n", didOf(len(lamps)))
 		outputs := chip.take(1 + r.IntN(6))
 		switch {
 		case other != chip && r.IntN(3) == 0:
 			outputs = append(outputs, other.take(2)...)
 		case len(chip.lines) > 0:
-			fmt.Fprintf(text, "    pwm: %s\n", pick(r, chip.lines...))
+			keys += fmt.Sprintf("    pwm: %s\n", pick(r, chip.lines...))
 		}
-		fmt.Fprintf(text, "    outputs: [%s]\n", strings.Join(outputs, ", "))
-		text.WriteString(pick(r, "", "    current: 12mA\n"))
-		text.WriteString(pick(r, "", "", "    on_failure: all_off\n"))
-		text.WriteString(pick(r, "", "    limp_home: 30%\n", "    limp_home: 100%\n"))
-		text.WriteString(pick(r, "", "    derate_floor: 60%\n"))
-		fmt.Fprintf(text, "    rules: [{when: S%[1]d == 1, level: 100%%}, {when: S%[1]d == 2, level: %[2]d%%}, {when: S%[1]d == 3, level: 100%%, flash: %[3]gHz}]\n",
-			lamp, dim, 1/flashPeriod.Seconds())
+		keys += fmt.Sprintf("    outputs: [%s]\n", strings.Join(outputs, ", "))
+		keys += pick(r, "", "    current: 12mA\n") + pick(r, "", "", "    on_failure: all_off\n") + pick(r, "", "    derate_floor: 60%\n")
+		lamps = append(lamps, keys)
 	}
+	return lamps
 }
 
 func (c *draftChip) take(count int) (outputs []string) {
@@ -167,21 +161,6 @@ func (c *draftChip) take(count int) (outputs []string) {
 	}
 	return outputs
 }
-
-func messageOf(lamp int) int { return lamp % messages }
-
-// bitOf leaves the first two bytes to the checksum and the counter.
-func bitOf(lamp int) int { return 16 + 2*(lamp/messages) }
-
-var lampsDBC = func() (text []byte) {
-	for message := range messages {
-		text = fmt.Appendf(text, "BO_ %d M%d: 8 BCM\n", 0x100+message, message)
-		for lamp := message; lamp < maxLamps; lamp += messages {
-			text = fmt.Appendf(text, " SG_ S%d : %d|2@1+ (1,0) [0|3] \"\" LGW\n", lamp, bitOf(lamp))
-		}
-	}
-	return text
-}()
 
 func (b *board) isBD18377(chip int) bool { return b.Chips[chip].Part.Name == "bd18377" }
 

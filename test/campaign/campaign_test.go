@@ -13,9 +13,12 @@ import (
 	"time"
 )
 
+const quickSet = 1000
+
 var (
+	only        = flag.String("troubles", "", "draw only these kinds of trouble, such as noise,restart")
 	first       = flag.Uint64("first", 1, "the first seed")
-	seeds       = flag.Uint64("seeds", 600, "how many seeds to run")
+	seeds       = flag.Uint64("seeds", quickSet, "how many seeds to run")
 	showWords   = flag.Bool("words", false, "with one seed, also tell every latch")
 	maxFailures = flag.Int64("failures", 10, "stop after this many failed seeds")
 )
@@ -34,19 +37,27 @@ func TestCampaign(t *testing.T) {
 	}
 	var taken atomic.Uint64
 	var failures atomic.Int64
+	var met [features]atomic.Int64
 	var workers sync.WaitGroup
 	measured := make([]times, runtime.GOMAXPROCS(0))
 	for i := range measured {
 		measured[i] = times{}
 		workers.Go(func() {
 			for n := taken.Add(1); n <= *seeds && failures.Load() < *maxFailures; n = taken.Add(1) {
-				if !trySeed(t, *first+n-1, measured[i]) {
+				if !trySeed(t, *first+n-1, measured[i], &met) {
 					failures.Add(1)
 				}
 			}
 		})
 	}
 	workers.Wait()
+
+	for f, name := range featureNames {
+		t.Logf("%6d seeds have %s", met[f].Load(), name)
+		if met[f].Load() == 0 && *seeds >= quickSet && *only == "" && failures.Load() == 0 {
+			t.Errorf("no seed has %s", name)
+		}
+	}
 
 	longest := times{}
 	for _, m := range measured {
@@ -59,7 +70,7 @@ func TestCampaign(t *testing.T) {
 	}
 }
 
-func trySeed(t *testing.T, seed uint64, measured times) (passed bool) {
+func trySeed(t *testing.T, seed uint64, measured times, met *[features]atomic.Int64) (passed bool) {
 	defer func() {
 		if crash := recover(); crash != nil {
 			panic(fmt.Sprintf("seed %d: %v", seed, crash))
@@ -71,6 +82,11 @@ func trySeed(t *testing.T, seed uint64, measured times) (passed bool) {
 		return false
 	}
 	w.run()
+	for f, covered := range w.cover {
+		if covered {
+			met[f].Add(1)
+		}
+	}
 	if *seeds == 1 {
 		t.Logf("\n%s\n%s", w.yaml, strings.Join(w.story, "\n"))
 	}

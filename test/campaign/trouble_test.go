@@ -4,13 +4,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/simspec"
 )
-
-const ms = time.Millisecond
 
 // The times that the gateway is held to. docs/safety.md states them.
 const (
@@ -19,7 +18,6 @@ const (
 	recoveryTime    = 100 * ms
 	repairTime      = 500 * ms
 	referenceResets = 8 * time.Second
-	coolingTime     = 80 * time.Second
 )
 
 // Troubles that are not the board's.
@@ -31,14 +29,17 @@ const (
 	shortFrames sim.FaultKind = "length"
 )
 
-const lastTrouble = 2400 * ms
+const (
+	lastTrouble = 2400 * ms
+	lowSupply   = 3.6 // volts; below a BD18378's threshold, and enough for its LEDs
+)
 
 // trouble is something that goes wrong for a while.
 type trouble struct {
 	sim.Fault
-	message     int
-	unechoed    bool // its bus is no chain
-	from, until time.Duration
+	message  int
+	unechoed bool // its bus is no chain
+	period
 
 	unblockedAt time.Duration // when it is over, and nothing else keeps the gateway from seeing that
 	overAt      time.Duration // when its effects must be gone
@@ -55,7 +56,11 @@ func (t *trouble) ofMessage() bool { return t.is(silence, badChecksum, badCounte
 func (t *trouble) ofLED() bool     { return t.is(sim.Open, sim.Short, sim.GroundShort) }
 func (t *trouble) ofLine() bool    { return t.is(sim.PWMMissing, sim.PWMStuckOn) }
 
-func (t *trouble) present(at time.Duration) bool { return t.from <= at && at < t.until }
+func (t *trouble) stopsBus() bool { return t.is(sim.BusError, sim.BusHang) }
+
+// starves tells a supply that is too low for the LEDs from one that only sets a chip's flag.
+func (t *trouble) starves() bool { return t.Kind == sim.WeakSupply && t.Value < lowSupply }
+
 func (t *trouble) lingers(at time.Duration) bool { return t.from <= at && at <= t.overAt }
 
 // end allows for a die to cool once its heater is off.
@@ -73,7 +78,7 @@ func (b *board) kills(t *trouble) bool {
 
 // cuts reports whether nothing can be read from a bus during the trouble.
 func (b *board) cuts(t *trouble, bus int) bool {
-	return t.Bus == bus && (t.is(sim.ChainBroken, sim.BusError) || b.kills(t))
+	return t.Bus == bus && (t.Kind == sim.ChainBroken || t.stopsBus() || b.kills(t))
 }
 
 // blocks reports whether the trouble can keep the gateway from learning about a chip.
@@ -107,7 +112,9 @@ func (t *trouble) clashes(other *trouble) bool {
 		return t.message == other.message
 	case t.ofLine() && other.ofLine():
 		return t.Line == other.Line
-	case t.is(restart, sim.Noise, sim.BusError):
+	case t.stopsBus():
+		return other.stopsBus()
+	case t.is(restart, sim.Noise):
 		return t.Kind == other.Kind
 	}
 	return t.Kind == other.Kind && t.Chip == other.Chip
@@ -115,8 +122,11 @@ func (t *trouble) clashes(other *trouble) bool {
 
 func (b *board) randomTrouble(r *rand.Rand) *trouble {
 	kind := pick(r, sim.Open, sim.Open, sim.Short, sim.GroundShort, sim.WeakSupply, sim.RExt, sim.Reset, sim.PowerLoss,
-		sim.ChainBroken, sim.Register, sim.PWMMissing, sim.PWMStuckOn, sim.Noise, sim.Noise, sim.BusError, restart, restart,
+		sim.ChainBroken, sim.Register, sim.PWMMissing, sim.PWMStuckOn, sim.Noise, sim.Noise, sim.BusError, sim.BusHang, restart, restart,
 		pick(r, silence, badChecksum, badCounter, shortFrames), pick(r, silence, sim.Overheat))
+	if *only != "" {
+		kind = sim.FaultKind(pick(r, strings.Split(*only, ",")...))
+	}
 	t := &trouble{Fault: sim.Fault{Kind: kind, Value: kind.DefaultValue(), Chip: r.IntN(len(b.Chips)), Output: r.IntN(12)}}
 	if r.IntN(10) > 0 || kind == restart {
 		t.from = ms + time.Duration(r.Int64N(int64(1500*ms)))
@@ -132,13 +142,15 @@ func (b *board) randomTrouble(r *rand.Rand) *trouble {
 	case t.ofLine():
 		t.Line = r.IntN(len(b.Lines))
 	case t.is(silence, shortFrames):
-		t.message = r.IntN(min(messages, len(b.Lamps)))
+		t.message = r.IntN(min(lampMessages, len(b.Lamps)))
 	case kind == restart:
 		t.until += tick - t.until%tick // so that timeouts fall on ticks
 	case kind == sim.Noise:
 		t.Value = pick(r, 1e-5, 1e-4, 5e-4)
 	case kind == sim.Overheat:
 		t.Value = pick(r, 140.0, 140, 190)
+	case kind == sim.WeakSupply && b.Chips[t.Chip].Part.Name == "bd18378":
+		t.Value = pick(r, t.Value, t.Value, lowSupply)
 	case t.is(sim.Reset, sim.Register):
 		t.until = t.from
 	}
@@ -160,9 +172,7 @@ func (t *trouble) allowed() time.Duration {
 		return repairTime // a second error can hide the first from an echo
 	case t.Kind == sim.RExt:
 		return referenceResets
-	case t.Kind == sim.Overheat:
-		return coolingTime
-	case t.ofMessage(), t.Kind == restart && t.until > 0:
+	case t.ofMessage():
 		return timeout + recoveryTime
 	}
 	return recoveryTime

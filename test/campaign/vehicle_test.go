@@ -1,7 +1,9 @@
 package campaign
 
 import (
+	"encoding/binary"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
@@ -9,49 +11,134 @@ import (
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
-// sender is the vehicle's side of one message, and knows what the gateway should make of it.
-type sender struct {
-	id         uint32
-	orders     [maxLamps]int // as the driver wants them
-	e2e, stuck e2e.Sender    // stuck repeats the last good counter
-	protected  bool
+type period struct{ from, until time.Duration }
 
-	heard     [maxLamps]int // in the last good frame
-	fresh     bool          // a good frame has come since the gateway started
-	lost      bool
-	lastGood  time.Duration
-	goodInRow int
+func (p period) present(at time.Duration) bool { return p.from <= at && at < p.until }
+
+type periods []period
+
+func (all periods) present(at time.Duration) bool {
+	return slices.ContainsFunc(all, func(p period) bool { return p.present(at) })
 }
 
-func newSender(b *board, message int) *sender {
-	s := &sender{id: b.Messages[message].ID}
-	if protection := b.Messages[message].E2E; protection != nil {
-		s.protected, s.e2e = true, *e2e.NewSender(*protection)
-		s.stuck = s.e2e
-	}
-	return s
+// vehicle sends the messages. Its mishaps come on top of the troubles.
+type vehicle struct {
+	values     [signals]int // as the driver wants them
+	e2e, stuck e2e.Sender   // stuck repeats the last good counter
+
+	calmAt      time.Duration // from then on every lamp is ordered lit
+	silent      [messages]periods
+	unavailable [signals]periods
+	parked      period
+	sent        [signals]int
 }
 
-// frame returns the next frame. A damaged one carries random orders, which must never show.
-func (s *sender) frame(r *rand.Rand, now time.Duration, damage sim.FaultKind) (frame can.Frame, sent bool) {
-	if damage == silence || damage == badCounter && !s.fresh {
-		return frame, false
-	}
-	frame = can.Frame{ID: s.id, Len: 8}
-	for lamp := int(s.id) % messages; lamp < maxLamps; lamp += messages {
-		order := s.orders[lamp]
-		if damage != "" {
-			order = r.IntN(4)
+func randomVehicle(r *rand.Rand, b *board) *vehicle {
+	v := &vehicle{calmAt: lastTrouble, e2e: *e2e.NewSender(*b.Messages[protectedMessage].E2E)}
+	v.stuck = v.e2e
+	var checked []signal
+	for s, check := range b.checks {
+		if check != "" {
+			checked = append(checked, signal(s))
 		}
-		frame.Data[bitOf(lamp)/8] |= byte(order << (bitOf(lamp) % 8))
 	}
+	for range pick(r, 0, 0, 1, 1, 2) {
+		if len(checked) > 0 && r.IntN(2) == 0 {
+			v.unavailable[pick(r, checked...)] = v.flap(r)
+		} else {
+			v.silent[pick(r, protectedMessage, protectedMessage, plainMessage, plainMessage, carMessage)] = v.flap(r)
+		}
+	}
+	if b.superviseWhen != nil {
+		v.park(r)
+	}
+	if r.IntN(3) == 0 {
+		v.silent[eventMessage] = periods{{0, time.Hour}}
+	}
+	return v
+}
+
+func between(r *rand.Rand, low, high time.Duration) time.Duration {
+	return low + time.Duration(r.Int64N(int64(high-low)))
+}
+
+// flap returns outages whose lengths and distances lie on both sides of each time that supervision knows.
+func (v *vehicle) flap(r *rand.Rand) (outages periods) {
+	at := pick(r, 0, between(r, 0, time.Second), between(r, 0, time.Second))
+	for range 1 + r.IntN(5) {
+		until := at + between(r, 20*ms, pick(r, 300*ms, 400*ms, 400*ms, 1600*ms))
+		outages = append(outages, period{at, until})
+		v.calmAt = max(v.calmAt, until+300*ms)
+		at = until + between(r, 10*ms, pick(r, 150*ms, 400*ms, 800*ms, 1800*ms))
+	}
+	return outages
+}
+
+// park switches the ignition off. The messages stop a little later, and wake one by one.
+func (v *vehicle) park(r *rand.Rand) {
+	v.parked.from = pick(r, 0, between(r, 0, 1500*ms), between(r, 0, 1500*ms))
+	v.parked.until = v.parked.from + between(r, 300*ms, 1200*ms)
+	v.calmAt = max(v.calmAt, v.parked.until+500*ms)
+	for message := range v.silent {
+		asleep := period{v.parked.from + between(r, 0, 300*ms), v.parked.until + between(r, -200*ms, 250*ms)}
+		v.silent[message] = append(v.silent[message], asleep)
+	}
+}
+
+// act changes an order about every 150 ms, and the other signals less often.
+func (v *vehicle) act(r *rand.Rand, now time.Duration, lamps int) {
+	change := func(s signal, every time.Duration, calm int, choices ...int) {
+		if now >= v.calmAt {
+			v.values[s] = calm
+		} else if now == 0 || r.Int64N(int64(every/tick)) == 0 {
+			v.values[s] = pick(r, choices...)
+		}
+	}
+	for lamp := range lamps {
+		change(signal(lamp), time.Duration(lamps)*150*ms, full, dark, dark, full, full, dimmed, flashing)
+	}
+	for message := range signal(carMessage) {
+		change(firstFlag+message, 500*ms, 1, 0, 0, 1)
+		change(firstLevel+message, 700*ms, 100, 0, 8, 35, 75, 100)
+	}
+	change(moving, 700*ms, 1, 0, 0, 1)
+	change(ambient, 600*ms, 25, 25, 25, 100, 110, 125, 150, 151, 175, -61)
+	v.values[ignition] = int(truth(!v.parked.present(now)).number)
+}
+
+// due reports whether a message is to be sent now, and notes its values.
+func (v *vehicle) due(message int, now time.Duration) (due bool) {
+	if v.silent[message].present(now) {
+		return false
+	}
+	for _, s := range signalsOf[message] {
+		value := v.values[s]
+		if v.unavailable[s].present(now) {
+			value = layouts[s].notAvailable()
+		}
+		due, v.sent[s] = due || value != v.sent[s], value
+	}
+	return due || now == 0 || now%cycle == 0 && message != eventMessage
+}
+
+// frame returns a message's next frame. A damaged one carries random values, which must never show.
+func (v *vehicle) frame(r *rand.Rand, message int, damage sim.FaultKind) can.Frame {
+	var bits uint64
+	for _, s := range signalsOf[message] {
+		bits |= uint64(v.sent[s]-layouts[s].offset) << layouts[s].bit
+	}
+	if damage != "" {
+		bits = r.Uint64()
+	}
+	frame := can.Frame{ID: uint32(firstMessageID + message), Len: 8}
+	binary.LittleEndian.PutUint64(frame.Data[:], bits)
 	switch {
-	case !s.protected:
+	case message != protectedMessage:
 	case damage == "":
-		s.stuck = s.e2e
-		s.e2e.Protect(&frame)
+		v.stuck = v.e2e
+		v.e2e.Protect(&frame)
 	default:
-		repeat := s.stuck
+		repeat := v.stuck
 		repeat.Protect(&frame)
 	}
 	switch damage {
@@ -59,28 +146,7 @@ func (s *sender) frame(r *rand.Rand, now time.Duration, damage sim.FaultKind) (f
 		frame.Data[0] ^= 1 << r.IntN(8)
 	case shortFrames:
 		frame.Len = 2
-	case "":
-		s.accept(now)
 	default:
 	}
-	return frame, true
-}
-
-func (s *sender) accept(now time.Duration) {
-	if now-s.lastGood > timeout {
-		s.goodInRow = 0
-	}
-	s.heard, s.fresh, s.lastGood = s.orders, true, now
-	s.goodInRow++
-	s.lost = s.lost && s.goodInRow < 3
-}
-
-func (s *sender) judgeTimeout(now time.Duration) {
-	if now-s.lastGood >= timeout {
-		s.lost, s.goodInRow = true, 0
-	}
-}
-
-func (s *sender) gatewayRestarted(now time.Duration) {
-	s.fresh, s.lost, s.lastGood, s.goodInRow = false, false, now, 0
+	return frame
 }

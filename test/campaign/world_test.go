@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -22,22 +23,35 @@ type world struct {
 	troubles []*trouble
 	rig      *rig.Rig
 	now      time.Duration
-	down     bool // the gateway is not running
+	staged   time.Duration // troubles up to then have begun and ended
+	down     bool          // the gateway is not running
 
-	senders [messages]*sender
-	leds    []*led
-	byChip  [][]*led
-	changes []change
-	heard   heard
-	duties  []*duty
+	version  int // of the program that is in force
+	reloadAt []time.Duration
+	vehicle  *vehicle
+	tester   tester
+
+	supervision   *supervision
+	decidedOn     inputs
+	lamps         []lamp
+	dies          []die
+	feedback      feedback
+	messageChecks [messages]messageCheck
+	leds          []*led
+	byChip        [][]*led
+	changes       []change
+	heard         heard
+	duties        []*duty
 
 	times   times
+	cover   coverage
+	telling bool
 	story   []string
 	failure string // the first
 }
 
 func newWorld(seed uint64, measured times) (*world, error) {
-	w := &world{random: rand.New(rand.NewPCG(seed, 0)), times: measured}
+	w := &world{random: rand.New(rand.NewPCG(seed, 0)), staged: -1, times: measured, telling: *seeds == 1}
 	var err error
 	if w.board, err = randomBoard(w.random); err != nil {
 		return nil, err
@@ -48,13 +62,27 @@ func newWorld(seed uint64, measured times) (*world, error) {
 			w.duties = append(w.duties, &duty{trouble: t, fault: f})
 		}
 	}
-	for message := range w.senders {
-		w.senders[message] = newSender(w.board, message)
+	w.vehicle, w.tester = randomVehicle(w.random, w.board), newTester()
+	w.supervision = newSupervision(w.program, 0, &w.cover)
+	for message := range w.messageChecks {
+		w.messageChecks[message] = newMessageCheck()
 	}
+	for range pick(w.random, 1, 2, 3) {
+		if w.reloads {
+			w.reloadAt = append(w.reloadAt, between(w.random, 0, w.vehicle.calmAt))
+		}
+	}
+	slices.Sort(w.reloadAt)
 	w.addLEDs()
+	w.takeOver(w.troubles[0])
 
 	spec := simspec.Of(w.Config)
 	spec.Seed = seed
+	for _, bus := range spec.Buses {
+		for i := range bus.Chips {
+			bus.Chips[i].ThetaJA = 0 // so that every die cools as trouble.end reckons
+		}
+	}
 	if w.random.IntN(2) == 0 {
 		fitSpareLEDs(spec)
 	}
@@ -89,12 +117,14 @@ func (w *world) addLEDs() {
 		for channel := range w.Chips[chip].Part.Outputs {
 			w.leds = append(w.leds, &led{Output: config.Output{Chip: chip, Channel: channel}, lamp: -1, wishes: []wish{{}}, wrongSince: -1})
 		}
-		w.byChip = append(w.byChip, w.leds[first:])
+		w.byChip, w.dies = append(w.byChip, w.leds[first:]), append(w.dies, newDie())
 	}
-	for lamp := range w.Lamps {
-		for _, o := range w.Lamps[lamp].Outputs {
+	for i := range w.Lamps {
+		w.lamps = append(w.lamps, lamp{decider: newDecider(w.versions[0][i]), fade: fade{time: w.fades[i]}})
+		for _, o := range w.Lamps[i].Outputs {
 			l := w.ledsOf(o.Chip)[o.Channel]
-			l.Output, l.lamp = o, lamp
+			l.Output, l.lamp = o, i
+			w.lamps[i].leds = append(w.lamps[i].leds, l)
 		}
 	}
 }
@@ -102,6 +132,9 @@ func (w *world) addLEDs() {
 func (w *world) ledsOf(chip int) []*led { return w.byChip[chip] }
 
 func (w *world) tell(format string, values ...any) {
+	if !w.telling {
+		return
+	}
 	w.story = append(w.story, fmt.Sprintf("%12.6f  ", w.now.Seconds())+fmt.Sprintf(format, values...))
 }
 
@@ -113,25 +146,60 @@ func (w *world) fail(at time.Duration, format string, values ...any) {
 
 func (w *world) run() {
 	// A reset or a repair stays on the bus for a second.
-	end := lastTrouble
+	const afterwards = time.Second + reportTime
+	end := w.vehicle.calmAt
 	for _, t := range w.troubles {
 		end = max(end, t.overAt)
 	}
-	end += time.Second + reportTime
+	end += afterwards
 
 	for next := time.Duration(0); next <= end && w.failure == ""; next += tick {
+		if len(w.reloadAt) > 0 && w.reloadAt[0] < next-tick/2 && !w.down {
+			w.runTo(max(next-tick/2, 0))
+			if !w.down {
+				w.reload()
+			}
+		}
 		w.runTo(next)
-		if next < lastTrouble+time.Second || next%cycle == 0 {
+		lively := next < w.vehicle.calmAt+time.Second || w.changesByItself()
+		if lively || next%cycle == 0 {
 			w.drive()
 			w.check()
 		}
+		if lively || slices.ContainsFunc(w.dies, func(d die) bool { return d.derates() }) {
+			end = max(end, next+3*reportTime)
+		}
 	}
-	w.checkRecovered()
+	if w.failure == "" {
+		w.checkRecovered()
+	}
+}
+
+// changesByItself reports whether a lamp may be about to change without a frame.
+func (w *world) changesByItself() bool {
+	return !w.supervision.atRest() || w.feedback.mayBeBehind(w.now-tick) ||
+		slices.ContainsFunc(w.lamps, func(l lamp) bool { return l.waitsUntil > 0 || l.fade.running(w.now) })
+}
+
+// listen takes what the gateway sends.
+func (w *world) listen(at time.Duration, frame *can.Frame) {
+	w.now = at
+	switch frame.ID {
+	case faultID:
+		w.takeFault(frame.Payload())
+	case feedbackID:
+		w.takeFeedback(frame.Payload())
+	case responseID:
+		w.takeResponse(frame.Payload())
+	default:
+		return
+	}
+	w.updateWishes()
 }
 
 // runTo starts and ends troubles at their own times on the way.
 func (w *world) runTo(end time.Duration) {
-	for after := end - tick; after < end; {
+	for after := w.staged; after < end; {
 		next := end
 		for _, t := range w.troubles[1:] {
 			for _, at := range [...]time.Duration{t.from, t.until} {
@@ -145,7 +213,7 @@ func (w *world) runTo(end time.Duration) {
 		} else {
 			w.rig.RunUntil(next)
 		}
-		w.now, after = next, next
+		w.now, w.staged, after = next, next, next
 		for _, t := range w.troubles[1:] {
 			w.stage(t)
 		}
@@ -163,14 +231,7 @@ func (w *world) stage(t *trouble) {
 	case t.Kind == restart && begins:
 		w.down = true
 	case t.Kind == restart:
-		w.down, w.heard = false, nil
-		if err := w.rig.Restart(0); err != nil {
-			w.fail(w.now, "%v", err)
-		}
-		w.updateWishes() // a failed lamp is tried again
-		for _, s := range w.senders {
-			s.gatewayRestarted(w.now)
-		}
+		w.restart(t)
 	case begins:
 		w.rig.Board.Inject(t.Fault)
 	default:
@@ -178,30 +239,62 @@ func (w *world) stage(t *trouble) {
 	}
 }
 
-// drive changes a lamp about every 150 ms. In the end it lights them all, so that every test can run.
-func (w *world) drive() {
-	var changed [messages]bool
-	for lamp := range w.Lamps {
-		order := &w.senders[messageOf(lamp)].orders[lamp]
-		switch {
-		case w.now >= lastTrouble:
-			*order = full
-		case w.now == 0 || w.random.IntN(30*len(w.Lamps)) == 0:
-			*order, changed[messageOf(lamp)] = pick(w.random, dark, dark, full, full, dimmed, flashing), true
-			w.tell("l%d is ordered %d", lamp, *order)
-		}
+func (w *world) restart(t *trouble) {
+	w.down, w.heard, w.feedback = false, nil, feedback{at: w.now}
+	if err := w.rig.Restart(0); err != nil {
+		w.fail(w.now, "%v", err)
 	}
+	w.supervision, w.tester = newSupervision(w.program, w.now, &w.cover), newTester()
+	w.takeOver(t)
+	for chip := range w.dies {
+		w.dies[chip].most = newDie().most
+	}
+	w.updateWishes()
+}
+
+// drive does what the vehicle and the tester do in one tick.
+func (w *world) drive() {
+	w.vehicle.act(w.random, w.now, len(w.Lamps))
 	if w.down {
 		return
 	}
-	for message, s := range w.senders {
-		if changed[message] || w.now%cycle == 0 {
-			if frame, sent := s.frame(w.random, w.now, w.damage(message)); sent {
-				w.rig.Receive(&frame)
-			}
-		}
-		s.judgeTimeout(w.now)
+	for message := range messages {
+		w.send(message)
 	}
+	w.supervision.update(w.now)
+	w.test()
+	w.updateWishes()
+}
+
+func (w *world) send(message int) {
+	before, damage := w.vehicle.sent, w.damage(message)
+	// A first frame cannot have a wrong counter.
+	if !w.vehicle.due(message, w.now) || damage == silence || damage == badCounter && !w.supervision.messages[message].everGood {
+		return
+	}
+	frame := w.vehicle.frame(w.random, message, damage)
+	w.rig.Receive(&frame)
+	if damage != "" {
+		w.supervision.reject(message)
+		return
+	}
+	w.supervision.accept(w.now, message, &w.vehicle.sent)
+	for _, s := range signalsOf[message] {
+		if w.telling && before[s] != w.vehicle.sent[s] {
+			w.tell("%v = %d", s, w.vehicle.sent[s])
+		}
+	}
+}
+
+// reload comes between two ticks, as a signal to the process would.
+func (w *world) reload() {
+	w.reloadAt, w.version = w.reloadAt[1:], 1-w.version
+	w.tell("reload of version %d", w.version)
+	if err := w.rig.Reload(w.reloaded[w.version]); err != nil {
+		w.fail(w.now, "%v", err)
+	}
+	w.changeRules()
+	w.tester = newTester()
 	w.updateWishes()
 }
 
@@ -215,18 +308,25 @@ func (w *world) damage(message int) sim.FaultKind {
 }
 
 func (w *world) check() {
+	w.measureDies()
 	for _, c := range w.changes {
 		w.checkLight(c.led, c.at, c.amps)
+		c.led.changedAt = w.now
 	}
 	for _, l := range w.leds {
-		ahead := slices.ContainsFunc(w.changes, func(c change) bool { return c.led == l })
-		if !ahead && (l.lamp >= 0 || l.amps > 0 || l.wrongSince >= 0) {
+		if l.changedAt != w.now && (l.lamp >= 0 || l.amps > 0 || l.wrongSince >= 0) {
 			w.checkLight(l, w.now, l.amps)
 		}
 	}
 	w.changes = w.changes[:0]
 	for _, d := range w.duties {
 		w.checkDuty(d)
+	}
+	for lamp := range w.lamps {
+		w.checkFailed(lamp)
+	}
+	for message := range messages {
+		w.checkMessage(message)
 	}
 	if breaches := w.rig.Board.Breaches(); len(breaches) > 0 {
 		w.fail(breaches[0].At, "datasheet breach on %s: %s", breaches[0].Chip, breaches[0].Text)

@@ -1,0 +1,92 @@
+package campaign
+
+// feature is a situation that the oracle has something to say about. The quick set must meet them all.
+type feature int
+
+const (
+	matchesDespiteLoss feature = iota
+	limpsHome
+	limpsWhileReturning
+	raisedOnProbation
+	messageOnProbation
+	signalOnProbation
+	longerProbation
+	graceRunsOut
+	invalidValue
+	notANumber
+	replacedByFallback
+	foundNotValid
+	branchNotTaken
+	falseDespiteLoss
+	levelMissing
+	neverSent
+	heldLit
+	holdEnded
+	standingIn
+	fading
+	silentWhileParked
+	lostThenParked
+	woken
+	deratedAhead
+	hotAmbientLost
+	ambientImplausible
+	keptWhileWaiting
+	reloadChangesLight
+	overrideReleased
+	overrideEndsByCondition
+	failedByLED
+	failedBySupply
+	failedByHeat
+	failedByPWM
+	failedByChip
+	failedByDerating
+	features
+)
+
+var featureNames = [features]string{
+	matchesDespiteLoss:      "a rule that matches despite a lost value",
+	limpsHome:               "limp-home",
+	limpsWhileReturning:     "limp-home while a message returns",
+	raisedOnProbation:       "a lamp raised to its limp-home level on probation",
+	messageOnProbation:      "a message on probation",
+	signalOnProbation:       "a signal on probation",
+	longerProbation:         "a doubled probation",
+	graceRunsOut:            "a grace that runs out",
+	invalidValue:            "an invalid value",
+	notANumber:              "NaN",
+	replacedByFallback:      "?? on a lost value",
+	foundNotValid:           "valid() of a lost value",
+	branchNotTaken:          "a lost value in the branch that is not taken",
+	falseDespiteLoss:        "not of a false && that reads a lost value",
+	levelMissing:            "a lost level under a true when",
+	neverSent:               "a rule that reads a message which is never sent",
+	heldLit:                 "a lamp held lit",
+	holdEnded:               "a held rule that live signals end",
+	standingIn:              "a stand-in",
+	fading:                  "a fade",
+	silentWhileParked:       "silence while parked",
+	lostThenParked:          "parking with a lost message",
+	woken:                   "waking",
+	deratedAhead:            "derating by the ambient",
+	hotAmbientLost:          "the loss of a hot ambient",
+	ambientImplausible:      "an implausible ambient",
+	keptWhileWaiting:        "a lamp kept lit after a restart",
+	reloadChangesLight:      "a reload that changes a lamp",
+	overrideReleased:        "an override that is released",
+	overrideEndsByCondition: "an override that control_when ends",
+	failedByLED:             "a lamp failed by an open LED",
+	failedBySupply:          "a lamp failed by its supply",
+	failedByHeat:            "a lamp failed by a heat shutdown",
+	failedByPWM:             "a lamp failed by its PWM line",
+	failedByChip:            "a lamp failed by its chip",
+	failedByDerating:        "a lamp failed by derating",
+}
+
+// coverage is the features that one run has met.
+type coverage [features]bool
+
+func (c *coverage) note(f feature, met bool) {
+	if met && c != nil {
+		c[f] = true
+	}
+}

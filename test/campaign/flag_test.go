@@ -1,0 +1,28 @@
+package campaign
+
+import "time"
+
+// frameLag is how long news may wait for its frame, behind other news.
+const frameLag = 40 * ms
+
+// flagCheck watches something that the gateway tells the bus, and that is either set or not.
+type flagCheck struct {
+	missingSince, falseSince time.Duration // when it was last in order
+}
+
+// note takes whether the flag is set, has to be and is allowed to be. It returns a complaint, or "".
+func (c *flagCheck) note(now time.Duration, set, must, may bool) string {
+	if set || !must {
+		c.missingSince = now
+	}
+	if !set || may || must {
+		c.falseSince = now
+	}
+	switch {
+	case now-c.missingSince > frameLag:
+		return "is missing"
+	case now-c.falseSince > frameLag:
+		return "is set without a cause"
+	}
+	return ""
+}

@@ -1,0 +1,198 @@
+package campaign
+
+import (
+	"slices"
+	"time"
+)
+
+// takeoverTime is how long a lamp that was found lit waits for a message without a timeout.
+const takeoverTime = 2 * time.Second
+
+// lamp is what one lamp should be doing.
+type lamp struct {
+	decider
+	fade        fade
+	leds        []*led
+	failedCheck flagCheck
+
+	one, other setting // as from settings
+
+	level      bounds // while lit, and before derating
+	flashes    bool   // for certain
+	mayFlash   bool
+	waitsUntil time.Duration // after a restart or a reload, its outputs may keep their light; 0: not
+}
+
+// inputs is all that the rules read. They are judged again only when it changes.
+type inputs struct {
+	readings    [signals]reading
+	failed      uint32
+	mayBeBehind bool
+}
+
+// updateWishes works out what each output should show, from the frames that went each way.
+func (w *world) updateWishes() {
+	in := inputs{w.supervision.readings, w.feedback.bits, w.feedback.mayBeBehind(w.now)}
+	changed := in != w.decidedOn
+	w.decidedOn = in
+	for i := range w.lamps {
+		if l := &w.lamps[i]; changed || !l.decided {
+			l.one, l.other = w.settings(i)
+			l.decided = true
+		}
+		w.updateLamp(i)
+	}
+	for chip := range w.dies {
+		w.updateDie(chip)
+	}
+	for i := range w.lamps {
+		for _, l := range w.lamps[i].leds {
+			w.updateLED(l)
+		}
+	}
+}
+
+func (w *world) updateLamp(i int) {
+	l, flashed := &w.lamps[i], w.lamps[i].mayFlash
+	one, other := l.one, l.other
+	level, overridden := w.tester.overrides[i]
+	if overridden {
+		one, other, l.waitsUntil = setting{level: level}, setting{level: level}, 0
+	}
+	wasSure := l.flashes
+	l.flashes, l.mayFlash = one.flashes && other.flashes, one.flashes || other.flashes
+
+	goal := exactly(one.level).or(exactly(other.level))
+	if w.telling && goal != l.fade.to {
+		w.tell("l%d should be at %v, flashing=%v", i, goal, l.flashes)
+	}
+	if overridden || l.flashes || wasSure {
+		l.fade.jump(goal)
+	} else {
+		l.fade.aim(w.now, goal)
+	}
+	if l.mayFlash || flashed || l.waitsUntil > 0 || w.starting() {
+		l.fade.mayJump()
+	}
+	l.level = l.fade.level(w.now)
+	w.cover.note(fading, l.fade.time > 0 && l.level.low > 0 && l.level.high < goal.low)
+	w.updateWaiting(i, one)
+}
+
+// settings returns two that differ if the lamp stands in for one whose failure may have changed unheard.
+func (w *world) settings(i int) (one, other setting) {
+	l, v := &w.lamps[i], view{readings: &w.supervision.readings, failed: w.feedback.failed(w.watched[i]), cover: &w.cover}
+	one = l.decide(v)
+	w.cover.note(neverSent, w.now > lastTrouble && !w.supervision.messages[eventMessage].everGood && l.judge(v).missing == pending)
+	if !l.standsIn {
+		return one, one
+	}
+	v.failed = !v.failed
+	other = l.decide(v)
+	if w.feedback.mayBeBehind(w.now) {
+		return one, other
+	}
+	w.cover.note(standingIn, !v.failed && one != other)
+	return one, one
+}
+
+// starting reports whether the gateway may have yet to meet some chip.
+func (w *world) starting() bool {
+	return slices.ContainsFunc(w.troubles, func(t *trouble) bool { return t.Kind == restart && t.lingers(w.now) })
+}
+
+// updateWaiting ends a lamp's wait for its messages.
+func (w *world) updateWaiting(i int, decided setting) {
+	l, readings := &w.lamps[i], &w.supervision.readings
+	if l.waitsUntil == 0 {
+		return
+	}
+	names := func(v validity) bool {
+		return slices.ContainsFunc(l.named, func(s signal) bool { return readings[s].validity == v })
+	}
+	waits := names(pending) && w.now < l.waitsUntil
+	verdict := l.judge(view{readings: readings})
+	if !waits && (!l.holds || !verdict.limps()) { // a hold with nothing to go by keeps what was found
+		l.waitsUntil = 0
+	}
+	if !waits || readings[i].validity != pending || verdict.matched || verdict.limps() || decided.level > 0 {
+		for _, led := range l.leds {
+			led.kept.low = 0
+		}
+	}
+}
+
+func (w *world) updateLED(l *led) {
+	lamp, cfg := &w.lamps[l.lamp], &w.Lamps[l.lamp]
+	l.commanded = lamp.level
+	if lamp.mayFlash {
+		l.commanded.low = 0
+	}
+	wish := l.commanded
+	if lamp.waitsUntil > 0 {
+		w.cover.note(keptWhileWaiting, l.kept.low > wish.high)
+		wish = bounds{max(wish.low, l.kept.low), max(wish.high, l.kept.high)}
+	}
+	share := w.dies[l.Chip].share(cfg.DerateFloor)
+	wish = wish.times(share)
+	if lamp.waitsUntil > 0 && w.Chips[l.Chip].Part.OwnPWM {
+		wish.high = max(wish.high, l.kept.high) // an output that could not be read is left alone
+	}
+	l.driven, l.flashes = wish.low > 0, lamp.flashes && lamp.level.low*share.low > 0 && (lamp.waitsUntil == 0 || l.kept.high == 0)
+	switch {
+	case !cfg.AllOff || !w.heard.lampFailed(l.lamp):
+	case w.heard.outputFailed(l.Chip, l.Channel):
+		wish.low, l.flashes = 0, false
+	default:
+		wish, l.commanded, l.driven, l.flashes = bounds{}, bounds{}, false, false
+	}
+	l.want(w.now, wish)
+}
+
+// takeOver notes what a new gateway may find lit.
+func (w *world) takeOver(start *trouble) {
+	for i := range w.lamps {
+		lamp := &w.lamps[i]
+		lamp.decider, lamp.waitsUntil = newDecider(lamp.lampRules), w.now+takeoverTime
+		lamp.fade.jump(bounds{})
+		for _, l := range lamp.leds {
+			l.kept = l.span(start.from-2*commandLag, w.now)
+			if w.disturbedAround(start, l) {
+				l.kept = bounds{0, 1}
+			}
+		}
+	}
+}
+
+// disturbedAround reports whether a trouble may have changed an output before a restart, or hides it afterwards.
+func (w *world) disturbedAround(start *trouble, l *led) bool {
+	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
+		return t != start && (w.blocks(t, l.Chip) || t.ofLine() && w.chained(l.Chip)) && t.from <= start.overAt && t.overAt >= start.from
+	})
+}
+
+// changeRules follows a reload.
+func (w *world) changeRules() {
+	last := w.supervision.readings // new rules hold what they would have said
+	for s := range last {
+		if last[s].seen {
+			last[s].validity = valid
+		}
+	}
+	for i, rules := range w.versions[w.version] {
+		lamp := &w.lamps[i]
+		for _, l := range lamp.leds {
+			if lamp.waitsUntil == 0 && !w.starting() {
+				l.kept = bounds{}
+			}
+			l.kept = bounds{0, max(l.kept.high, lamp.level.high)}
+		}
+		lamp.waitsUntil = w.now + takeoverTime
+		if rules != lamp.lampRules {
+			before := lamp.decide(view{readings: &w.supervision.readings})
+			lamp.decider = newDecider(rules)
+			lamp.remember(view{readings: &last})
+			w.cover.note(reloadChangesLight, before != lamp.decide(view{readings: &w.supervision.readings}))
+		}
+	}
+}
