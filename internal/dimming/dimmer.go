@@ -161,6 +161,7 @@ func (d *Dimmer) markMet(chip int, read bool) {
 	d.met[chip], d.read[chip] = true, read
 	for _, l := range d.cfg.Chips[chip].Lines {
 		d.lines[l].unmet--
+		d.lines[l].watched = true
 	}
 }
 
@@ -221,10 +222,12 @@ func (d *Dimmer) updateDrive(o *output) {
 }
 
 // mayChange leaves a line as an earlier gateway set it, until it is known what
-// its lamps are showing or one of them is about to be lit.
+// its lamps are showing or one of them is about to be lit. One that stands still
+// starts with its first chip, which would miss it while another chip's bus hangs.
 func (d *Dimmer) mayChange(line int) bool {
+	l := &d.lines[line]
 	aboutToLight := func(o output) bool { return o.lit && o.line == line && d.met[o.Chip] }
-	return d.lines[line].unmet == 0 || slices.ContainsFunc(d.lamps, func(lamp []output) bool {
+	return l.unmet == 0 || l.watched && l.foundDuty == 0 || slices.ContainsFunc(d.lamps, func(lamp []output) bool {
 		return slices.ContainsFunc(lamp, aboutToLight)
 	})
 }

@@ -55,6 +55,7 @@ type line struct {
 	owner  int // the only lamp on it, or shared
 	unmet  int // chips on it that have yet to say what they are showing
 
+	watched   bool    // a chip on it has been met
 	hasLit    bool    // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
 	want      time.Duration
