@@ -227,9 +227,10 @@ func TestResetsForABadReferenceAreBounded(t *testing.T) {
 				report.ReferenceResistor = lighting.Passed
 			}
 			for range 3 {
+				now += 10 * ms
 				m.Observe(now, &report)
 			}
-			due := now >= m.Due(now)
+			due := m.Due(now) == now
 			if m.TakeRestart(now) != due {
 				t.Fatalf("at %v Due and TakeRestart disagree", now)
 			}
