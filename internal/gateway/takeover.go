@@ -42,11 +42,11 @@ func (g *Gateway) awaiting(i int, decision *lighting.Decision) bool {
 // mayChange reports whether the rules have been judged without a value that is yet to come, as ?? allows.
 func (g *Gateway) mayChange(rules []config.Rule, matching int) bool {
 	for i := range rules {
-		if i == matching {
-			return g.inputs.awaits(rules[i].Level) || slices.ContainsFunc(rules[i].Color[:], g.inputs.awaits)
-		}
 		if g.inputs.awaits(rules[i].When) {
 			return true
+		}
+		if i == matching {
+			return g.inputs.awaits(rules[i].Level) || slices.ContainsFunc(rules[i].Color[:], g.inputs.awaits)
 		}
 	}
 	return false
