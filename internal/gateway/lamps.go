@@ -112,15 +112,15 @@ func (g *Gateway) setLevels() {
 // refreshInternalInputs reports whether something that a rule reads has changed.
 func (g *Gateway) refreshInternalInputs() (again bool) {
 	for _, slot := range g.inputs.internal {
-		value := g.internalInput(g.cfg.Inputs[slot])
+		value := g.internalInput(slot)
 		again = again || value != g.inputs.slots[slot].Value && g.inputs.ruled[slot]
 		g.inputs.slots[slot].Value = value
 	}
 	return again
 }
 
-func (g *Gateway) internalInput(input config.Input) float64 {
-	switch input.Kind {
+func (g *Gateway) internalInput(slot int) float64 {
+	switch input := g.cfg.Inputs[slot]; input.Kind {
 	case config.LampFailed:
 		return truth(g.lamps[input.Index].failed)
 	case config.LampLevel:
@@ -128,6 +128,9 @@ func (g *Gateway) internalInput(input config.Input) float64 {
 	case config.ChipDerated:
 		return truth(g.chips[input.Index].derated)
 	default:
+		if g.stopping { // which hides the mode, and must not change a lamp that is to be held
+			return g.inputs.slots[slot].Value
+		}
 		return truth(g.summary.Mode == status.LimpHome)
 	}
 }
