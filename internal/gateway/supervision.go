@@ -32,18 +32,7 @@ func (g *Gateway) superviseMessages() {
 		g.setMode(status.Stopped)
 		return
 	}
-	// Through ?? and valid(), supervise_when reads the validities that it decides on.
-	g.refreshValidities()
-	supervised, known := g.supervision()
-	g.recordSupervision(supervised, known)
-	for i := range g.messages {
-		g.superviseMessage(&g.messages[i], supervised)
-	}
-	g.refreshValidities()
-	if now, _ := g.supervision(); now != supervised {
-		g.changed()
-	}
-
+	g.updateSupervisors()
 	mode := status.Normal
 	for i := range g.messages {
 		g.reportMessage(i)
@@ -52,6 +41,23 @@ func (g *Gateway) superviseMessages() {
 		}
 	}
 	g.setMode(mode)
+}
+
+// updateSupervisors goes on until supervise_when stands, since through ?? and valid() that reads
+// the validities that it decides on. It ends, because only a frame can make a value valid.
+func (g *Gateway) updateSupervisors() {
+	g.refreshValidities()
+	for {
+		supervised, known := g.supervision()
+		for i := range g.messages {
+			g.superviseMessage(&g.messages[i], supervised)
+		}
+		g.refreshValidities()
+		if still, _ := g.supervision(); still == supervised {
+			g.recordSupervision(supervised, known)
+			return
+		}
+	}
 }
 
 // supervision assumes the worse until its signals have come, since a dead bus cannot be told from a parked car.
