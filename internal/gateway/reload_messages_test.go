@@ -323,5 +323,5 @@ func TestAPageThatStoppedOnAnInvalidValueStaysLost(t *testing.T) {
 	w.reload(signalChecks("Fog: {timeout: 500ms}")...)
 	w.wait("100ms")
 	w.wantLight("c.1", 50)
-	w.wantFaults()
+	w.wantFaults("healed invalid Paged")
 }

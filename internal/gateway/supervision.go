@@ -108,7 +108,19 @@ func (g *Gateway) reportMessage(i int) {
 	}
 	g.reportMessageFault(i, &m.reported, ofFrames, stopped)
 	ofValues, invalid := m.signalWith(safety.Invalid)
-	g.reportMessageFault(i, &m.reportedInvalid, ofValues, invalid)
+	if invalid != nil || !m.stoppedWhileInvalid() {
+		g.reportMessageFault(i, &m.reportedInvalid, ofValues, invalid)
+	}
+}
+
+// stoppedWhileInvalid reports whether a page's timeout has displaced invalid in a signal's supervisor.
+func (m *message) stoppedWhileInvalid() bool {
+	for i := range m.signals {
+		if s := &m.signals[i]; s.supervisor.Fault() == safety.Timeout && s.saysInvalid() {
+			return true
+		}
+	}
+	return false
 }
 
 func (m *message) signalWith(kind safety.FaultKind) (safety.FaultKind, *signal) {
