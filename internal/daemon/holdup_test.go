@@ -103,7 +103,7 @@ type stoppablePWM struct {
 }
 
 func (s stoppablePWM) Set(period, active time.Duration) error {
-	s.pass(s.turn() * 2)
+	s.pass(s.turn() * 5 / 2) // long enough to confirm a pwm_error
 	return s.PWM.Set(period, active)
 }
 

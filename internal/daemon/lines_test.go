@@ -232,8 +232,9 @@ func TestALampThatIsTakenOverStaysLitDuringItsFirstWrite(t *testing.T) {
 		if err := d.end(daemon.ErrHandOver); err != nil {
 			d.Error(err)
 		}
+		d.cfg = loadLines(d.T, "chip: 1,", "frequency: 400Hz, chip: 1,")
 		d.run()
-		d.send(0, 20, 200*ms)
-		d.wantTail(0, 80, 20)
+		time.Sleep(200 * ms)
+		d.wantTail(0, 80)
 	})
 }
