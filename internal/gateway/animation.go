@@ -63,7 +63,7 @@ func (g *Gateway) litOutputs(i int) int {
 		length, elapsed = a.shown.Sweep, g.flasher.Phase(g.now, i)
 	}
 	segments, next := lighting.Swept(length, elapsed, len(cfg.Outputs)/cfg.SegmentSize())
-	if next != lighting.Never && a.shown.Level > 0 {
+	if next != lighting.Never {
 		g.wakeAt(g.now + next)
 	}
 	return segments * cfg.SegmentSize()
