@@ -25,7 +25,6 @@ type bench struct {
 	meter  *rig.Meter
 	levels map[string][]float64 // of each lamp, since shows was last called for it
 	events []gateway.Event
-	sent   []can.Frame
 }
 
 type benchSignals map[string]float64
@@ -36,7 +35,6 @@ func newBench(t *testing.T, configText string) *bench {
 	var err error
 	b.Rig, err = rig.New(b.cfg, simspec.Of(b.cfg), rig.Outputs{
 		Emit: func(e gateway.Event) { b.events = append(b.events, e) },
-		Send: func(_ time.Duration, frame *can.Frame) { b.sent = append(b.sent, *frame) },
 	})
 	if err != nil {
 		t.Fatal(err)
