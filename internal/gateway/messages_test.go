@@ -48,3 +48,15 @@ func TestACounterMayStartAnywhereOnlyAfterSilence(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyADataFrameWithTheWholeIDIsTheMessage(t *testing.T) {
+	b, _ := newProtectedBench(t, "1s")
+	for frame, want := range map[can.Frame]bool{
+		{ID: 0x0A0}: true, {ID: 0x0A1}: false, {ID: 0x0A0, Remote: true}: false,
+		{ID: 0x0A0, Extended: true}: false, {ID: 0x100A0, Extended: true}: false,
+	} {
+		if _, got := b.Listens(&frame); got != want {
+			t.Errorf("%v: got %v", frame, got)
+		}
+	}
+}

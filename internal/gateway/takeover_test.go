@@ -122,3 +122,16 @@ func TestAHeldLampStaysAsFoundUntilItsMessageComes(t *testing.T) {
 	b.shows("fog", 0)
 	b.reasons("no_rule") // it has no limp_home value to keep while the message returns
 }
+
+func TestALampOnAChipThatCannotBeReadIsLeftAlone(t *testing.T) {
+	b := newBench(t, `
+buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd2808, address: 1, riset: 100k}]}]
+lamps: {dome: {outputs: [c.r0], rules: [{when: Position, level: 70%}]}}`)
+	b.send("BCM", benchSignals{"Position": 1})
+	b.wait(100)
+	b.restart()
+	b.wait(290)
+	b.shows("dome", 70)
+	b.wait(50)
+	b.shows("dome", 0)
+}
