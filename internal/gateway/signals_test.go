@@ -17,6 +17,17 @@ func TestOnlySignalsArePendingAtTheStart(t *testing.T) {
 	}
 }
 
+func TestOnlyAChangedValueIsAnEvent(t *testing.T) {
+	b := newBench(t, `lamps: {stop: {outputs: [c.0], rules: [{level: Speed}]}}`)
+	for _, speed := range []float64{30, 30, 40} {
+		b.send("ESC", benchSignals{"Speed": speed})
+		b.wait(100)
+	}
+	if got := b.eventsOf(gateway.SignalChanged); len(got) != 2 || got[0].Value != 30 || got[1].Value != 40 {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestLatencyCountsFromTheFirstChangedSignal(t *testing.T) {
 	b := newBench(t, `lamps: {stop: {outputs: [c.0], rules: [{when: Brake && Regen, level: 100%}]}}`)
 	b.wait(100)
