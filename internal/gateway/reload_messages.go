@@ -115,5 +115,5 @@ func sameBits(a, b *dbc.Signal) bool {
 		return a == b
 	}
 	return a.Start == b.Start && a.Bits == b.Bits && a.BigEndian == b.BigEndian && a.Signed == b.Signed && a.Float == b.Float &&
-		a.Factor == b.Factor && a.Offset == b.Offset && slices.Equal(a.Selectors, b.Selectors) && sameBits(a.Multiplexer, b.Multiplexer)
+		a.Factor == b.Factor && a.Offset == b.Offset && sameBits(a.Multiplexer, b.Multiplexer) && slices.Equal(a.Selectors, b.Selectors)
 }
