@@ -81,3 +81,17 @@ func TestLatencyCountsOnlyWhatAFrameSwitches(t *testing.T) {
 		})
 	}
 }
+
+func TestLatencyLeavesOutAFrameThatCameWhileItsBusWasDown(t *testing.T) {
+	w := newWorkshop(t, workshopStopLamp)
+	f := w.inject("bus_error", "c")
+	w.wait("105ms")
+	w.send("Brake", 1)
+	w.wait("1ms")
+	w.Board.Remove(f)
+	w.wait("100ms")
+	w.wantLight("c.0", 0, 100)
+	if got := w.Gateway().State().Latency; got.Count != 0 {
+		t.Errorf("got %+v", got)
+	}
+}

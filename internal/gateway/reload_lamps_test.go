@@ -120,6 +120,13 @@ func TestADarkLampFadesInWhenItsNewMessageComes(t *testing.T) {
 	w.wantFade("c.0", 0, 50)
 }
 
+func TestADarkLampFadesInWhileItsFirstRuleWaits(t *testing.T) {
+	w := brakingWorkshop(t, workshopFadingLamp, "when: Brake", "when: not Brake")
+	w.reload("{when: Brake", "{when: Crash, level: 10%}, {when: Brake")
+	w.wait("510ms")
+	w.wantFade("c.0", 0, 50)
+}
+
 func TestUndoingAReloadDoesNotFadeAWaitingLampInFromDark(t *testing.T) {
 	w := brakingWorkshop(t, workshopFadingLamp)
 	w.reload("when: Brake", "when: Crash || Speed > 5")

@@ -32,7 +32,8 @@ func TestAChangedSignalIsReadAnewFromTheLastFrame(t *testing.T) {
 		"type":                  {[]string{"SIG_VALTYPE_ 352 Ratio : 1;", ""}, "Ratio", float64(math.Float32bits(1))},
 		"page":                  {[]string{"Fog m1", "Fog m3"}, "Fog", missing},
 		"multiplexer":           {[]string{"Page M : 0|8", "Page M : 1|7"}, "Fog", 0},
-		"no longer multiplexed": {[]string{"Fog m1 : 8", "Fog : 10"}, "Fog", 0},
+		"no longer multiplexed": {[]string{"Fog m1", "Fog", "Dome m2 : 8", "Dome m2 : 10"}, "Fog", 0},
+		"now multiplexed":       {[]string{"Brake :", "Brake M :", "Speed :", "Speed m1 :"}, "Speed", missing},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorkshop(t, lamp)
@@ -219,7 +220,7 @@ func TestANewCheckAlsoJudgesTheLastValidValue(t *testing.T) {
 	}{
 		"it is invalid now": {"", []float64{off, sna}, true},
 		"it is still valid": {"Ignition: {valid: dbc}", []float64{off, sna}, false},
-		"there was none":    {"", nil, true},
+		"there was none":    {"Ignition: {valid: dbc}", []float64{sna}, true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorkshop(t, workshopLimpingLamps, signalChecks(test.before)...)

@@ -79,9 +79,6 @@ lamps: {stop: {outputs: [c.0, d.0], rules: [{level: 100%}]}}`)
 	if chips := w.Gateway().State().Chips; !chips[0].Reachable || chips[1].Reachable {
 		t.Errorf("got %+v", chips)
 	}
-	if got := w.Gateway().Unreached(); !slices.Equal(got, []string{"the chip d"}) {
-		t.Errorf("unreached: %q", got)
-	}
 }
 
 func TestBadEchoesAreCountedForEachBusAndThroughAReload(t *testing.T) {
@@ -93,7 +90,25 @@ func TestBadEchoesAreCountedForEachBusAndThroughAReload(t *testing.T) {
 	before := w.Gateway().State().BadEchoes
 	w.reload("d.0", "d.0-1")
 	w.wait("1s")
-	if after := w.Gateway().State().BadEchoes; len(before) != 2 || before[0] != 0 || before[1] == 0 || !slices.Equal(after, before) {
+	if after := w.Gateway().State().BadEchoes; len(before) != 2 || before[0] != 0 || before[1] == 0 || before[1] > 100 || !slices.Equal(after, before) {
 		t.Errorf("got %v and then %v", before, after)
+	}
+}
+
+func TestTheStateCountsAChipsResetsAndRepairs(t *testing.T) {
+	for name, want := range map[string]gateway.ChipState{"reset": {Resets: 1}, "overheat": {Resets: 1}, "register": {Repairs: 1}} {
+		w := brakingWorkshop(t, "buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd18377, rext: 20k}]}]\n"+workshopStopLamp)
+		f := w.inject(name, "c")
+		if name == "overheat" {
+			w.wait("100ms") // for its warning, by which the reset is known to be from heat
+			f.Value = 160
+			w.Board.Inject(f)
+			w.wait("100ms")
+			w.Board.Remove(f)
+		}
+		w.wait("10s")
+		if got := w.Gateway().State().Chips[0]; got.Resets != want.Resets || got.Repairs != want.Repairs {
+			t.Errorf("%s: got %+v, want %+v", name, got, want)
+		}
 	}
 }

@@ -32,6 +32,15 @@ var workshopDefaults = []string{
 	"status: none",
 }
 
+func withWorkshopDefaults(yaml string) string {
+	for _, line := range workshopDefaults {
+		if key, _, _ := strings.Cut(line, " "); !strings.Contains("\n"+yaml, "\n"+key) {
+			yaml += "\n" + line
+		}
+	}
+	return yaml
+}
+
 const workshopSecret = "an example, not a secret"
 
 // workshop is a gateway on a simulated board, for what a scenario cannot do, such as a reload.
@@ -61,12 +70,7 @@ func newWorkshop(t *testing.T, yaml string, edits ...string) *workshop {
 
 func coldWorkshop(t *testing.T, yaml string, edits ...string) *workshop {
 	t.Helper()
-	for _, line := range workshopDefaults {
-		if key, _, _ := strings.Cut(line, " "); !strings.Contains("\n"+yaml, "\n"+key) {
-			yaml += "\n" + line
-		}
-	}
-	w := &workshop{t: t, yaml: yaml, payloads: map[uint32][]byte{}, light: map[string][]float64{}}
+	w := &workshop{t: t, yaml: withWorkshopDefaults(yaml), payloads: map[uint32][]byte{}, light: map[string][]float64{}}
 	w.cfg = w.edited(edits...)
 	var err error
 	if w.database, err = dbc.Load("testdata/car.dbc"); err != nil {
@@ -87,11 +91,16 @@ func coldWorkshop(t *testing.T, yaml string, edits ...string) *workshop {
 }
 
 func (w *workshop) noteFault(e gateway.Event) {
-	if e.Kind == gateway.FaultChanged && e.Active {
-		w.faults = append(w.faults, e.Fault.Name(w.cfg))
-	} else if e.Kind == gateway.FaultChanged {
-		w.faults = append(w.faults, "healed "+e.Fault.Name(w.cfg))
+	if e.Kind == gateway.FaultChanged {
+		w.faults = append(w.faults, faultChange(w.cfg, e))
 	}
+}
+
+func faultChange(cfg *config.Config, e gateway.Event) string {
+	if e.Active {
+		return e.Fault.Name(cfg)
+	}
+	return "healed " + e.Fault.Name(cfg)
 }
 
 func (w *workshop) noteLight(_ time.Duration, chip int) {

@@ -1,0 +1,48 @@
+package gateway_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestATransferTimesOutAsItsBusAllows(t *testing.T) {
+	chain := func(chips int) string {
+		var list []string
+		for n := range chips {
+			list = append(list, fmt.Sprintf("{name: c%d, type: bd18378, rext: 20k}", n))
+		}
+		return "spi: /dev/spidev0.0, chips: [" + strings.Join(list, ", ") + "]"
+	}
+	for bus, timeout := range map[string]time.Duration{
+		chain(1):                     70 * time.Millisecond,
+		"speed: 10kHz, " + chain(1):  260 * time.Millisecond,
+		"speed: 10kHz, " + chain(32): 644 * time.Millisecond,
+		"speed: 10kHz, i2c: /dev/i2c-1, chips: [{name: c0, type: bd7844, address: 0x50}]": 116 * time.Millisecond,
+	} {
+		for _, stepped := range []bool{false, true} {
+			w := coldWorkshop(t, "buses: [{"+bus+"}]\nlamps: {stop: {outputs: [c0.0], rules: [{level: 100%}]}}")
+			w.inject("bus_hang", "c0")
+			if stepped {
+				w.wait("10ms")
+				w.send("Crash", 0)
+			}
+			w.RunUntil(timeout)
+			w.wantFaults()
+			w.wait("1ms")
+			w.wantFaults("bus_error " + w.cfg.Buses[0].Device)
+		}
+	}
+}
+
+func TestAllHaveHungOnlyOnceTheLastBusHas(t *testing.T) {
+	w := newWorkshop(t, workshopTwoBuses+workshopStopLamp)
+	for i, chip := range []string{"c", "d"} {
+		w.inject("bus_hang", chip)
+		w.wait("100ms")
+		if g := w.Gateway(); !g.Hung(i) || g.AllHung() != (chip == "d") {
+			t.Errorf("with %s: hung %v, all %v", chip, g.Hung(i), g.AllHung())
+		}
+	}
+}
