@@ -136,27 +136,28 @@ lamps: {dome: {outputs: [c.r0], rules: [{when: Position, level: 70%}]}}`)
 	b.shows("dome", 0)
 }
 
-func TestLampsThatWereMergedWhileDarkStillFade(t *testing.T) {
-	w := newWorkshop(t, `
-lamps:
-  a: {outputs: [c.0], fade: 500ms, rules: [{when: Crash, level: 50%}, {when: Brake, level: 100%}]}
-  b: {outputs: [c.1], rules: [{level: 0%}]}`)
-	w.repeat("Brake", 0)
-	w.reload("[c.0]", "[c.0-1]", "  b:", "  # b:")
-	w.wait("100ms")
+func TestALampThatAReloadKeptLitFadesAgainOnceItHasBeenDark(t *testing.T) {
+	w := newWorkshop(t, `lamps: {stop: {outputs: [c.0], fade: 200ms, rules: [{when: Brake, level: 100%}]}}`)
 	w.repeat("Brake", 1)
-	w.wait("600ms")
-	w.wantFade("c.0", 0, 100)
+	w.wait("300ms")
+	w.reload("{when: Brake, level: 100%}", "{when: Crash, level: 100%}, {when: Brake, level: 80%}")
+	w.wait("100ms")
+	w.repeat("Brake", 0)
+	w.wait("300ms")
+	w.forget()
+	w.repeat("Brake", 1)
+	w.wait("300ms")
+	w.wantFade("c.0", 0, 80)
 }
 
-func TestANewDriverTakesNothingOver(t *testing.T) {
+func TestANewDriverCutsNoFadeShort(t *testing.T) {
 	w := newWorkshop(t, `
 lamps:
-  tail: {outputs: [c.0], fade: 500ms, rules: [{when: Position, level: 100%}]}
+  tail: {outputs: [c.0], fade: 1s, rules: [{when: Position, level: 100%}]}
   spare: {outputs: [c.1], rules: [{level: 0%}]}`)
 	w.repeat("Position", 1)
 	w.wait("200ms")
 	w.reload("[c.1]", "[c.2]")
-	w.wait("400ms")
-	w.wantFade("c.0", 0, 100)
+	w.wait("300ms")
+	w.wantFade("c.0", 0, 50)
 }
