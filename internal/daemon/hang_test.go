@@ -115,6 +115,23 @@ func TestTheEndWaitsForABusThatIsOnlySlow(t *testing.T) {
 	})
 }
 
+func TestTheEndDoesNotWaitForABusThatPollsWithoutAPause(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := start(t, "off", zap.NewNop())
+		var slow func()
+		slow = func() {
+			r.beforeSPI.Store(&slow)
+			time.Sleep(50 * ms) // longer than the poll period
+		}
+		r.beforeSPI.Store(&slow)
+		time.Sleep(time.Second)
+		if err := r.end(); err != nil {
+			t.Error(err)
+		}
+		r.want(0, 0, 0)
+	})
+}
+
 func TestPingIsAnsweredUnlessEveryBusHangs(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := start(t, "off", zap.NewNop())

@@ -17,6 +17,7 @@ type bus struct {
 	lastLink lighting.Link
 
 	busy               bool // between Start and Finish
+	routine            bool // that transfer was planned with nothing left to write, while the gateway was stopping
 	hung               bool // busy for longer than timeout
 	startedAt, timeout time.Duration
 
@@ -38,10 +39,17 @@ func newBuses(cfg *config.Config, wires []drivers.Wires) (buses []bus, err error
 
 func (b *bus) badEchoes() uint64 { return b.earlierEchoes + drivers.BadEchoes(b.driver) }
 
+// settled does not wait for a routine transfer, since a slow bus may poll without a pause.
+func (b *bus) settled() bool { return b.hung || (!b.busy || b.routine) && b.driver.Settled() }
+
 func (g *Gateway) startTransfers() (due time.Duration) {
 	due = lighting.Never
 	for i := range g.buses {
-		switch b := &g.buses[i]; {
+		b := &g.buses[i]
+		if !b.busy {
+			b.routine = g.stopping && b.driver.Settled()
+		}
+		switch {
 		case b.busy:
 			due = min(due, b.hangsAt())
 		case b.driver.Plan(g.now):

@@ -180,7 +180,7 @@ func (g *Gateway) HandOver() {
 // Settled reports whether the chips and the bus have been told everything that they can be.
 func (g *Gateway) Settled() bool {
 	for i := range g.buses {
-		if b := &g.buses[i]; !b.hung && (b.busy || !b.driver.Settled()) {
+		if !g.buses[i].settled() {
 			return false
 		}
 	}
