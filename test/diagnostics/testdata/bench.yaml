@@ -8,6 +8,7 @@ pwm:
   rear: {chip: 0, channel: 0}
 buses:
   - spi: /dev/spidev0.0
+    speed: 10kHz                 # for a long transfer timeout, because the guest is emulated
     error_pin: GPIO0
     chips:
       - {name: left, type: bd18378, rext: 20k, pwm: [rear], did: 0xD100}
