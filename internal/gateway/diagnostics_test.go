@@ -141,8 +141,7 @@ func TestControlWhenGoesOnHoldingOnItsOtherValue(t *testing.T) {
 }
 
 func TestTheSearchForAnOpenLEDSparesALampWithAFloor(t *testing.T) {
-	w := newWorkshop(t, `buses: [{spi: /dev/spidev0.0, read_back: true, chips: [{name: c, type: bd2808, address: 1, riset: 85k3}]}]
-lamps:
+	w := newWorkshop(t, workshopBD2808+`lamps:
   broken: {outputs: [c.r0], rules: [{level: 100%}]}
   sound: {outputs: [c.r1], rules: [{level: 100%}]}
   stop: {outputs: [c.r2], derate_floor: 50%, rules: [{level: 100%}]}`+workshopDiagnostics)

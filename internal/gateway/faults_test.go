@@ -9,21 +9,14 @@ lamps: {stop: {outputs: [c.0], rules: [{level: 100%}]}}`)
 	o.run(500)
 	o.wantFaults("chain_mismatch /dev/i2c-1")
 	o.wantUnreached("/dev/i2c-1")
+	o.inject("power_loss", "c")
+	o.dataLow = false
+	o.run(3000)
+	o.wantFaults("healed chain_mismatch /dev/i2c-1", "no_answer c")
 }
 
 const ownerTwoBD7844s = `buses: [{i2c: /dev/i2c-1, chips: [{name: c, type: bd7844, address: 0x50}, {name: d, type: bd7844, address: 0x51}]}]
 lamps: {stop: {outputs: [c.0, d.0], rules: [{level: 100%}]}}`
-
-func TestAChipsSilenceIsReportedOnlyOnceItsBusHasHealed(t *testing.T) {
-	o := newOwner(t, ownerTwoBD7844s)
-	o.run(200)
-	failing := o.inject("bus_error", "c")
-	o.run(200)
-	o.inject("power_loss", "d")
-	o.board.Remove(failing)
-	o.run(200)
-	o.wantFaults("bus_error /dev/i2c-1", "healed bus_error /dev/i2c-1", "no_answer d")
-}
 
 func TestAChipsSilenceStandsThroughItsBussFaultUntilItAnswers(t *testing.T) {
 	o := newOwner(t, ownerTwoBD7844s)

@@ -22,14 +22,14 @@ func (w *workshop) framesOf(id uint32) []can.Frame {
 }
 
 func TestAGatewayHasNotSettledBeforeItsLampsAreSet(t *testing.T) {
-	w := coldWorkshop(t, "lamps: {stop: {outputs: [c.0], limp_home: 50%, rules: [{level: 100%}]}}")
+	w := coldWorkshop(t, workshopBD2808+"lamps: {stop: {outputs: [c.r0], limp_home: 50%, rules: [{level: 100%}]}}")
 	w.settle()
-	w.wantLight("c.0", 0, 100)
+	w.wantLight("c.r0", 0, 100)
 	if w.Gateway().Stop(); w.Gateway().Settled() {
 		t.Error("it has settled before on_exit is applied")
 	}
 	w.settle()
-	w.wantLight("c.0", 100, 50)
+	w.wantLight("c.r0", 100, 50)
 }
 
 func TestAGatewaySettlesWithoutABusThatHangs(t *testing.T) {

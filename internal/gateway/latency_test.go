@@ -83,15 +83,19 @@ func TestLatencyCountsOnlyWhatAFrameSwitches(t *testing.T) {
 }
 
 func TestLatencyLeavesOutAFrameThatCameWhileItsBusWasDown(t *testing.T) {
-	w := newWorkshop(t, workshopStopLamp)
-	f := w.inject("bus_error", "c")
-	w.wait("105ms")
-	w.send("Brake", 1)
-	w.wait("1ms")
-	w.Board.Remove(f)
-	w.wait("100ms")
-	w.wantLight("c.0", 0, 100)
-	if got := w.Gateway().State().Latency; got.Count != 0 {
-		t.Errorf("got %+v", got)
+	for _, bus := range []string{
+		"{spi: /dev/spidev0.0, chips: [{name: c, type: bd18378, rext: 20k}]}",
+		"{i2c: /dev/i2c-1, chips: [{name: c, type: bd7844, address: 0x50}]}",
+	} {
+		w := newWorkshop(t, "buses: ["+bus+"]\n"+workshopStopLamp)
+		f := w.inject("bus_error", "c")
+		w.wait("105ms")
+		w.send("Brake", 1)
+		w.wait("1ms")
+		w.Board.Remove(f)
+		w.wait("100ms")
+		if state := w.Gateway().State(); state.Latency.Count != 0 || w.Board.Current(0, 0) == 0 {
+			t.Errorf("%s: got %+v, with the lamp at %v A", bus, state.Latency, w.Board.Current(0, 0))
+		}
 	}
 }

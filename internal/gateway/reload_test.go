@@ -59,21 +59,23 @@ func TestTheStatusFrameMovesToItsNewID(t *testing.T) {
 	}
 }
 
-func TestAPublishedFrameKeepsItsCycleOnlyUnderTheSameID(t *testing.T) {
-	for id, want := range map[string]int{"1296": 0, "1297": 1, "2147484944": 1} { // the last is 1296 in 29 bits
-		w := newWorkshop(t, workshopStopLamp+"\npublish: {Feedback: {cycle: 1s, signals: {Echo: 7}}}")
+func TestAPublishedFrameKeepsALostValueOnlyUnderTheSameID(t *testing.T) {
+	for id, want := range map[string]byte{"1296": 7, "1297": 0, "2147484944": 0} { // the last is 1296 in 29 bits
+		w := newWorkshop(t, workshopStopLamp+"\npublish: {Feedback: {signals: {Echo: Speed}}}")
+		w.send("Speed", 7)
+		w.wait("1s")
 		w.forget()
 		w.reload("BO_ 1296", "BO_ "+id)
-		w.wait("500ms")
-		if len(w.frames) != want {
-			t.Errorf("as %s: got %v, want %d frames", id, w.frames, want)
+		w.wait("100ms")
+		if len(w.frames) == 0 || w.frames[0].Data[1] != want {
+			t.Errorf("as %s: got %v, want an Echo of %d", id, w.frames, want)
 		}
 	}
 }
 
 func (w *workshop) wantRefusal(reason string, edits ...string) {
 	w.t.Helper()
-	if err := w.Reload(w.edited(edits...)); err == nil || !strings.Contains(err.Error(), reason) {
+	if _, err := w.Gateway().Reload(w.Now(), w.edited(edits...)); err == nil || !strings.Contains(err.Error(), reason) {
 		w.t.Errorf("got %v, want %q", err, reason)
 	}
 }

@@ -56,7 +56,7 @@ func (w *workshop) wantCounts(want map[string]uint64) {
 func TestOnlyALitLampThatHeatDimsIsDerated(t *testing.T) {
 	w := newWorkshop(t, `lamps:
   hot: {outputs: [c.0], derate_floor: 50%, rules: [{level: 100%}]}
-  dark: {outputs: [c.1], rules: [{level: off}]}
+  dark: {outputs: [c.1], derate_floor: 50%, rules: [{level: off}]}
   cool: {outputs: [d.0], rules: [{level: 100%}]}`)
 	w.inject("overheat", "c")
 	w.wait("5s")

@@ -1,6 +1,10 @@
 package gateway_test
 
-import "testing"
+import (
+	"encoding/binary"
+	"testing"
+	"time"
+)
 
 func TestAChipsDIDHasItsOwnFaultsAndFailedOutputs(t *testing.T) {
 	w := brakingWorkshop(t, workshopNumbered)
@@ -45,19 +49,24 @@ func TestASnapshotOfALostMessageHasTheModeThatFollows(t *testing.T) {
 }
 
 func TestASnapshotAfterAClearHasTheTimeOfTheNextTest(t *testing.T) {
-	w := brakingWorkshop(t, workshopNumbered)
+	w := newWorkshop(t, workshopNumbered, "when: Brake, ", "")
 	w.inject("open", "c.0")
 	w.wait("500ms")
-	w.stop("Brake")
-	w.reload("ESC: {", "ESC: {timeout: none, ")
-	w.wait("360ms")
-	hang := w.inject("bus_hang", "c")
-	w.wait("25ms")
-	w.wantAnswer("14 FFFFFF", "54")
-	w.wait("10ms") // into the next second
-	w.Board.Remove(hang)
-	w.wait("100ms")
-	w.wantSnapshot("100113", "00000004 00 D001 00 64")
+	w.request("14 FFFFFF")
+	w.stall(time.Second) // so that a transfer's start and its end can be told apart
+	for range 20 {
+		uptime := uint32(w.Now() / time.Second)
+		w.forget()
+		w.request("19 04 100113 01")
+		w.stall(time.Second)
+		if answer := w.frames[0]; answer.Len > 8 {
+			if got := binary.BigEndian.Uint32(answer.Data[16:]); got != uptime {
+				t.Errorf("the uptime is %d, want %d", got, uptime)
+			}
+			return
+		}
+	}
+	t.Error("the fault has not come back")
 }
 
 func TestALampThatAFailureHasDarkenedIsHeldDark(t *testing.T) {

@@ -41,6 +41,9 @@ func withWorkshopDefaults(yaml string) string {
 	return yaml
 }
 
+// workshopBD2808 has a full scale of 30 mA too.
+const workshopBD2808 = "buses: [{spi: /dev/spidev0.0, read_back: true, chips: [{name: c, type: bd2808, address: 1, riset: 85k3}]}]\n"
+
 const workshopSecret = "an example, not a secret"
 
 // workshop is a gateway on a simulated board, for what a scenario cannot do, such as a reload.
