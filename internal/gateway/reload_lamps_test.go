@@ -100,7 +100,7 @@ func TestAFadeGoesOnThroughAReload(t *testing.T) {
 		w.wait("500ms")
 		w.reload("fade: 1s", "fade: "+fade)
 		w.wait("510ms")
-		w.wantFade("c.0", 0, later)
+		w.wantFade(0, later)
 	}
 }
 
@@ -108,7 +108,7 @@ func TestALampFadesToWhatAReloadAsksOfIt(t *testing.T) {
 	w := brakingWorkshop(t, workshopFadingLamp)
 	w.reload("level: 100%", "level: 50%")
 	w.wait("510ms")
-	w.wantFade("c.0", 100, 75)
+	w.wantFade(100, 75)
 }
 
 func TestADarkLampFadesInWhenItsNewMessageComes(t *testing.T) {
@@ -117,14 +117,14 @@ func TestADarkLampFadesInWhenItsNewMessageComes(t *testing.T) {
 	w.wait("100ms")
 	w.send("Crash", 1)
 	w.wait("510ms")
-	w.wantFade("c.0", 0, 50)
+	w.wantFade(0, 50)
 }
 
 func TestADarkLampFadesInWhileItsFirstRuleWaits(t *testing.T) {
 	w := brakingWorkshop(t, workshopFadingLamp, "when: Brake", "when: not Brake")
 	w.reload("{when: Brake", "{when: Crash, level: 10%}, {when: Brake")
 	w.wait("510ms")
-	w.wantFade("c.0", 0, 50)
+	w.wantFade(0, 50)
 }
 
 func TestUndoingAReloadDoesNotFadeAWaitingLampInFromDark(t *testing.T) {

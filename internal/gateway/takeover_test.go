@@ -147,7 +147,7 @@ func TestALampThatAReloadKeptLitFadesAgainOnceItHasBeenDark(t *testing.T) {
 	w.forget()
 	w.repeat("Brake", 1)
 	w.wait("300ms")
-	w.wantFade("c.0", 0, 80)
+	w.wantFade(0, 80)
 }
 
 func TestANewDriverCutsNoFadeShort(t *testing.T) {
@@ -159,5 +159,5 @@ lamps:
 	w.wait("200ms")
 	w.reload("[c.1]", "[c.2]")
 	w.wait("300ms")
-	w.wantFade("c.0", 0, 50)
+	w.wantFade(0, 50)
 }

@@ -41,8 +41,8 @@ func TestASnapshotNamesAnOutputOnlyForAPWMInput(t *testing.T) {
 }
 
 func TestASnapshotOfALostMessageHasTheModeThatFollows(t *testing.T) {
-	for when, mode := range map[string]string{"when: Brake, ": "01", "": "00"} {
-		w := newWorkshop(t, workshopNumbered, "when: Brake, ", when)
+	for when, mode := range map[string]string{"when: Brake,": "01", "": "00"} {
+		w := newWorkshop(t, workshopNumbered, "when: Brake,", when)
 		w.wait("100ms")
 		w.wantSnapshot("E00187", "00000000"+mode+"0000 FF FF")
 	}

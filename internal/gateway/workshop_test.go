@@ -246,8 +246,9 @@ func (w *workshop) wantLight(output string, percents ...float64) {
 	}
 }
 
-// wantFade wants steps in one direction, to within two of the chip's of the given end.
-func (w *workshop) wantFade(output string, from, to float64) {
+// wantFade wants c.0 to have moved in steps in one direction, and to be within 3 % of the given end.
+func (w *workshop) wantFade(from, to float64) {
+	const output = "c.0"
 	w.t.Helper()
 	got := w.takeLight(output)
 	oneWay := slices.IsSortedFunc(got, func(a, b float64) int { return int((a - b) * (to - from)) })
