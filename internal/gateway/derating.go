@@ -42,11 +42,11 @@ func (g *Gateway) ambient() (celsius float64, known bool) {
 
 func (g *Gateway) addLoad(lamp int) {
 	cfg, duty := &g.cfg.Lamps[lamp], g.flashes[lamp].Duty()
-	if g.darkenedByFailure(lamp) {
-		duty = 0
-	}
 	for i, o := range cfg.Outputs {
 		mean := duty * g.lamps[lamp].outputs[i]
+		if g.darkenedByFailure(lamp) {
+			mean *= heatWhileDarkened(g.chips[o.Chip].reported.Outputs[o.Channel])
+		}
 		load, watts := &g.chips[o.Chip].load, heat.Watts(g.cfg, cfg, o)
 		load.Capacity += watts
 		if cfg.DerateFloor == 0 {
@@ -55,6 +55,18 @@ func (g *Gateway) addLoad(lamp int) {
 			load.Floors += mean * watts * cfg.DerateFloor
 			load.AboveFloors += mean * watts * (1 - cfg.DerateFloor)
 		}
+	}
+}
+
+// heatWhileDarkened returns the share of its heat that an output makes under all_off, which drives only failed ones.
+func heatWhileDarkened(fault safety.FaultKind) float64 {
+	switch fault {
+	case safety.NoFault:
+		return 0
+	case safety.Short:
+		return 1
+	default:
+		return 1e-6 // none, but without any load the derating would end at once and the lamp flare
 	}
 }
 
