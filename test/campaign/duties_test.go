@@ -86,6 +86,9 @@ func (w *world) checkDuty(d *duty) {
 }
 
 func (w *world) noteReport(d *duty, at time.Duration, active bool) {
+	if !active && d.Kind == sim.RExt && at >= d.until {
+		d.overAt = min(d.overAt, at+recoveryTime) // the reset that ends it has come
+	}
 	undisturbed := !d.everHidden && !w.masked(d) && d.visibleSince <= d.from
 	switch {
 	case active && undisturbed && (d.present(at) || d.Kind == sim.Reset) && at >= d.from:
@@ -135,6 +138,8 @@ func (w *world) masked(d *duty) bool {
 			return true
 		case d.fault.Chip == fault.None && (w.cuts(t, d.Bus) || t.Kind == sim.Noise):
 			return true
+		case d.Kind == sim.Reset && t.Kind == sim.Overheat && t.Chip == d.Chip && w.isBD18377(d.Chip):
+			return true // it is reported as a heat shutdown
 		case d.Kind == sim.WeakSupply && t.ofLED() && t.Chip == d.Chip && w.isBD18377(d.Chip):
 			return true
 		}

@@ -42,7 +42,7 @@ func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
 		stale()
 		e.helpless = e.helpless || t.present(now)
 		if w.blindAround(t, chip.Bus) {
-			e.dimmer, e.brighter = true, true // chips that cannot be read cannot be taken over
+			e.dimmer = true // chips that cannot be read cannot be taken over
 		}
 	case t.stopsBus() && onBus:
 		stale()
@@ -52,22 +52,26 @@ func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
 	case t.ofLine() && w.chained(l.Chip):
 		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
 		if slices.Contains(chip.Lines, t.Line) {
-			e.dimmer, e.brighter = true, true
+			e.dimmer, e.brighter = e.dimmer || t.Kind == sim.PWMMissing, e.brighter || t.Kind == sim.PWMStuckOn
 		}
 	case t.Kind == sim.Register && onChip:
 		e.anything = true
 	case t.Kind == sim.RExt && onChip:
-		e.dimmer, e.brighter = true, true
+		e.dimmer, e.brighter = true, e.brighter || w.chained(l.Chip) // a BD18378 falls back on a current of its own
 	case onChip && (t.starves() || t.is(sim.Reset, sim.PowerLoss)):
 		e.dimmer = true
+		e.brighter = e.brighter || w.kills(t) && w.isBD18377(l.Chip) // it garbles its first word
 	case onChip && t.Kind == sim.Overheat && t.Value > 150:
 		// A BD18377 has been reset, and stays dark for as long as it cannot be reached.
 		e.dimmer = e.dimmer || now <= w.dies[l.Chip].lastHot+recoveryTime || w.isBD18377(l.Chip) && w.hidden(t, l.Chip)
+		e.brighter = e.brighter || w.kills(t) && now <= w.dies[l.Chip].lastHot+recoveryTime
 	case w.cuts(t, chip.Bus) && behind:
 		stale()
 		e.brighter = true // the PWM goes on changing
 		// A BD18377 that was unlocked latches zeros, which is a write to its first two currents.
 		e.dimmer = e.dimmer || w.isBD18377(l.Chip) && l.Channel < 2
+	case w.cuts(t, chip.Bus):
+		e.since = min(e.since, now-3*commandLag) // while the chain is examined
 	}
 }
 

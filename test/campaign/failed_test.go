@@ -115,7 +115,7 @@ func (w *world) shows(t *trouble, l *led) (feature, bool) {
 	case t.Kind == sim.Open:
 		return failedByLED, w.chained(l.Chip) && t.Output == l.Channel && l.driven
 	case t.starves():
-		return failedBySupply, w.chained(l.Chip) && l.driven
+		return failedBySupply, w.chained(l.Chip) && l.driven && !w.otherLEDFails(t) // a shorted LED conducts on any supply
 	case t.Kind == sim.Overheat:
 		return failedByHeat, w.chained(l.Chip) && t.Value > 180
 	}

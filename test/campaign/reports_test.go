@@ -83,7 +83,7 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 		// One wrong bit turns a BD18377's LOCK CAL into its reset.
 		return f.Bus == t.Bus && f.Kind == safety.Reset && w.isBD18377(f.Chip)
 	case t.Kind == sim.Overheat && t.Value > 150:
-		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown || f.Kind == safety.Reset && w.kills(t))
+		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown)
 	case t.Kind == sim.Overheat:
 		// A BD18377 that loses its supply while hot looks as if the heat had reset it.
 		return onChip && f.Kind == safety.HeatShutdown && w.isBD18377(t.Chip) && slices.ContainsFunc(w.troubles, func(other *trouble) bool {
@@ -98,13 +98,13 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 	switch f.Kind {
 	case safety.Open:
-		if f.Bus == t.Bus && w.Chips[t.Chip].WriteOnly && t.is(sim.Overheat, sim.RExt) {
+		if f.Bus == t.Bus && w.Chips[t.Chip].WriteOnly && t.Kind == sim.Overheat {
 			return w.Buses[t.Bus].ErrorPin != "" // XERR names neither chip nor cause
 		}
 		if f.Chip == t.Chip && w.Chips[t.Chip].WriteOnly && t.Kind == sim.Open {
 			return w.Buses[t.Bus].ErrorPin != ""
 		}
-		return f.Chip == t.Chip && f.Output == fault.None && t.is(sim.WeakSupply, sim.GroundShort)
+		return f.Chip == t.Chip && f.Output == fault.None && t.Kind == sim.WeakSupply
 	case safety.Reset:
 		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register)
 	case safety.Register:

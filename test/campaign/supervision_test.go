@@ -160,6 +160,7 @@ func (s *supervision) take(now time.Duration, signal signal, value int) {
 		}
 		c.use(trusted)
 	case s.paused:
+		c.validity = pending
 	case !c.gone():
 		c.lose(now, c.faulty() || c.trustedAt > 0 && now-c.trustedAt < relapseTime, !c.faulty())
 	}

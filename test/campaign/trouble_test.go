@@ -85,7 +85,7 @@ func (b *board) cuts(t *trouble, bus int) bool {
 func (b *board) blocks(t *trouble, chip int) bool {
 	bus := b.Chips[chip].Bus
 	return t.Kind == restart || b.cuts(t, bus) || t.Kind == sim.Noise && t.Bus == bus ||
-		t.Chip == chip && t.is(sim.Reset, sim.PowerLoss, sim.RExt, sim.Register, sim.WeakSupply, sim.Overheat) ||
+		t.Chip == chip && t.is(sim.Reset, sim.PowerLoss, sim.RExt, sim.Register, sim.WeakSupply) || t.Chip == chip && t.Kind == sim.Overheat && t.Value > 150 ||
 		t.ofLine() && slices.Contains(b.Chips[chip].Lines, t.Line)
 }
 
@@ -170,7 +170,7 @@ func (t *trouble) allowed() time.Duration {
 		return repairTime
 	case t.Kind == sim.Noise && (t.Value > 1e-4 || t.unechoed):
 		return repairTime // a second error can hide the first from an echo
-	case t.Kind == sim.RExt:
+	case t.Kind == sim.RExt && !t.unechoed:
 		return referenceResets
 	case t.ofMessage():
 		return timeout + recoveryTime
