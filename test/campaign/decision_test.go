@@ -18,17 +18,17 @@ func (v verdict) limps() bool { return !v.matched && v.missing == lost }
 func (r *rule) judge(v view) verdict {
 	when := r.when.eval(v)
 	if when.isFalse() {
-		return verdict{missing: when.missing}
+		return verdict{missing: when.lacks()}
 	}
 	level := r.level.eval(v)
 	v.cover.note(levelMissing, when.isTrue() && level.validity == lost)
 	if !when.isTrue() {
-		return verdict{missing: max(when.missing, level.missing)}
+		return verdict{missing: max(when.lacks(), level.lacks())}
 	}
 	if level.validity != valid {
-		return verdict{missing: level.missing}
+		return verdict{missing: level.lacks()}
 	}
-	return verdict{setting{min(level.number/100, 1), r.flashes && level.number > 0}, true, max(when.missing, level.missing)}
+	return verdict{setting{min(level.number/100, 1), r.flashes && level.number > 0}, true, max(when.lacks(), level.lacks())}
 }
 
 func (l *lampRules) judge(v view) (all verdict) {

@@ -29,6 +29,9 @@ func truth(b bool) value {
 	return value{}
 }
 
+// lacks is what a rule goes by. A NaN counts only if it reaches the result.
+func (v value) lacks() validity { return max(v.validity, v.missing) }
+
 func (v value) isTrue() bool  { return v.validity == valid && v.number != 0 }
 func (v value) isFalse() bool { return v.validity == valid && v.number == 0 }
 
@@ -171,7 +174,7 @@ func (e operation) eval(v view) value {
 	}
 	if math.IsNaN(result) && a.validity == valid && b.validity == valid {
 		v.cover.note(notANumber, true)
-		return value{validity: lost, missing: lost}
+		return value{validity: lost, missing: max(a.missing, b.missing)}
 	}
 	return combine(result, a, b)
 }
@@ -218,14 +221,18 @@ func (a *author) condition(depth int) expression {
 }
 
 func (a *author) comparison() expression {
-	switch a.IntN(9) {
+	switch a.IntN(10) {
 	case 0:
 		return isValid{a.flag()}
 	case 1:
 		return operation{fallback{a.flag(), number(a.IntN(2))}, "==", number(1)}
 	case 2:
 		return operation{a.percent(), ">", number(50)}
-	case 3, 4, 5:
+	case 3:
+		flag := a.flag()
+		ratio := operation{operation{flag, "/", flag}, ">", number(0)} // NaN while the flag is 0
+		return pick[expression](a.Rand, ratio, and{equals(flag, 1), ratio})
+	case 4, 5, 6:
 		return equals(a.name(a.order), pick(a.Rand, dimmed, flashing))
 	}
 	return equals(a.flag(), 1)

@@ -12,6 +12,8 @@ import (
 	"testing"
 )
 
+const wrongLight = "is dark|uncommanded|too dim|too bright"
+
 // Each mutant is one plausible mistake, and what the quick set must say about it.
 var mutants = []struct{ name, file, right, wrong, complaint string }{
 	{
@@ -54,13 +56,121 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"registers rest unlocked", "lighting/internal/shift/registers.go",
 		"return step{word: word, kind: lockStep}, true", "return step{word: r.model.ReadStatus | word&0, kind: lockStep}, true", "unlocked|false fault|rest",
 	},
+	{
+		"|| needs both sides", "internal/formula/eval.go",
+		"if a.True() || b.True() {", "if a.True() && b.Validity == lighting.Valid || b.True() && a.Validity == lighting.Valid {", wrongLight,
+	},
+	{
+		"?: needs both branches", "internal/formula/eval.go",
+		"return t.operands[1].eval(inputs, recall).after(a)", "return apply(func(x, _ float64) float64 { return x }, t.operands[1].eval(inputs, recall), t.operands[2].eval(inputs, recall)).after(a)", wrongLight,
+	},
+	{
+		"?? replaces only what has not come", "internal/formula/eval.go",
+		"left.Validity == lighting.Valid {", "left.Validity != lighting.Pending {", wrongLight,
+	},
+	{
+		"valid() is true of what has not come", "internal/formula/eval.go",
+		"false).Validity == lighting.Valid))", "false).Validity != lighting.Lost))", wrongLight,
+	},
+	{
+		"a false && hides a lost value", "internal/gateway/inputs.go",
+		"if result.ReadLost && !result.True() {", "if false {", wrongLight,
+	},
+	{
+		"an invalid value becomes the last value", "internal/gateway/signals.go",
+		"&g.inputs.slots[s.slot]; valid {", "&g.inputs.slots[s.slot]; true {", wrongLight + "|fault",
+	},
+	{
+		"one frame proves a counter", "safety/supervisor.go",
+		"(s.goodInRow > 1 || !s.HasCounter)", "true", wrongLight,
+	},
+	{
+		"probation never doubles", "safety/supervisor.go",
+		"max(2*s.probation, shortestProbation)", "shortestProbation", wrongLight + "|is missing",
+	},
+	{
+		"there is no grace", "safety/supervisor.go",
+		"s.graceEnds = now + graceTime", "s.graceEnds = 0", wrongLight,
+	},
+	{
+		"probation lets a lamp be darker than its limp-home", "safety/precedence.go",
+		"c.Trust == Flapping &&", "false &&", wrongLight,
+	},
+	{
+		"an unknown supervise_when counts as false", "internal/gateway/supervision.go",
+		"return !result.False(),", "return result.True(),", wrongLight + "|fault of M",
+	},
+	{
+		"timeouts run on while parked", "safety/supervisor.go",
+		"s.paused, s.lastGood, s.lastHeard = false, now, now", "s.paused = false", "false fault: timeout",
+	},
+	{
+		"invalid is never reported", "internal/gateway/supervision.go",
+		"m.signalWith(safety.Invalid)", "m.signalWith(safety.Open)", "invalid M. is missing",
+	},
+	{
+		"a live signal does not end a hold", "lighting/lamp.go",
+		"!l.Rules[i].ended()", "i >= 0", wrongLight,
+	},
+	{
+		"a lost ambient keeps its last value", "internal/gateway/derating.go",
+		"g.inputs.evaluate(g.cfg.Safety.Ambient)", "g.cfg.Safety.Ambient.Recall(g.inputs.slots)", wrongLight + "|failed is set",
+	},
+	{
+		"any ambient is plausible", "internal/gateway/derating.go",
+		"config.PlausibleAmbient(celsius)", "config.PlausibleAmbient(min(celsius, 100))", wrongLight + "|failed is set",
+	},
+	{
+		"the ambient is ignored", "internal/gateway/derating.go",
+		"if known {", "if known && ambient > 120 {", "too bright",
+	},
+	{
+		"power creeps back too slowly", "safety/derater.go",
+		"creepRate    = 0.02", "creepRate    = 0.01", wrongLight,
+	},
+	{
+		"a fade is too fast", "lighting/fader.go",
+		"now >= f.began+f.Time {", "now >= f.began+f.Time/2 {", wrongLight,
+	},
+	{
+		"a reload forgets what to hold", "internal/gateway/reload_lamps.go",
+		"\tg.recallHeldRules()\n", "", wrongLight,
+	},
+	{
+		"a restart waits for no message", "internal/gateway/takeover.go",
+		"shortestTakeover = 2 * time.Second", "shortestTakeover = time.Millisecond", wrongLight,
+	},
+	{
+		"an override outlasts control_when", "internal/gateway/diagnostics.go",
+		"\t\tg.ecu.EndControl()\n", "", wrongLight,
+	},
+	{
+		"an override is faded", "internal/gateway/lamps.go",
+		"overridden || g.stopping", "overridden && g.stopping", wrongLight,
+	},
+	{
+		"only a lamp's last output counts for failed", "internal/gateway/failure.go",
+		"failed = failed || badLED", "failed = badLED", "failed is missing",
+	},
+	{
+		"a starved lamp has not failed", "safety/chip.go",
+		"\treturn m.starved\n", "\treturn 0\n", "failed is missing",
+	},
+	{
+		"a supply that still lights a lamp fails it", "internal/gateway/failure.go",
+		"|| withoutPWM ||", "|| withoutPWM || faults.WeakSupply ||", "failed is set",
+	},
+	{
+		"a hung transfer never times out", "internal/gateway/hang.go",
+		"if !b.busy || b.hung {", "if true {", "missed fault: bus_error",
+	},
 }
 
 func TestTheCampaignCatchesMutants(t *testing.T) {
 	for _, m := range mutants {
 		t.Run(m.name, func(t *testing.T) {
 			overlay := mutate(t, filepath.Join("../..", m.file), m.right, m.wrong)
-			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestCampaign$", ".", "-failures", "3").CombinedOutput()
+			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestCampaign$", ".", "-failures", "10").CombinedOutput()
 			caught := regexp.MustCompile(`seed \d+ at .*(` + m.complaint + `).*`).Find(output)
 			if caught == nil {
 				t.Fatalf("not caught:\n%s", output)
