@@ -7,18 +7,19 @@ import (
 	"time"
 )
 
-func TestATransferTimesOutAsItsBusAllows(t *testing.T) {
-	chain := func(chips int) string {
-		var list []string
-		for n := range chips {
-			list = append(list, fmt.Sprintf("{name: c%d, type: bd18378, rext: 20k}", n))
-		}
-		return "spi: /dev/spidev0.0, chips: [" + strings.Join(list, ", ") + "]"
+func workshopChain(chips int) string {
+	var list []string
+	for n := range chips {
+		list = append(list, fmt.Sprintf("{name: c%d, type: bd18378, rext: 20k}", n))
 	}
+	return "spi: /dev/spidev0.0, chips: [" + strings.Join(list, ", ") + "]"
+}
+
+func TestATransferTimesOutAsItsBusAllows(t *testing.T) {
 	for bus, timeout := range map[string]time.Duration{
-		chain(1):                     70 * time.Millisecond,
-		"speed: 10kHz, " + chain(1):  260 * time.Millisecond,
-		"speed: 10kHz, " + chain(32): 644 * time.Millisecond,
+		workshopChain(1):                     70 * time.Millisecond,
+		"speed: 10kHz, " + workshopChain(1):  260 * time.Millisecond,
+		"speed: 10kHz, " + workshopChain(32): 644 * time.Millisecond,
 		"speed: 10kHz, i2c: /dev/i2c-1, chips: [{name: c0, type: bd7844, address: 0x50}]": 116 * time.Millisecond,
 	} {
 		for _, stepped := range []bool{false, true} {
