@@ -126,3 +126,23 @@ func TestLevelsThatKeepChangingDoNotHoldUpARestart(t *testing.T) {
 		t.Error("the steady lamp is still dark")
 	}
 }
+
+func TestAnOutputIsNotLitWhileAnOutdatedCurrentIsOnItsWay(t *testing.T) {
+	dim := lighting.Drive{Amps: fullScale / 4}
+	for output := range 8 { // for one of them, the write ends a transfer
+		b := newBench(t, "bd18378", a78)
+		b.set(0, dim, 0, 1, 2, 3, 4, 5, 6, 7)
+		b.start()
+		b.board.Watch(func(at time.Duration, _ int) {
+			if amps := b.board.Current(0, output); amps > dim.Amps {
+				t.Errorf("output %d has %.1f mA at %v", output, 1e3*amps, at)
+			}
+		})
+		b.set(0, lighting.Drive{Amps: fullScale}, 0, 1, 2, 3, 4, 5, 6, 7)
+		b.run(time.Microsecond) // one transfer
+		b.set(0, lighting.Drive{Lit: true, Amps: dim.Amps}, output)
+		if b.run(20 * ms); !b.lit(0).Has(output) {
+			t.Errorf("output %d is dark", output)
+		}
+	}
+}

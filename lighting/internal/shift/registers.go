@@ -136,7 +136,7 @@ func (r *registers) stale() registerSet { return r.differing | r.unknown }
 
 // nextWrite returns the next unlock or write for the stale registers among allowed.
 func (r *registers) nextWrite(allowed registerSet) (step, bool) {
-	r.blocking &= r.stale()
+	r.blocking &= r.stale() | r.sending // a write on its way may undo what is held
 	due := r.stale() &^ r.sending & allowed
 	if due == 0 {
 		return step{}, false
