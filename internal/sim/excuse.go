@@ -58,7 +58,7 @@ func (c *chain) assess(now time.Duration) {
 	for _, s := range c.stages {
 		c.severed = c.severed || s.cut || !s.chip.running
 	}
-	if !c.severed && !c.failing && !c.noise.active() {
+	if !c.severed && !c.failing && !c.hung && !c.noise.active() {
 		c.readableSince = min(c.readableSince, now)
 		return
 	}

@@ -56,7 +56,6 @@ func (b *bus) apply(f Fault, on bool) {
 		b.failing = on
 	case f.Kind == BusHang:
 		b.hung = on
-		return // the wires see nothing of it
 	case on:
 		b.noise.setRate(f.Value)
 	default:
