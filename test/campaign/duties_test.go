@@ -58,6 +58,7 @@ type duty struct {
 	*trouble
 	fault        fault.Fault
 	visibleSince time.Duration // without a break
+	seen         bool          // it has been visible for long enough, and so is what keeps a chip's open active
 	everHidden   bool
 }
 
@@ -76,6 +77,7 @@ func (w *world) checkDuty(d *duty) {
 	} else if d.stopsBus() && d.unechoed {
 		allowed += 50 * ms // a bus that is only written may be idle for 80 ms
 	}
+	d.seen = d.seen || d.present(w.now) && w.now-max(d.visibleSince, d.from) > allowed
 	switch waited := w.now - max(d.visibleSince, d.from); {
 	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && !d.unechoed && w.now > d.overAt:
 		w.fail(w.now, "%v %s does not heal", d.fault.Kind, d.fault.Target(w.Config))
@@ -93,7 +95,7 @@ func (w *world) noteReport(d *duty, at time.Duration, active bool) {
 	switch {
 	case active && undisturbed && (d.present(at) || d.Kind == sim.Reset) && at >= d.from:
 		w.times.note(d.fault.Kind.String(), "reported", at-d.from)
-	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d) && (!d.unechoed || !w.otherLEDFails(d.trouble)):
+	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d) && (!d.unechoed || d.seen):
 		w.fail(at, "%v %s has healed while it is still there", d.fault.Kind, d.fault.Target(w.Config))
 	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat && !d.ofMessage() && (!d.ofLED() || !d.unechoed):
 		w.times.note(d.fault.Kind.String(), "healed", at-d.until)
@@ -117,7 +119,7 @@ func (w *world) visible(d *duty) bool {
 	case d.Kind == sim.WeakSupply && w.isBD18377(d.Chip):
 		return w.steadilyLit(d.Chip, d.from-commandLag) >= 3
 	case d.Kind == badCounter:
-		return w.supervision.messages[d.message].everGood
+		return w.supervision.followsCounter(w.now, d.message)
 	}
 	return true
 }

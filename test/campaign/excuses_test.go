@@ -13,6 +13,7 @@ type leeway struct {
 	dimmer   bool          // than wished, or dark
 	brighter bool          // than wished, while it is wished lit
 	anything bool
+	uneven   bool // its level may be wrong for commandLag, but it is lit or dark as wished
 
 	glitch   time.Duration // how long it may be wrong
 	helpless bool          // nobody can put it right just now, so that time does not run
@@ -27,6 +28,7 @@ func (w *world) leeway(l *led, now time.Duration) leeway {
 			w.excuse(&e, t, l, now)
 		}
 	}
+	e.uneven = l.lamp >= 0 && len(w.Chips[l.Chip].Lines) > 0 && w.deratedOnSeveralChips(l)
 	return e
 }
 
@@ -73,6 +75,13 @@ func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
 	case w.cuts(t, chip.Bus):
 		e.since = min(e.since, now-3*commandLag) // while the chain is examined
 	}
+}
+
+// deratedOnSeveralChips reports whether a lamp's currents may have to make up for a change of its
+// duty cycle. The line and the chips cannot be written in the same instant (overheat: 880).
+func (w *world) deratedOnSeveralChips(l *led) bool {
+	leds := w.lamps[l.lamp].leds
+	return leds[0].Chip != leds[len(leds)-1].Chip && slices.ContainsFunc(leds, func(o *led) bool { return w.dies[o.Chip].derates() })
 }
 
 func (w *world) blindAround(start *trouble, bus int) bool {

@@ -69,6 +69,9 @@ func newDie() die {
 func (d *die) share(floor float64) bounds {
 	part := int(truth(floor > 0).number)
 	low, high := min(max(d.least[part]-rampSlack, 0), 1), min(d.most[part]+rampSlack, d.fitsAtMost[part])
+	if low < 1e-9 { // rounding
+		low = 0
+	}
 	return bounds{floor + (1-floor)*low, floor + (1-floor)*high}
 }
 
@@ -134,6 +137,10 @@ func (w *world) loads(chip int) (lightest, heaviest load, capacity float64) {
 		}
 		if lamp.flashes {
 			level.high /= 2
+		}
+		// If standing in makes room for the failed lamp, that has not failed, and the room is gone again (seed 1612).
+		if lamp.standsIn && w.feedback.failed(w.watched[l.lamp]) {
+			level.high = max(level.high, lamp.other.level)
 		}
 		if cfg.AllOff && w.heard.lampFailed(l.lamp) {
 			level.low = 0

@@ -87,6 +87,9 @@ func (w *world) checkLight(l *led, now time.Duration, amps float64) {
 	case amps < wished.low*l.Amps-step:
 		complaint = "is too dim"
 	}
+	if e.uneven && amps > 0 && wished.high > 0 {
+		e.glitch = max(e.glitch, commandLag)
+	}
 	switch {
 	case complaint == "":
 		l.wrongSince = -1

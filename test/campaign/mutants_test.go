@@ -134,7 +134,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 	},
 	{
 		"a reload forgets what to hold", "internal/gateway/reload_lamps.go",
-		"\tg.recallHeldRules()\n", "", wrongLight,
+		"g.inputs.suppose(l, validIfSeen)", "_ = validIfSeen", wrongLight,
 	},
 	{
 		"a restart waits for no message", "internal/gateway/takeover.go",

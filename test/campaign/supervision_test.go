@@ -82,6 +82,7 @@ func (s *standing) forgive() {
 type messageState struct {
 	standing
 	everGood  bool
+	lastHeard time.Duration
 	lastGood  time.Duration
 	countFrom time.Duration // of its timeout
 	overdue   bool          // no good frame has come since it timed out
@@ -123,6 +124,7 @@ func (s *supervision) accept(now time.Duration, message int, values *[signals]in
 		m.goodInRow = 0
 	}
 	m.everGood, m.lastGood, m.countFrom, m.overdue = true, now, now, false
+	m.lastHeard = now
 	m.goodInRow, m.badInRow = m.goodInRow+1, 0
 	m.damaged = m.damaged && m.goodInRow < goodFrames
 	if m.gone() && m.goodInRow == 1 && message == protectedMessage {
@@ -140,9 +142,14 @@ func (s *supervision) accept(now time.Duration, message int, values *[signals]in
 	}
 }
 
+func (s *supervision) followsCounter(now time.Duration, message int) bool {
+	return s.messages[message].everGood && now-s.messages[message].lastHeard <= timeout
+}
+
 // reject takes a damaged frame.
-func (s *supervision) reject(message int) {
+func (s *supervision) reject(now time.Duration, message int) {
 	m := &s.messages[message]
+	m.lastHeard = now
 	if m.badInRow++; m.badInRow >= badFrames && !s.paused {
 		m.damaged, m.goodInRow = true, 0
 	}

@@ -3,6 +3,8 @@ package campaign
 import (
 	"slices"
 	"time"
+
+	"github.com/lightgw/lightgw/internal/sim"
 )
 
 // takeoverTime is how long a lamp that was found lit waits for a message without a timeout.
@@ -25,14 +27,13 @@ type lamp struct {
 
 // inputs is all that the rules read. They are judged again only when it changes.
 type inputs struct {
-	readings    [signals]reading
-	failed      uint32
-	mayBeBehind bool
+	readings [signals]reading
+	failed   uint32
 }
 
 // updateWishes works out what each output should show, from the frames that went each way.
 func (w *world) updateWishes() {
-	in := inputs{w.supervision.readings, w.feedback.bits, w.feedback.mayBeBehind(w.now)}
+	in := inputs{w.supervision.readings, w.feedback.bits}
 	changed := in != w.decidedOn
 	w.decidedOn = in
 	for i := range w.lamps {
@@ -54,7 +55,10 @@ func (w *world) updateWishes() {
 
 func (w *world) updateLamp(i int) {
 	l, flashed := &w.lamps[i], w.lamps[i].mayFlash
-	one, other := l.one, l.other
+	one, other := l.one, l.one
+	if w.feedback.mayBeBehind(w.now) {
+		other = l.other
+	}
 	level, overridden := w.tester.overrides[i]
 	if overridden {
 		one, other, l.waitsUntil = setting{level: level}, setting{level: level}, 0
@@ -79,7 +83,7 @@ func (w *world) updateLamp(i int) {
 	w.updateWaiting(i, one)
 }
 
-// settings returns two that differ if the lamp stands in for one whose failure may have changed unheard.
+// settings returns what the rules give, and what they would if the watched lamp's failure were otherwise.
 func (w *world) settings(i int) (one, other setting) {
 	l, v := &w.lamps[i], view{readings: &w.supervision.readings, failed: w.feedback.failed(w.watched[i]), cover: &w.cover}
 	one = l.decide(v)
@@ -89,11 +93,8 @@ func (w *world) settings(i int) (one, other setting) {
 	}
 	v.failed = !v.failed
 	other = l.decide(v)
-	if w.feedback.mayBeBehind(w.now) {
-		return one, other
-	}
 	w.cover.note(standingIn, !v.failed && one != other)
-	return one, one
+	return one, other
 }
 
 // starting reports whether the gateway may have yet to meet some chip.
@@ -136,7 +137,11 @@ func (w *world) updateLED(l *led) {
 	share := w.dies[l.Chip].share(cfg.DerateFloor)
 	wish = wish.times(share)
 	if lamp.waitsUntil > 0 && w.Chips[l.Chip].Part.OwnPWM {
-		wish.high = max(wish.high, l.kept.high) // an output that could not be read is left alone
+		// An output that could not be read is left alone, so it is neither derated (restart: 1328) nor repaired (seed 10327).
+		if w.mayBeCorrupted(l.Chip) {
+			l.kept.high = 1
+		}
+		wish.high = max(wish.high, l.kept.high)
 	}
 	l.driven, l.flashes = wish.low > 0, lamp.flashes && lamp.level.low*share.low > 0 && (lamp.waitsUntil == 0 || l.kept.high == 0)
 	switch {
@@ -147,6 +152,12 @@ func (w *world) updateLED(l *led) {
 		wish, l.commanded, l.driven, l.flashes = bounds{}, bounds{}, false, false
 	}
 	l.want(w.now, wish)
+}
+
+func (w *world) mayBeCorrupted(chip int) bool {
+	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
+		return t.is(sim.Register, sim.Noise) && t.lingers(w.now) && w.blocks(t, chip)
+	})
 }
 
 // takeOver notes what a new gateway may find lit.
@@ -167,7 +178,7 @@ func (w *world) takeOver(start *trouble) {
 // disturbedAround reports whether a trouble may have changed an output before a restart, or hides it afterwards.
 func (w *world) disturbedAround(start *trouble, l *led) bool {
 	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return t != start && (w.blocks(t, l.Chip) || t.ofLine() && w.chained(l.Chip)) && t.from <= start.overAt && t.overAt >= start.from
+		return t != start && (w.blocks(t, l.Chip) || t.ofLED() && t.Chip == l.Chip || t.ofLine() && w.chained(l.Chip)) && t.from <= start.overAt && t.overAt >= start.from
 	})
 }
 

@@ -268,14 +268,14 @@ func (w *world) drive() {
 
 func (w *world) send(message int) {
 	before, damage := w.vehicle.sent, w.damage(message)
-	// A first frame cannot have a wrong counter.
-	if !w.vehicle.due(message, w.now) || damage == silence || damage == badCounter && !w.supervision.messages[message].everGood {
+	// The first frame after a silence cannot have a wrong counter.
+	if !w.vehicle.due(message, w.now) || damage == silence || damage == badCounter && !w.supervision.followsCounter(w.now, message) {
 		return
 	}
 	frame := w.vehicle.frame(w.random, message, damage)
 	w.rig.Receive(&frame)
 	if damage != "" {
-		w.supervision.reject(message)
+		w.supervision.reject(w.now, message)
 		return
 	}
 	w.supervision.accept(w.now, message, &w.vehicle.sent)
