@@ -146,3 +146,17 @@ func TestAnOutputIsNotLitWhileAnOutdatedCurrentIsOnItsWay(t *testing.T) {
 		}
 	}
 }
+
+func TestAChipThatResetsWhileItIsLoadedIsStartedAgainBeforeItIsLit(t *testing.T) {
+	b := newBench(t, "bd18378 bd18378", a78, a78)
+	b.set(0, on, 0, 1, 2, 3, 4, 5, 6, 7)
+	b.set(1, on, 0, 1, 2, 3, 4, 5, 6, 7)
+	for !strings.Contains(b.words(1), "483F") { // its first current
+		b.run(time.Microsecond)
+	}
+	b.board.Inject(sim.Fault{Kind: sim.Reset, Chip: 1})
+	b.run(100 * ms)
+	if beforeStart, _, _ := strings.Cut(b.words(1), "6CA1"); strings.Contains(beforeStart, "563F") || b.lit(1) != 0xFF {
+		t.Errorf("outputs %X are lit after %s", b.lit(1), b.words(1))
+	}
+}

@@ -68,7 +68,14 @@ func (d *Driver) arrived(now time.Duration, s step, answer uint16) {
 		if d.audit.answered(s.index, answer) && now >= d.noisyUntil {
 			d.news().Repaired = true
 		}
-	case fillerStep, lockStep:
+		if d.phase == loading && (d.audit.accused & d.audit.accusedTwice).has(s.index) {
+			d.life.inDoubt = true
+		}
+	case fillerStep:
+		if d.phase == loading && s.word == d.model.ReadStatus && answer&d.model.Status.Reset != 0 {
+			d.life.inDoubt = true
+		}
+	case lockStep:
 	}
 }
 

@@ -46,6 +46,7 @@ type life struct {
 	stage        int
 	failedStarts int // in a row
 	retryAt      time.Duration
+	inDoubt      bool // it may have been reset again while it was loaded
 	wasReset     bool // this start-up follows a reset that nobody asked for
 	shutdownFlag bool // the status before it showed a heat shutdown
 }
@@ -268,7 +269,7 @@ func (d *Driver) startConfirmed(now time.Duration) {
 
 // load writes the currents and reads them back, before any output is switched on.
 func (d *Driver) load() {
-	d.phase, d.life.failedStarts = loading, 0
+	d.phase, d.life.failedStarts, d.life.inDoubt = loading, 0, false
 	d.registers.afterReset()
 	d.reencode = true
 	d.audit.cancel()
@@ -276,7 +277,12 @@ func (d *Driver) load() {
 }
 
 func (d *Driver) loaded() {
-	if d.registers.stale()&d.registers.levels == 0 && (d.blind || !d.audit.busy()) {
+	switch {
+	case d.registers.stale()&d.registers.levels != 0 || !d.blind && d.audit.busy():
+	case d.life.inDoubt && !d.blind:
+		d.phase = confirming
+		d.readStatusThrice()
+	default:
 		d.run(d.registers.all &^ d.registers.levelsOf(d.model.Used))
 	}
 }
