@@ -134,7 +134,6 @@ func (c *chip) meet(j *job, answered bool, report *lighting.Report) {
 // compare has the chip rewritten once a register has read wrong three times in a row.
 func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	wrong := j.values.differences(&c.written) & j.read & c.known
-	c.exposed &^= j.read &^ wrong
 	if j.read == allRegisters {
 		c.auditAt = now + auditPeriod
 	}
@@ -144,6 +143,7 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	}
 	if wrong == 0 {
 		c.suspect, c.fresh = 0, 0
+		c.exposed &^= j.read // only now, since a damaged read can have single registers right by chance
 		return
 	}
 	if again := wrong & c.suspect; again == 0 {
