@@ -172,7 +172,7 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 	c := &b.chips[b.position]
 	if b.job.read == 0 {
 		b.expose(now, c)
-		c.finishWrite(now, &b.job)
+		c.finishWrite(&b.job)
 	} else {
 		b.finishRead(now, c)
 	}

@@ -125,7 +125,7 @@ func (c *chip) pulsed() { c.written, c.held, c.known, c.suspect = registers{}, 0
 
 func (c *chip) miss(problem error) { c.misses, c.problem = min(c.misses+1, attempts), problem }
 
-func (c *chip) finishWrite(now time.Duration, j *job) {
+func (c *chip) finishWrite(j *job) {
 	if j.err != nil {
 		c.miss(j.err)
 		c.known &^= j.write
