@@ -138,12 +138,12 @@ func (w *world) masked(d *duty) bool {
 		case d.ofMessage():
 		case d.fault.Chip != fault.None && w.blocks(t, d.fault.Chip):
 			return true
-		case d.fault.Chip == fault.None && (w.cuts(t, d.Bus) || t.Kind == sim.Noise):
+		case d.fault.Chip == fault.None && w.cuts(t, d.Bus):
 			return true
 		case d.Kind == sim.Reset && t.Kind == sim.Overheat && t.Chip == d.Chip && w.isBD18377(d.Chip):
 			return true // it is reported as a heat shutdown
 		case d.Kind == sim.WeakSupply && t.ofLED() && t.Chip == d.Chip && w.isBD18377(d.Chip):
-			return true
+			return true // a shorted LED conducts on any supply (weak_supply,open,short: 464)
 		}
 	}
 	return false

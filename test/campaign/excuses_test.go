@@ -32,48 +32,64 @@ func (w *world) leeway(l *led, now time.Duration) leeway {
 	return e
 }
 
+// excuse names a seed for what is not plain, after the -troubles that it needs.
 func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
 	chip := &w.Chips[l.Chip]
 	onChip, onBus := t.Chip == l.Chip, t.Bus == chip.Bus
-	behind := onBus && chip.Position > w.Chips[t.Chip].Position
-	stale := func() { e.since = min(e.since, t.from-2*commandLag) }
 	switch {
 	case t.ofLED() && onChip && t.Output == l.Channel:
 		e.dimmer, e.anything = true, e.anything || t.Kind == sim.GroundShort
-	case t.Kind == restart:
-		stale()
-		e.helpless = e.helpless || t.present(now)
-		if w.blindAround(t, chip.Bus) {
-			e.dimmer = true // chips that cannot be read cannot be taken over
-		}
-	case t.stopsBus() && onBus:
-		stale()
-		e.helpless = e.helpless || t.present(now)
+	case t.Kind == restart, t.stopsBus() && onBus:
+		e.since = min(e.since, t.from-2*commandLag)
+		e.helpless = e.helpless || t.present(now) // noise,restart: 1399
+		// Chips that cannot be read cannot be taken over (restart,chain_broken: 624).
+		e.dimmer = e.dimmer || t.Kind == restart && w.blindAround(t, chip.Bus)
 	case t.Kind == sim.Noise && onBus:
 		e.glitch = max(e.glitch, t.allowed())
 	case t.ofLine() && w.chained(l.Chip):
-		e.glitch = max(e.glitch, commandLag) // a line that takes in a second lamp changes from duty to current
+		// A line that takes in a second lamp changes from duty to current (pwm_missing: 1).
+		e.glitch = max(e.glitch, commandLag)
 		if slices.Contains(chip.Lines, t.Line) {
 			e.dimmer, e.brighter = e.dimmer || t.Kind == sim.PWMMissing, e.brighter || t.Kind == sim.PWMStuckOn
 		}
-	case t.Kind == sim.Register && onChip:
-		e.anything = true
-	case t.Kind == sim.RExt && onChip:
-		e.dimmer, e.brighter = true, e.brighter || w.chained(l.Chip) // a BD18378 falls back on a current of its own
-	case onChip && (t.starves() || t.is(sim.Reset, sim.PowerLoss)):
-		e.dimmer = true
-		e.brighter = e.brighter || w.kills(t) && w.isBD18377(l.Chip) // it garbles its first word
-	case onChip && t.Kind == sim.Overheat && t.Value > 150:
-		// A BD18377 has been reset, and stays dark for as long as it cannot be reached.
-		e.dimmer = e.dimmer || now <= w.dies[l.Chip].lastHot+recoveryTime || w.isBD18377(l.Chip) && w.hidden(t, l.Chip)
-		e.brighter = e.brighter || w.kills(t) && now <= w.dies[l.Chip].lastHot+recoveryTime
-	case w.cuts(t, chip.Bus) && behind:
-		stale()
-		e.brighter = true // the PWM goes on changing
-		// A BD18377 that was unlocked latches zeros, which is a write to its first two currents.
-		e.dimmer = e.dimmer || w.isBD18377(l.Chip) && l.Channel < 2
+	case onChip && t.is(sim.Register, sim.RExt, sim.WeakSupply, sim.Reset, sim.PowerLoss, sim.Overheat):
+		w.excuseChip(e, t, now)
+	case onBus && chip.Position > w.Chips[t.Chip].Position:
+		w.excuseBehind(e, t, l)
 	case w.cuts(t, chip.Bus):
-		e.since = min(e.since, now-3*commandLag) // while the chain is examined
+		e.since = min(e.since, now-3*commandLag) // while the chain is examined (chain_broken: 189)
+	}
+}
+
+func (w *world) excuseChip(e *leeway, t *trouble, now time.Duration) {
+	switch {
+	case t.Kind == sim.Register:
+		e.anything = true
+	case t.Kind == sim.RExt:
+		e.dimmer, e.brighter = true, e.brighter || w.chained(t.Chip) // a BD18378 falls back on a current of its own
+	case t.Kind == sim.WeakSupply:
+		e.dimmer = e.dimmer || t.starves()
+	case t.Kind == sim.Overheat && t.Value < 150:
+	case t.Kind == sim.Overheat && now > w.dies[t.Chip].lastHot+recoveryTime && (!w.kills(t) || !w.hidden(t, t.Chip)):
+		// It has cooled, and nothing has kept it from being started again (overheat,bus_error: 901).
+	default:
+		// A chip that is driven blind is lit before its reset is known (reset,chain_broken: 4050),
+		// and a BD18377 garbles its first word (power_loss: 467).
+		e.dimmer, e.brighter = true, e.brighter || w.kills(t) || w.isBD18377(t.Chip) || t.Kind == sim.Reset && w.blindAround(t, t.Bus)
+	}
+}
+
+// excuseBehind is for the chips that get their words through the trouble's.
+func (w *world) excuseBehind(e *leeway, t *trouble, l *led) {
+	switch {
+	case w.cuts(t, t.Bus):
+		e.since = min(e.since, t.from-2*commandLag)
+		e.brighter = true // the PWM goes on changing (chain_broken: 41)
+		// An unlocked BD18377 latches zeros, which is a write to its first two currents (chain_broken: 791).
+		e.dimmer = e.dimmer || w.isBD18377(l.Chip) && l.Channel < 2
+	case t.Kind == sim.Reset && w.isBD18377(t.Chip):
+		// The word that it garbles may be for this chip (reset,power_loss,rext,overheat,chain_broken,bus_hang: 5305).
+		e.brighter = true
 	}
 }
 

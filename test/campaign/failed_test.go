@@ -54,8 +54,6 @@ func (w *world) darkens(f fault.Fault, l *led) bool {
 		return f.Bus == w.Chips[l.Chip].Bus
 	case safety.NoAnswer:
 		return f.Chip == l.Chip
-	case safety.HeatShutdown:
-		return f.Chip == l.Chip && w.dies[l.Chip].lastHot == w.now // one that has reset the chip is told afterwards
 	case safety.ReferenceResistor:
 		return f.Chip == l.Chip && !w.chained(l.Chip)
 	default:

@@ -17,12 +17,13 @@ type wish struct {
 // led is one output, used or not.
 type led struct {
 	config.Output
-	lamp      int // -1: unused
-	wishes    []wish
-	commanded bounds // before derating
-	kept      bounds // from before a restart or a reload, while its lamp waits
-	driven    bool   // it is switched on, even if it has failed
-	flashes   bool
+	lamp       int // -1: unused
+	wishes     []wish
+	commanded  bounds // before derating
+	kept       bounds // from before a restart or a reload, while its lamp waits
+	unrepaired bool   // a trouble may have changed it meanwhile
+	driven     bool   // it is switched on, even if it has failed
+	flashes    bool
 
 	amps              float64
 	changedAt         time.Duration // the tick in which a change of it was last judged

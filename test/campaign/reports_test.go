@@ -80,12 +80,12 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 	case t.Kind == sim.Register:
 		return onChip && f.Kind == safety.Register
 	case t.Kind == sim.Noise:
-		// One wrong bit turns a BD18377's LOCK CAL into its reset.
+		// One wrong bit turns a BD18377's LOCK CAL into its reset (noise: 1960).
 		return f.Bus == t.Bus && f.Kind == safety.Reset && w.isBD18377(f.Chip)
 	case t.Kind == sim.Overheat && t.Value > 150:
 		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown)
 	case t.Kind == sim.Overheat:
-		// A BD18377 that loses its supply while hot looks as if the heat had reset it.
+		// A BD18377 that loses its supply while hot looks as if the heat had reset it (overheat,reset: 33).
 		return onChip && f.Kind == safety.HeatShutdown && w.isBD18377(t.Chip) && slices.ContainsFunc(w.troubles, func(other *trouble) bool {
 			return other.is(sim.Reset, sim.PowerLoss) && other.Chip == t.Chip
 		})
@@ -106,6 +106,7 @@ func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 		}
 		return f.Chip == t.Chip && f.Output == fault.None && t.Kind == sim.WeakSupply
 	case safety.Reset:
+		// A dark BD7844 whose MODE1 has lost a bit reads as after a reset (register: 10163).
 		return f.Chip == t.Chip && t.is(sim.PowerLoss, sim.Register)
 	case safety.Register:
 		return f.Chip == t.Chip && t.Kind == sim.Register

@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -113,7 +114,7 @@ func (w *world) updateWaiting(i int, decided setting) {
 	}
 	waits := names(pending) && w.now < l.waitsUntil
 	verdict := l.judge(view{readings: readings})
-	if !waits && (!l.holds || !verdict.limps()) { // a hold with nothing to go by keeps what was found
+	if !waits && !w.starting() && (!l.holds || !verdict.limps()) { // a hold with nothing to go by keeps what was found
 		l.waitsUntil = 0
 	}
 	if !waits || readings[i].validity != pending || verdict.matched || verdict.limps() || decided.level > 0 {
@@ -138,10 +139,13 @@ func (w *world) updateLED(l *led) {
 	wish = wish.times(share)
 	if lamp.waitsUntil > 0 && w.Chips[l.Chip].Part.OwnPWM {
 		// An output that could not be read is left alone, so it is neither derated (restart: 1328) nor repaired (seed 10327).
-		if w.mayBeCorrupted(l.Chip) {
-			l.kept.high = 1
-		}
 		wish.high = max(wish.high, l.kept.high)
+		l.unrepaired = l.unrepaired || w.mayBeCorrupted(l.Chip)
+	} else {
+		l.unrepaired = false
+	}
+	if l.unrepaired {
+		wish.high = math.Inf(1)
 	}
 	l.driven, l.flashes = wish.low > 0, lamp.flashes && lamp.level.low*share.low > 0 && (lamp.waitsUntil == 0 || l.kept.high == 0)
 	switch {
@@ -193,7 +197,7 @@ func (w *world) changeRules() {
 	for i, rules := range w.versions[w.version] {
 		lamp := &w.lamps[i]
 		for _, l := range lamp.leds {
-			if lamp.waitsUntil == 0 && !w.starting() {
+			if lamp.waitsUntil == 0 {
 				l.kept = bounds{}
 			}
 			l.kept = bounds{0, max(l.kept.high, lamp.level.high)}
