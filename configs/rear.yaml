@@ -44,7 +44,7 @@ lamps:
     outputs: [left.2-5]
     current: 31mA
     rules: &stop
-      - {when: (EmergencyStop ?? 0) && not (Hazard ?? 0), level: 100%, flash: 4Hz}   # the hazards cancel it
+      - {when: (EmergencyStop ?? 0) && not (Hazard ?? 0), level: 100%, flash: 4Hz}   # unless the hazards are known to be on
       - {when: Brake == "Pressed", level: 100%}
     limp_home: hold              # never go dark in the middle of braking
     derate_floor: 80%
@@ -105,8 +105,9 @@ lamps:
     derate_floor: 30%
 
 safety:
-  # A parked car's silent bus is no fault. The speed tells of a body controller that died before the ignition came on.
-  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3
+  # A parked car's silent bus is no fault. The speed tells of a body controller that died
+  # before the ignition came on, and once that has timed out, only its return ends supervision.
+  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Ignition)
   on_exit: limp_home
   ambient: LampHousingTemp
 

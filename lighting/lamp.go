@@ -93,8 +93,12 @@ func (l *Lamp) remember() {
 		l.judgements = make([]judgement, len(l.Rules))
 	}
 	for i := range l.Rules {
-		if setting, matches, validity := l.Rules[i].evaluate(); validity == Valid {
+		switch setting, matches, validity := l.Rules[i].evaluate(); validity {
+		case Valid:
 			l.judgements[i] = judgement{true, matches, setting}
+		case Pending: // its light has ended, as in a parked car, and a later loss must not bring it back
+			l.judgements[i].matched = false
+		case Lost:
 		}
 	}
 }
@@ -104,8 +108,11 @@ func (l *Lamp) fallback() (setting Setting, nothingToHold bool) {
 		return l.LimpHome, false
 	}
 	for i, j := range l.judgements {
+		if l.Rules[i].ended() {
+			continue
+		}
 		nothingToHold = nothingToHold || !j.made
-		if j.matched && !l.Rules[i].ended() {
+		if j.matched {
 			return j.setting, nothingToHold
 		}
 	}

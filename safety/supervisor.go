@@ -10,8 +10,9 @@ const (
 	relapseTime                         = 500 * time.Millisecond // of good frames, or the recovery was none
 	shortestProbation, longestProbation = time.Second, 16 * time.Second
 
-	// graceTime bridges the gaps of a loose contact, and is short enough for one that has come off for good.
-	graceTime = time.Second
+	// The grace bridges the gaps of a loose contact, and is short for one that has come off for good.
+	// It doubles each time that a gap has outlasted it.
+	shortestGrace, longestGrace = time.Second, 4 * time.Second
 )
 
 // Trust is how far the values of a message that has been lost can be relied on.
@@ -55,6 +56,7 @@ type Supervisor struct {
 
 	returning   bool          // it is still Lost, but its values are used
 	graceEnds   time.Duration // 0 unless it is Lost and its last values stand
+	grace       time.Duration // 0: the shortest
 	trustedAt   time.Duration // the end of the last recovery and its probation; 0 before the first
 	probation   time.Duration
 	onProbation bool
@@ -157,8 +159,8 @@ func (s *Supervisor) Update(now time.Duration, supervised bool) {
 	if now >= s.probationDue() {
 		s.recover(now)
 	}
-	if now >= s.graceEnds {
-		s.graceEnds = 0
+	if s.InGrace() && now >= s.graceEnds {
+		s.graceEnds, s.grace = 0, min(2*max(s.grace, shortestGrace), longestGrace)
 	}
 }
 
@@ -180,9 +182,12 @@ func (s *Supervisor) causeOfSilence(now time.Duration) FaultKind {
 func (s *Supervisor) lose(now time.Duration, cause FaultKind) {
 	if s.validity != lighting.Lost || s.returning {
 		if _, trust := s.Values(); trust == Flapping {
-			s.graceEnds = now + graceTime
+			s.graceEnds = now + max(s.grace, shortestGrace)
 		}
 		s.probation = s.nextProbation(cause)
+		if s.probation == 0 {
+			s.grace = 0
+		}
 	}
 	s.validity, s.goodInRow, s.fault = lighting.Lost, 0, cause
 	s.returning, s.onProbation = false, false

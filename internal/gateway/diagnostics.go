@@ -187,8 +187,8 @@ func (g *Gateway) recordGoodFrame(message int) {
 }
 
 // recordSupervision tells of a vehicle that is known to be awake, and not merely assumed to be.
-func (g *Gateway) recordSupervision(supervised, known bool) {
-	if supervised && known && g.ecu != nil {
+func (g *Gateway) recordSupervision(supervised, awake bool) {
+	if awake && g.ecu != nil {
 		g.ecu.Awake(g.parked)
 	}
 	g.parked = !supervised

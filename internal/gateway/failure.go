@@ -11,10 +11,10 @@ func (g *Gateway) findFailedLamps() (changed bool) {
 	for i := range g.lamps {
 		l, cfg := &g.lamps[i], &g.cfg.Lamps[i]
 		badLED, failed := false, false
-		for _, o := range cfg.Outputs {
+		for j, o := range cfg.Outputs {
 			badLED = badLED || g.outputFailed(o)
 			shed := l.verdict.Level > 0 && g.chips[o.Chip].derating.Share(cfg.DerateFloor) == 0
-			failed = failed || badLED || shed || g.unreachable(o.Chip) || g.keptDark(o)
+			failed = failed || badLED || shed || g.unreachable(o.Chip) || g.keptDark(o) || g.withoutLine(i, j)
 		}
 		changed = changed || failed != l.failed
 		l.badLED, l.failed = badLED, failed
@@ -39,6 +39,12 @@ func (g *Gateway) keptDark(o config.Output) bool {
 	faults := monitor.Faults()
 	withoutPWM := faults.PWMMissing != 0 && faults.PWMMissing.Len() == len(cfg.Lines) // or it has moved to a live input
 	return monitor.Dark().Has(o.Channel) || withoutPWM || faults.ReferenceResistor && cfg.DarkWithoutReference()
+}
+
+// withoutLine reports whether an output's PWM line could never be started, which not every chip can tell.
+func (g *Gateway) withoutLine(lamp, output int) bool {
+	line, stands := g.dimmer.StandingLine(lamp, output)
+	return stands && g.lines[line].reported != safety.NoFault
 }
 
 func (g *Gateway) darkenedByFailure(lamp int) bool {

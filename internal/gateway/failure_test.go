@@ -47,3 +47,17 @@ lamps: {dome: {outputs: [c.r0], rules: [{level: 100%}]}}`)
 		t.Errorf("faults %+v, lamp %+v", s.Faults, s.Lamps[0])
 	}
 }
+
+func TestALampHasFailedWhileItsLineHasNeverRun(t *testing.T) {
+	o := newOwner(t, `
+pwm: {p: {chip: 0, channel: 0}}
+buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd18377, rext: 20k, pwm: [p]}]}]
+lamps: {stop: {outputs: [c.0], fade: 1s, rules: [{level: 100%}]}}`)
+	for _, step := range []struct{ failing, failed bool }{{true, true}, {false, false}, {true, false}} {
+		o.lines[0].failing = step.failing
+		o.run(200)
+		if s := o.State(); s.Lamps[0].Failed != step.failed || (len(s.Faults) > 0) != step.failing {
+			t.Errorf("at %v, %+v: lamp %+v, faults %+v", o.now, step, s.Lamps[0], s.Faults)
+		}
+	}
+}

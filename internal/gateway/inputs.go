@@ -100,6 +100,17 @@ func (in *inputs) trustBehind(l *lamp) safety.Trust {
 	return safety.Trusted
 }
 
+// trueOnlyForWantOfValues finds a condition such as not valid(Ignition) before the first frame.
+func (in *inputs) trueOnlyForWantOfValues(f *formula.Formula) bool {
+	for _, slot := range f.Slots() {
+		in.supposed[slot] = in.slots[slot]
+		if !in.slots[slot].Seen {
+			in.supposed[slot] = formula.Input{}
+		}
+	}
+	return !f.Recall(in.supposed).True()
+}
+
 // awaits reports whether a formula, which may be nil, names a value that has yet to come.
 func (in *inputs) awaits(f *formula.Formula) bool {
 	return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool { return in.slots[slot].Validity == lighting.Pending })

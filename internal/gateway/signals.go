@@ -89,7 +89,11 @@ func (m *message) valuesUntested() bool {
 // values is the worse of the signal's own state and its message's.
 func (s *signal) values(m *message) (lighting.Validity, safety.Trust) {
 	validity, trust := m.supervisor.Values()
-	if !s.fresh {
+	switch {
+	case s.fresh:
+	case trust != safety.Trusted: // its message is back, but not yet its page
+		validity = lighting.Lost
+	default:
 		validity = max(validity, lighting.Pending)
 	}
 	if s.check == nil {

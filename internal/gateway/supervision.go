@@ -48,26 +48,27 @@ func (g *Gateway) superviseMessages() {
 func (g *Gateway) updateSupervisors() {
 	g.refreshValidities()
 	for {
-		supervised, known := g.supervision()
+		supervised, awake := g.supervision()
 		for i := range g.messages {
 			g.superviseMessage(&g.messages[i], supervised)
 		}
 		g.refreshValidities()
 		if still, _ := g.supervision(); still == supervised {
-			g.recordSupervision(supervised, known)
+			g.recordSupervision(supervised, awake)
 			return
 		}
 	}
 }
 
 // supervision assumes the worse until its signals have come, since a dead bus cannot be told from a parked car.
-func (g *Gateway) supervision() (supervised, known bool) {
+// Awake is true if it need not assume.
+func (g *Gateway) supervision() (supervised, awake bool) {
 	when := g.cfg.Safety.SuperviseWhen
 	if when == nil {
 		return true, false
 	}
 	result := when.Recall(g.inputs.slots)
-	return !result.False(), result.Validity == lighting.Valid
+	return !result.False(), result.True() && !g.inputs.trueOnlyForWantOfValues(when)
 }
 
 func (g *Gateway) superviseMessage(m *message, supervised bool) {

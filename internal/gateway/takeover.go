@@ -36,7 +36,7 @@ func (g *Gateway) awaiting(i int, decision *lighting.Decision) bool {
 		g.wakeAt(ends)
 		return true
 	}
-	return decision.NothingToHold
+	return decision.NothingToHold && !onlyFlashes(&g.cfg.Lamps[i]) // one phase of a flash is nothing to keep
 }
 
 // mayChange reports whether the rules have been judged without a value that is yet to come, as ?? allows.

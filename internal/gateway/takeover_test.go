@@ -161,3 +161,20 @@ lamps:
 	w.wait("300ms")
 	w.wantFade(0, 50)
 }
+
+func TestWithNothingToHoldOnlyWhatMayStillBeWantedStaysLit(t *testing.T) {
+	b := newBench(t, `
+lamps:
+  kept: {outputs: [c.0], limp_home: hold, rules: [{when: Position, level: 100%}]}
+  ended: {outputs: [c.1], limp_home: hold, rules: [{when: Brake && Position, level: 100%}]}
+  flashing: {outputs: [c.2], limp_home: hold, rules: [{when: Position, level: 100%, flash: 1Hz}]}`)
+	b.send("BCM", benchSignals{"Position": 1})
+	b.send("ESC", benchSignals{"Brake": 1})
+	b.wait(100)
+	b.restart()
+	b.send("ESC", benchSignals{"Brake": 0})
+	b.wait(400)
+	b.shows("kept", 100)
+	b.shows("ended", 100, 0)
+	b.shows("flashing", 100, 0)
+}

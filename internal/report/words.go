@@ -113,6 +113,7 @@ var injections = map[sim.FaultKind]cause{
 	sim.PWMMissing:  {"wiring", "The PWM signal %s is stuck inactive."},
 	sim.PWMStuckOn:  {"wiring", "The PWM signal %s is stuck active."},
 	sim.Noise:       {"wiring", "Bits flip on %s."},
+	sim.BusHang:     {"wiring", "A transfer hangs on %s."},
 	sim.BusError:    {"wiring", "Transfers fail on %s."},
 }
 
