@@ -1,6 +1,9 @@
 package daemon
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // The process can be held up at any point: stopped, swapped out or starved. Frames then
 // wait in a socket while the clock runs on, and no timeout may be judged before they count.
@@ -8,6 +11,10 @@ const (
 	// The loop reads the clock this often, so that a longer gap shows a hold-up.
 	longestSleep = 20 * time.Millisecond
 	shortestHold = 2 * longestSleep
+
+	// While a worker is busy it reads it more often, since short hold-ups add up against that one's timeout.
+	longestBusySleep = 5 * time.Millisecond
+	usualLateness    = 5 * time.Millisecond
 
 	// For senders that were held up too, and so have nothing waiting: the live view's, or a paused machine's.
 	resumeGrace = 10 * time.Millisecond
@@ -23,6 +30,7 @@ type clock struct {
 	began time.Time
 	last  time.Duration // the latest reading
 	held  time.Duration // in all
+	sleep time.Duration // the most that the loop has meant to sleep since then
 
 	resumed   bool // from a hold-up, since the last step
 	graceEnds time.Duration
@@ -34,13 +42,14 @@ func (c *clock) ran() time.Duration { return c.last - c.held }
 // read also returns for how long the process has just been held up, at least.
 func (c *clock) read() (now, held time.Duration) {
 	now = time.Since(c.began)
-	if gap := now - c.last; gap > shortestHold {
-		held = gap - longestSleep
-		if !c.resumed { // or a starved process would never take a step
-			c.resumed, c.graceEnds = true, now+resumeGrace
-		}
+	gap := now - c.last
+	if gap > c.sleep+usualLateness {
+		held = gap - c.sleep
 	}
-	c.last, c.held = now, c.held+held
+	if gap > shortestHold && !c.resumed { // or a starved process would never take a step
+		c.resumed, c.graceEnds = true, now+resumeGrace
+	}
+	c.last, c.held, c.sleep = now, c.held+held, 0
 	return now, held
 }
 
@@ -51,6 +60,16 @@ func (l *loop) now() time.Duration {
 		l.gateway.HeldUp(held)
 	}
 	return now
+}
+
+// setTimer wakes the loop by a time, and soon enough to notice a hold-up.
+func (l *loop) setTimer(until time.Duration) {
+	sleep := min(max(until-l.now(), 0), longestSleep)
+	if slices.ContainsFunc(l.workers, func(w *worker) bool { return w.busy }) {
+		sleep = min(sleep, longestBusySleep)
+	}
+	l.clock.sleep = sleep
+	l.timer.Reset(sleep)
 }
 
 // catchUp returns a time for the next step. If that step could judge a timeout,

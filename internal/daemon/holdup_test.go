@@ -21,6 +21,7 @@ import (
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/dimming"
 	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/sim"
 )
 
 const (
@@ -31,6 +32,7 @@ const (
 can: {dbc: pedals.dbc, messages: {Pedals: {timeout: %v, e2e: {profile: autosar-11, data_id: 1}}}}
 pwm: {own: {chip: 0, channel: 0}}
 buses: [{spi: /dev/spidev0.0, chips: [{name: a, type: bd18378, rext: 20k, pwm: [own]}]}]
+safety: {on_exit: hold}
 lamps:
   stop: {outputs: [a.0], limp_home: 0%%, rules: [{when: Brake, level: 100%%}, {level: 20%%}]}
 `
@@ -45,10 +47,14 @@ type stoppable struct {
 	remote *daemon.Remote
 	logs   *observer.ObservedLogs
 
+	simulation *daemon.Simulation
+	terminate  func()
+
 	socket, frames chan can.Frame
 	unread         atomic.Int32
 	silent, repeat atomic.Bool // the sender; repeat is for one frame
 	released       atomic.Bool // the pedal
+	starved        atomic.Bool // the bus's worker gets no turn
 
 	mutex     sync.Mutex
 	callsLeft int // until the stop
@@ -94,6 +100,9 @@ type stoppableSPI struct {
 
 func (s stoppableSPI) TxPackets(packets []spi.Packet) error {
 	s.pass(s.turn())
+	for s.starved.Load() {
+		time.Sleep(ms)
+	}
 	return s.Conn.TxPackets(packets)
 }
 
@@ -142,7 +151,7 @@ func onStoppable(t *testing.T, timeout time.Duration, test func(*stoppable)) {
 	synctest.Test(t, func(t *testing.T) {
 		core, logs := observer.New(zap.InfoLevel)
 		s := &stoppable{T: t, remote: daemon.NewRemote(cfg), logs: logs, socket: make(chan can.Frame, 256), frames: make(chan can.Frame, 256)}
-		_, hardware, err := daemon.Simulate(cfg, zap.NewNop())
+		simulation, hardware, err := daemon.Simulate(cfg, zap.NewNop())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -150,6 +159,7 @@ func onStoppable(t *testing.T, timeout time.Duration, test func(*stoppable)) {
 		hardware.Remote = s.remote
 		hardware.Buses[0].SPI, hardware.PWM[0] = stoppableSPI{hardware.Buses[0].SPI, s}, stoppablePWM{hardware.PWM[0], s}
 		ctx, cancel := context.WithCancel(t.Context())
+		s.simulation, s.terminate = simulation, cancel
 		var running sync.WaitGroup
 		defer running.Wait()
 		defer cancel()
@@ -228,5 +238,34 @@ func TestALinkThatNeverDrainsDelaysNoTimeoutForLong(t *testing.T) {
 		s.silent.Store(true)
 		time.Sleep(110 * ms)
 		wantFaults(s.T, s.logs, "fault timeout")
+	})
+}
+
+func TestFramesThatHaveWaitedCountBeforeTheExit(t *testing.T) {
+	onStoppable(t, 100*ms, func(s *stoppable) {
+		s.stopAtCall(1, holdUp)
+		time.Sleep(holdUp / 2)
+		s.released.Store(true)
+		time.Sleep(holdUp / 4)
+		s.terminate()
+		time.Sleep(2 * holdUp)
+		s.simulation.Do(func(board *sim.Board) {
+			if milliamps := 1e3 * board.Current(0, 0); milliamps < 5 || milliamps > 7 {
+				s.Errorf("the lamp is held at %.1f mA, want 20 %% of 30 mA", milliamps)
+			}
+		})
+	})
+}
+
+func TestShortHoldUpsInARowAreNoHang(t *testing.T) {
+	onStoppable(t, time.Second, func(s *stoppable) {
+		s.starved.Store(true)
+		for range 5 {
+			s.stopAtCall(1, 35*ms)
+			time.Sleep(41 * ms)
+		}
+		s.starved.Store(false)
+		time.Sleep(holdUp)
+		wantFaults(s.T, s.logs)
 	})
 }

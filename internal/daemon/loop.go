@@ -95,6 +95,9 @@ func (l *loop) run(ctx context.Context) error {
 	}
 
 	l.ending = true
+	if err := l.step(); err != nil { // frames that have waited decide what is held
+		return err
+	}
 	if errors.Is(context.Cause(ctx), ErrHandOver) {
 		l.gateway.HandOver()
 		if err := l.runUntil(handOverTimeout, l.gateway.Settled); !errors.Is(err, errUnsettled) {
@@ -161,7 +164,7 @@ func (l *loop) stopWorkers() {
 // wait tells the gateway the next thing that happens.
 // A frame's time is read after it has been taken, or a hold-up in between would age it.
 func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
-	l.timer.Reset(min(until-l.now(), longestSleep))
+	l.setTimer(until)
 	pings := l.remote.pings
 	if l.gateway.AllHung() {
 		pings = nil // which starves the watchdogs

@@ -24,6 +24,7 @@ type Dimmer struct {
 	undecided []bool         // for each lamp
 	read      []bool         // for each chip: what it showed is known
 	met       []bool         // for each chip: it has said what it is showing
+	cutOff    []bool         // for each chip: it cannot be reached
 	missing   []lighting.Set // for each chip, the inputs that do not toggle
 }
 
@@ -56,7 +57,8 @@ func New(cfg *config.Config, pwms []PWM, start func(line int)) *Dimmer {
 func onLines(cfg *config.Config, lines []line, start func(line int)) *Dimmer {
 	d := &Dimmer{
 		cfg: cfg, start: start, lines: lines, undecided: make([]bool, len(cfg.Lamps)),
-		read: make([]bool, len(cfg.Chips)), met: make([]bool, len(cfg.Chips)), missing: make([]lighting.Set, len(cfg.Chips)),
+		read: make([]bool, len(cfg.Chips)), met: make([]bool, len(cfg.Chips)), cutOff: make([]bool, len(cfg.Chips)),
+		missing: make([]lighting.Set, len(cfg.Chips)),
 	}
 	for i := range lines {
 		lines[i].unmet = 0
@@ -84,6 +86,9 @@ func (d *Dimmer) SetMissing(chip int, inputs lighting.Set) {
 		d.route()
 	}
 }
+
+// SetCutOff says whether a chip is out of reach.
+func (d *Dimmer) SetCutOff(chip int, cutOff bool) { d.cutOff[chip] = cutOff }
 
 func (d *Dimmer) route() {
 	for i := range d.lines {
@@ -233,6 +238,7 @@ func (d *Dimmer) mayChange(line int) bool {
 }
 
 // neededDuty keeps a lamp's own line where it was while the lamp is dark.
+// If a chip cannot be told to go dark, the line does what it can.
 func (d *Dimmer) neededDuty(line int) float64 {
 	l := &d.lines[line]
 	if l.owner < 0 {
@@ -240,7 +246,11 @@ func (d *Dimmer) neededDuty(line int) float64 {
 	}
 	outputs, duty := d.lamps[l.owner], 0.0
 	anyLit := slices.ContainsFunc(outputs, func(o output) bool { return o.lit && o.line == line })
-	if l.hasLit = l.hasLit || anyLit; l.hasLit && !anyLit {
+	l.hasLit = l.hasLit || anyLit
+	if l.hasLit && !anyLit {
+		if slices.ContainsFunc(outputs, func(o output) bool { return o.line == line && d.cutOff[o.Chip] }) {
+			return 0
+		}
 		return float64(l.want) / float64(l.period)
 	}
 	for _, o := range outputs {

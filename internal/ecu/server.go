@@ -168,6 +168,9 @@ func (s *Server) Step(now time.Duration) (due time.Duration) {
 	return due
 }
 
+// HeldUp keeps a time for which the process did not run from ending a session, whose requests may be waiting.
+func (s *Server) HeldUp(span time.Duration) { s.session.endsAt += span }
+
 // advance lets the session's time run, but not during a long message.
 func (s *Server) advance(now time.Duration) {
 	s.now = now

@@ -107,6 +107,7 @@ func (g *Gateway) watchChip(i int) {
 		g.reportChip(i, &c.reported, &faults)
 		c.reported = faults
 	}
+	g.dimmer.SetCutOff(i, g.unreachable(i))
 }
 
 func (g *Gateway) reportChip(i int, was, is *safety.ChipFaults) {

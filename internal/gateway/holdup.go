@@ -9,6 +9,9 @@ func (g *Gateway) HeldUp(span time.Duration) {
 		g.buses[i].startedAt += span // its worker did not run either
 	}
 	g.dimmer.HeldUp(span)
+	if g.ecu != nil {
+		g.ecu.HeldUp(span)
+	}
 	for i := range g.messages {
 		// A cyclic sender was not silent meanwhile, so its counter is still checked. One without
 		// a timeout may have been, and its only frame must not be refused.

@@ -44,3 +44,11 @@ func TestAfterAHoldUpOnlyACyclicSendersCounterIsChecked(t *testing.T) {
 		}
 	}
 }
+
+func TestAHoldUpEndsNoTestersSession(t *testing.T) {
+	w := newWorkshop(t, workshopNumbered)
+	w.ask("10 03")
+	w.Skip(w.Now() + 6*time.Second)
+	w.Gateway().HeldUp(6 * time.Second)
+	w.wantAnswer("22 F186", "62 F186 03")
+}

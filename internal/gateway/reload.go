@@ -58,7 +58,7 @@ func (g *Gateway) busesFor(cfg *config.Config) (buses []bus, err error) {
 		case b.hung:
 			return nil, fmt.Errorf("%s: the outputs in use on %s have changed, and a transfer on it has not returned; "+
 				"reload when the bus works again, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
-		case b.chained && (link == lighting.LinkSilent || b.lastLink == lighting.LinkSilent):
+		case b.chained && link == lighting.LinkSilent:
 			return nil, fmt.Errorf("%s: the outputs in use on %s have changed, and its lamps would blink since the chain cannot be read; "+
 				"mend the chain, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
 		case b.busy:
