@@ -94,6 +94,8 @@ func (d *decider) remember(v view) {
 	for i := range d.rules {
 		if said := d.rules[i].judge(v); said.matched || said.missing != lost && d.rules[i].when.eval(v).isFalse() {
 			d.lastSaid[i] = said
+		} else if said.missing == pending {
+			d.lastSaid[i].matched = false // it has gone dark
 		}
 	}
 }

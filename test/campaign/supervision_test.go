@@ -8,7 +8,8 @@ const (
 	relapseTime      = 500 * ms
 	firstProbation   = time.Second
 	longestProbation = 16 * time.Second
-	graceTime        = time.Second
+	firstGrace       = time.Second
+	mostLapses       = 2 // that double the grace
 )
 
 // trust is how far a valid value is believed.
@@ -27,6 +28,7 @@ type standing struct {
 	probation  time.Duration // of the next or the present return
 	trustedAt  time.Duration // the end of the last recovery, once that is known; else 0
 	graceUntil time.Duration // 0: no grace
+	lapses     int           // graces that have run out since the last loss that was no relapse
 }
 
 func (s *standing) faulty() bool { return s.validity == lost || s.trust != trusted }
@@ -37,7 +39,7 @@ func (s *standing) gone() bool { return s.validity == lost || s.graceUntil > 0 }
 func (s *standing) lose(now time.Duration, relapse, doubles bool) {
 	switch {
 	case !relapse:
-		s.probation = 0
+		s.probation, s.lapses = 0, 0
 	case doubles || s.probation == 0:
 		s.probation = min(max(2*s.probation, firstProbation), longestProbation)
 	}
@@ -45,7 +47,7 @@ func (s *standing) lose(now time.Duration, relapse, doubles bool) {
 	if s.trust != onProbation {
 		s.validity, s.trust = lost, trusted
 	} else if s.graceUntil == 0 {
-		s.graceUntil = now + graceTime
+		s.graceUntil = now + firstGrace<<min(s.lapses, mostLapses)
 	}
 }
 
@@ -63,6 +65,7 @@ func (s *standing) use(first trust) {
 func (s *standing) pass(now time.Duration) {
 	if s.graceUntil > 0 && now >= s.graceUntil {
 		s.validity, s.trust, s.graceUntil = lost, trusted, 0
+		s.lapses++
 	}
 }
 
