@@ -105,9 +105,9 @@ lamps:
     derate_floor: 30%
 
 safety:
-  # A parked car's silent bus is no fault. The speed tells of a body controller that died
-  # before the ignition came on, and once that has timed out, only its return ends supervision.
-  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Ignition)
+  # A parked car's silent bus is no fault. The speed tells of a body controller that died before the
+  # ignition came on. Once that has timed out, which Position shows, only its return ends supervision.
+  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Position)
   on_exit: limp_home
   ambient: LampHousingTemp
 

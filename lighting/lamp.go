@@ -24,6 +24,9 @@ const (
 	Lost             // its message has timed out, or it is invalid
 )
 
+// String returns "valid", "pending" or "lost".
+func (v Validity) String() string { return [...]string{"valid", "pending", "lost"}[min(v, Lost)] }
+
 // Expression gives the present value of a condition, where not zero is true, or of a quantity.
 type Expression func() (float64, Validity)
 

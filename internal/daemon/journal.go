@@ -56,7 +56,7 @@ func startJournal(log *zap.Logger) *journal {
 }
 
 func (j *journal) add(cfg *config.Config, e *gateway.Event) {
-	if !j.verbose && (e.Kind == gateway.LampDecided || e.Kind == gateway.SignalChanged) {
+	if !j.verbose && (e.Kind == gateway.LampDecided || e.Kind == gateway.SignalChanged || e.Kind == gateway.ValidityChanged) {
 		return
 	}
 	select {
@@ -93,6 +93,8 @@ func (j *journal) write(e *entry) {
 			zap.Bool("limp_home", e.Verdict.Reason == safety.ByLimpHome || e.Verdict.Reason == safety.ByProbation))
 	case gateway.SignalChanged:
 		j.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
+	case gateway.ValidityChanged:
+		j.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Stringer("state", e.Validity))
 	case gateway.SignalSaturated:
 		j.log.Warn(e.Saturation())
 	}

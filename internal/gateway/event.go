@@ -8,6 +8,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/fault"
 	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -22,6 +23,7 @@ const (
 	LampDecided                      // Lamp, Verdict
 	SignalChanged                    // Signal, Value, and Input, its slot
 	SignalSaturated                  // Message, Signal: a published value did not fit
+	ValidityChanged                  // Signal, Validity, and Input, its slot
 )
 
 // Event is a change that the owner may want to log or show.
@@ -38,10 +40,11 @@ type Event struct {
 	Lamp    int
 	Verdict safety.Verdict
 
-	Message *dbc.Message
-	Signal  *dbc.Signal
-	Input   int
-	Value   float64
+	Message  *dbc.Message
+	Signal   *dbc.Signal
+	Input    int
+	Value    float64
+	Validity lighting.Validity
 }
 
 func (g *Gateway) emit(e Event) {

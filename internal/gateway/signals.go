@@ -12,6 +12,10 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
+// pageWait is how long a page without a timeout stays lost after its message is back.
+// It may be sent only now and then, so after that it is pending.
+const pageWait = 2 * time.Second
+
 type signal struct {
 	*dbc.Signal
 	slot  int
@@ -25,11 +29,13 @@ type signalHistory struct {
 	latest     float64           // valid or not
 	heard      bool
 	heardAt    time.Duration
-	fresh      bool // decoded since the message was last lost; a multiplexed signal may lag
+	fresh      bool              // decoded since the message was last lost; a multiplexed signal may lag
+	lostUntil  time.Duration     // if it does
+	told       lighting.Validity // in the last event
 }
 
 func newSignal(cfg *config.Config, slot int) signal {
-	s := signal{Signal: cfg.Inputs[slot].Signal, slot: slot}
+	s := signal{Signal: cfg.Inputs[slot].Signal, slot: slot, signalHistory: signalHistory{told: lighting.Pending}}
 	if check := &cfg.Checks[slot]; check.Timeout > 0 || cfg.CanBeInvalid(slot) {
 		s.check, s.supervisor.Timeout = check, check.Timeout
 	}
@@ -86,12 +92,25 @@ func (m *message) valuesUntested() bool {
 	return false
 }
 
+// followMessage keeps a signal lost with its message, and then while its page is awaited.
+func (s *signal) followMessage(now time.Duration, m *message, supervised bool) {
+	validity, trust := m.supervisor.Values()
+	switch {
+	case validity == lighting.Lost && s.fresh:
+		s.fresh, s.lostUntil = false, lighting.Never
+	case s.fresh || !supervised:
+		s.lostUntil = 0
+	case validity == lighting.Valid && trust == safety.Trusted:
+		s.lostUntil = min(s.lostUntil, now+max(pageWait, s.supervisor.Timeout))
+	}
+}
+
 // values is the worse of the signal's own state and its message's.
-func (s *signal) values(m *message) (lighting.Validity, safety.Trust) {
+func (s *signal) values(now time.Duration, m *message) (lighting.Validity, safety.Trust) {
 	validity, trust := m.supervisor.Values()
 	switch {
 	case s.fresh:
-	case trust != safety.Trusted: // its message is back, but not yet its page
+	case now < s.lostUntil: // its message is back, but not yet its page
 		validity = lighting.Lost
 	default:
 		validity = max(validity, lighting.Pending)

@@ -36,6 +36,7 @@ func (g *Gateway) superviseMessages() {
 	mode := status.Normal
 	for i := range g.messages {
 		g.reportMessage(i)
+		g.reportValidities(&g.messages[i])
 		if g.causesLimpHome(&g.messages[i]) {
 			mode = status.LimpHome
 		}
@@ -74,10 +75,12 @@ func (g *Gateway) supervision() (supervised, awake bool) {
 func (g *Gateway) superviseMessage(m *message, supervised bool) {
 	m.supervisor.Update(g.now, supervised)
 	g.wakeAt(m.supervisor.Due())
-	validity, _ := m.supervisor.Values()
 	for i := range m.signals {
 		s := &m.signals[i]
-		s.fresh = s.fresh && validity != lighting.Lost
+		s.followMessage(g.now, m, supervised)
+		if g.now < s.lostUntil {
+			g.wakeAt(s.lostUntil)
+		}
 		if s.check == nil {
 			continue
 		}
@@ -95,7 +98,18 @@ func (g *Gateway) refreshValidities() {
 		m := &g.messages[i]
 		for j := range m.signals {
 			s := &m.signals[j]
-			g.inputs.slots[s.slot].Validity, g.inputs.trust[s.slot] = s.values(m)
+			g.inputs.slots[s.slot].Validity, g.inputs.trust[s.slot] = s.values(g.now, m)
+		}
+	}
+}
+
+// reportValidities leaves out a signal that has no value to distrust.
+func (g *Gateway) reportValidities(m *message) {
+	for i := range m.signals {
+		s := &m.signals[i]
+		if validity := g.inputs.slots[s.slot].Validity; validity != s.told && s.heard {
+			s.told = validity
+			g.emit(Event{Kind: ValidityChanged, Signal: s.Signal, Input: s.slot, Validity: validity})
 		}
 	}
 }

@@ -92,8 +92,6 @@ type faultState struct {
 	Since  float64 `json:"since"`
 }
 
-var validities = [...]string{lighting.Valid: "valid", lighting.Pending: "pending", lighting.Lost: "lost"}
-
 // viewer stands between any number of browsers and the gateway.
 type viewer struct {
 	Subject
@@ -214,7 +212,7 @@ func describeMessages(cfg *config.Config, snapshot *daemon.Snapshot) []messageSt
 		if input.Kind != config.SignalValue {
 			continue
 		}
-		signal := signalState{Name: input.Signal.Name, State: validities[snapshot.Inputs[slot].Validity]}
+		signal := signalState{Name: input.Signal.Name, State: snapshot.Inputs[slot].Validity.String()}
 		if in := snapshot.Inputs[slot]; in.Known {
 			signal.Text = valueText(input.Signal, in.Value)
 		}

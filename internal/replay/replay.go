@@ -36,7 +36,6 @@ type Options struct {
 	Warn  func(string)
 
 	// These only look on: the replay is the same with and without them. Any may be nil.
-	Heard       func(at time.Duration, message int) // for each frame that the gateway is given
 	Temperature func(at time.Duration, chip int, celsius float64)
 	Powered     func(*sim.Board)       // before the first transfer
 	Skipping    func(to time.Duration) // the rest of a log's long gap
@@ -84,7 +83,6 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 		p.sorter.Add(timeline.Entry{At: r.At, Kind: timeline.Measured, Reading: r})
 	})
 	p.stage = newStage(cfg, p.Scenario, p.rig, p.sorter.Add)
-	p.stage.heard = p.Heard
 	p.thermometer.attach(p.rig.Board, len(cfg.Chips), p.Temperature)
 
 	if p.Log != nil {

@@ -21,8 +21,7 @@ type stage struct {
 	tester *tester
 	rig    *rig.Rig
 	record func(timeline.Entry)
-	heard  func(at time.Duration, message int) // may be nil
-	cues   []cue                               // still to come
+	cues   []cue // still to come
 }
 
 type cue struct {
@@ -106,7 +105,6 @@ func (st *stage) play() {
 		st.cues[0].do()
 	}
 	for frame := st.next(now); frame != nil; frame = st.next(now) {
-		st.announce(frame)
 		st.rig.Receive(frame)
 	}
 	st.tester.play(now)
@@ -114,18 +112,5 @@ func (st *stage) play() {
 
 // admits reports whether a log's frame is played, or the scenario has taken over from its sender.
 func (st *stage) admits(frame *can.Frame) bool {
-	if !st.traffic.admits(frame) || st.tester.begun && st.rig.Serves(frame) {
-		return false
-	}
-	st.announce(frame)
-	return true
-}
-
-func (st *stage) announce(frame *can.Frame) {
-	if st.heard == nil {
-		return
-	}
-	if message, listens := st.rig.Listens(frame); listens {
-		st.heard(st.rig.Now(), message)
-	}
+	return st.traffic.admits(frame) && (!st.tester.begun || !st.rig.Serves(frame))
 }

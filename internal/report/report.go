@@ -51,7 +51,6 @@ func Attach(cfg *config.Config, options *replay.Options) *Report {
 		r.add(e)
 		entry(e)
 	}
-	options.Heard = r.signals.hear
 	options.Temperature = func(at time.Duration, chip int, celsius float64) {
 		r.dies[chip].Steps.set(at, math.Round(10*celsius)/10)
 	}
@@ -104,6 +103,8 @@ func (r *Report) addEvent(e *gateway.Event) {
 		r.why.decided(e.At, e.Lamp, e.Verdict)
 	case gateway.SignalChanged:
 		r.signals.lanes[e.Input].Steps.set(e.At, e.Value)
+	case gateway.ValidityChanged:
+		r.signals.lanes[e.Input].Health.set(e.At, float64(e.Validity))
 	case gateway.ModeChanged:
 		r.mode.Steps.set(e.At, float64(e.Mode))
 	case gateway.DeratingChanged:
@@ -123,9 +124,6 @@ func (r *Report) addFault(e *gateway.Event) {
 	}
 	if e.Fault.Lamp != fault.None {
 		l.Note = "of the lamp " + r.cfg.Lamps[e.Fault.Lamp].Name
-	}
-	if e.Fault.Message != fault.None {
-		r.signals.setFaulty(e.At, e.Fault.Message, e.Active)
 	}
 	r.why.reported(e.At, e.Fault, e.Active, func(lamp, reason int) {
 		why := r.lamps[lamp].Why

@@ -121,7 +121,7 @@ const spell = (lane, value) => lane.labels.get(round(value)) ?? `${round(value)}
 function valueAt(lane, t) {
   if (!lane.steps?.length || lane.kind === "marks") return "";
   const health = lane.health?.at(t) ?? HEALTHY, value = spell(lane, lane.steps.at(t));
-  return health === HEALTHY ? value : health === UNHEARD ? "not received" : value + " (stale)";
+  return health === HEALTHY ? value : health === UNHEARD ? "not received" : value + " (lost)";
 }
 
 const colorAt = (lamp, t) => "#" + lamp.color.at(t).toString(16).padStart(6, "0");
@@ -205,7 +205,7 @@ const painters = {
   },
 };
 
-// paintHealth hides a signal until its message has come, and hatches it while that has a fault.
+// paintHealth hides a signal while it is pending, and hatches it while it is lost.
 function paintHealth(pen, health, height) {
   health.eachRun((x, width, low, high) => {
     if (low === UNHEARD && high === UNHEARD) pen.clearRect(x, 0, width, height);

@@ -107,3 +107,31 @@ func TestSeriesKeepsWhatJSONHasNoNumberFor(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
+
+func TestEachSignalIsHatchedByItsOwnState(t *testing.T) {
+	r := play(t, txtar.Parse([]byte(`-- c.dbc --
+BO_ 256 Pedals: 1 ESC
+ SG_ Brake : 0|2@1+ (1,0) [0|1] "" LGW
+ SG_ Clutch : 2|1@1+ (1,0) [0|1] "" LGW
+BA_ "GenMsgCycleTime" BO_ 256 100;
+-- c.yaml --
+version: 1
+can: {dbc: c.dbc, signals: {Brake: {valid: dbc}}}
+buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd18378, rext: 20k}]}]
+lamps: {stop: {outputs: [c.0], rules: [{when: Brake && Clutch, level: 100%}]}}
+-- s.scenario --
+duration: 5s
+send:
+  - {at: 0.5s, message: Pedals}
+  - {at: 1.5s, message: Pedals, signals: {Brake: 3}}
+  - {at: 2s, message: Pedals, stop: true}
+  - {at: 3s, message: Pedals}
+  - {at: 4s, message: Pedals, signals: {Brake: 0}}
+`)), "s")
+	// 0 is valid, 1 pending and 2 lost.
+	for slot, want := range []string{"[0s 500ms 1.5s 4s] [1 0 2 0]", "[0s 500ms 2.2s 3s] [1 0 2 0]"} {
+		if l := r.signals.lanes[slot]; fmt.Sprint(l.Health.times, l.Health.values) != want {
+			t.Errorf("%s: got %v, want %s", l.Name, *l.Health, want)
+		}
+	}
+}

@@ -4,37 +4,20 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/lighting"
 )
 
-// A message's health, as report.js knows it.
-const (
-	healthy = iota
-	unheard
-	faulty
-)
-
-// signals has a lane for each signal that the configuration reads.
+// signals has a lane for each signal that the configuration reads. A lane's Health is a lighting.Validity.
 type signals struct {
-	cfg      *config.Config
-	lanes    []*lane // by slot; nil for an input that is no signal
-	messages []messageHealth
-}
-
-type messageHealth struct {
-	series
-	heardAt time.Duration // first
-	heard   bool
+	cfg   *config.Config
+	lanes []*lane // by slot; nil for an input that is no signal
 }
 
 func newSignals(cfg *config.Config) signals {
-	s := signals{cfg: cfg, lanes: make([]*lane, len(cfg.Inputs)), messages: make([]messageHealth, len(cfg.Messages))}
-	for i := range s.messages {
-		s.messages[i].set(0, unheard)
-	}
+	s := signals{cfg: cfg, lanes: make([]*lane, len(cfg.Inputs))}
 	uses := map[string]int{}
 	for _, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
@@ -44,7 +27,7 @@ func newSignals(cfg *config.Config) signals {
 	for slot, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
 			s.lanes[slot] = signalLane(cfg.Messages[input.Index].Message, input.Signal, uses[input.Signal.Name] > 1)
-			s.lanes[slot].Slot, s.lanes[slot].Health = &slot, &s.messages[input.Index].series
+			s.lanes[slot].Slot, s.lanes[slot].Health = &slot, startingAt(float64(lighting.Pending))
 		}
 	}
 	return s
@@ -66,31 +49,6 @@ func signalLane(m *dbc.Message, signal *dbc.Signal, ambiguous bool) *lane {
 	return l
 }
 
-// hear is ahead of the timeline, so its news waits for catchUp.
-func (s *signals) hear(at time.Duration, message int) {
-	if m := &s.messages[message]; !m.heard {
-		m.heard, m.heardAt = true, at
-	}
-}
-
-func (m *messageHealth) catchUp(now time.Duration) {
-	if m.heard && m.heardAt <= now && m.last() == unheard {
-		m.set(m.heardAt, healthy)
-	}
-}
-
-func (s *signals) setFaulty(at time.Duration, message int, active bool) {
-	m := &s.messages[message]
-	m.catchUp(at)
-	switch {
-	case !m.heard || m.heardAt > at: // it has no value to distrust
-	case active:
-		m.set(at, faulty)
-	default:
-		m.set(at, healthy)
-	}
-}
-
 // shown draws a signal as a switch if it has no unit and few values, or a name for each that it took.
 func (s *signals) shown() (lanes []*lane) {
 	for slot, l := range s.lanes {
@@ -98,7 +56,6 @@ func (s *signals) shown() (lanes []*lane) {
 			continue
 		}
 		input := s.cfg.Inputs[slot]
-		s.messages[input.Index].catchUp(math.MaxInt64)
 		unnamed := slices.ContainsFunc(l.Steps.values, func(value float64) bool {
 			return !slices.ContainsFunc(l.Labels, func(named label) bool { return named.Value == value })
 		})

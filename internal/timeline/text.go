@@ -104,7 +104,7 @@ func (p *textPrinter) describe(e *gateway.Event) (label, text string) {
 		if value, ok := switchPosition(e.Signal, e.Value); ok {
 			return "signal", e.Signal.Name + " = " + value
 		}
-	case gateway.LampDecided, gateway.SignalSaturated:
+	case gateway.LampDecided, gateway.SignalSaturated, gateway.ValidityChanged:
 	}
 	return "", ""
 }

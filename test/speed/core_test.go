@@ -72,6 +72,7 @@ type floodedLink chan can.Frame
 func (l floodedLink) Frames() <-chan can.Frame   { return l }
 func (floodedLink) States() <-chan canlink.State { return nil }
 func (floodedLink) Send(*can.Frame)              {}
+func (floodedLink) Drained() bool                { return true }
 func (floodedLink) Close() error                 { return nil }
 
 // Every frame is for the lamps, and every 2 ms brings a new command.
