@@ -56,13 +56,15 @@ type die struct {
 
 	warnings  int // heard so far
 	warned    bool
+	warnedAt  time.Duration
 	calmAt    time.Duration // 0: no warning yet
 	atWarning float64       // the least power that there may have been then
 	demand    float64       // the most that the lamps may have asked for then
 }
 
 func newDie() die {
-	return die{least: [...]float64{1 + rampSlack, 1 + rampSlack}, most: [...]float64{1, 1}, atWarning: math.Inf(1)}
+	all := [...]float64{1, 1}
+	return die{least: [...]float64{1 + rampSlack, 1 + rampSlack}, most: all, fitsAtMost: all, atWarning: math.Inf(1)}
 }
 
 // share returns how much of its level a lamp with a floor keeps.
@@ -91,12 +93,15 @@ func (w *world) updateDie(chip int) {
 		lowLimit = min(limit, d.limitAfterWarning(w.now, lightest, capacity))
 	}
 	rise := brightenRate * (w.now - d.updated).Seconds()
+	if w.now > d.updated { // within an instant, only some of its frames may have been heard
+		d.most = [...]float64{min(d.most[0]+rise, d.fitsAtMost[0]), min(d.most[1]+rise, d.fitsAtMost[1])}
+	}
 	d.updated, d.fitsAtMost = w.now, lightest.fits(limit)
 	for part, fit := range heaviest.fits(lowLimit) {
 		if fit == 1 {
 			fit += rampSlack
 		}
-		d.least[part], d.most[part] = min(d.least[part]+rise, fit), min(d.most[part]+rise, d.fitsAtMost[part])
+		d.least[part] = min(d.least[part]+rise, fit)
 		if [...]float64{lightest.unprotected, lightest.aboveFloors}[part] == 0 {
 			d.most[part] = 1 // lamps that were all dark start afresh
 		}
@@ -164,7 +169,7 @@ func (w *world) followWarning(chip int, lightest, heaviest load) {
 	d := &w.dies[chip]
 	warned := w.heard.ofChip(chip, safety.HeatWarning, safety.HeatShutdown)
 	if warned && !d.warned {
-		d.warnings++
+		d.warnings, d.warnedAt = d.warnings+1, w.now
 	}
 	unheard := d.warnings == 0 && w.chained(chip) && slices.ContainsFunc(w.troubles, func(t *trouble) bool {
 		return t.Kind == sim.Overheat && t.Chip == chip && t.lingers(w.now)
@@ -172,7 +177,7 @@ func (w *world) followWarning(chip int, lightest, heaviest load) {
 	switch {
 	case d.warnings > 1:
 		d.atWarning = 0 // it may have come with the lamps still dimmed
-	case unheard:
+	case unheard, d.warnings == 1 && w.now <= d.warnedAt+publishGap: // stand-ins change with it
 		d.atWarning = min(d.atWarning, lightest.total())
 		if w.usesAmbient {
 			d.atWarning = 0 // they may have been dimmed ahead of time

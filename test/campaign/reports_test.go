@@ -83,7 +83,9 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 		// One wrong bit turns a BD18377's LOCK CAL into its reset (noise: 1960).
 		return f.Bus == t.Bus && f.Kind == safety.Reset && w.isBD18377(f.Chip)
 	case t.Kind == sim.Overheat && t.Value > 150:
-		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown)
+		// A BD18377 that has cooled before it can be reached shows only its reset (seed 34546).
+		cooled := f.Kind == safety.Reset && w.kills(t) && w.hidden(t, t.Chip)
+		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown || cooled)
 	case t.Kind == sim.Overheat:
 		// A BD18377 that loses its supply while hot looks as if the heat had reset it (overheat,reset: 33).
 		return onChip && f.Kind == safety.HeatShutdown && w.isBD18377(t.Chip) && slices.ContainsFunc(w.troubles, func(other *trouble) bool {

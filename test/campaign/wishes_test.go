@@ -170,6 +170,7 @@ func (w *world) takeOver(start *trouble) {
 		lamp := &w.lamps[i]
 		lamp.decider, lamp.waitsUntil = newDecider(lamp.lampRules), w.now+takeoverTime
 		lamp.fade.jump(bounds{})
+		lamp.flashes = false
 		for _, l := range lamp.leds {
 			l.kept = l.span(start.from-2*commandLag, w.now)
 			if w.disturbedAround(start, l) {

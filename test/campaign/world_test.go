@@ -248,8 +248,8 @@ func (w *world) restart(t *trouble) {
 	w.takeOver(t)
 	for chip := range w.dies {
 		w.dies[chip].most = newDie().most
+		w.dies[chip].fitsAtMost = newDie().fitsAtMost
 	}
-	w.updateWishes()
 }
 
 // drive does what the vehicle and the tester do in one tick.
