@@ -11,8 +11,11 @@ import (
 var (
 	gapNames  = []string{"yes", "no", "lost", "pending", "Brake"}
 	gapInputs = []Input{
-		{Value: 7, Seen: true}, {Seen: true}, {Value: 5, Validity: lighting.Lost, Seen: true},
-		{Validity: lighting.Pending}, {Validity: lighting.Lost, Seen: true},
+		{Value: 7, Seen: true},
+		{Seen: true},
+		{Value: 5, Validity: lighting.Lost, Seen: true},
+		{Validity: lighting.Pending},
+		{Validity: lighting.Lost, Seen: true},
 	}
 )
 

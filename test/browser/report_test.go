@@ -135,7 +135,7 @@ func TestReportDrawsAndExplainsTheDemo(t *testing.T) {
 	p.wantTip("turn_left", 4.336, "100 → 0 %", "flash", `Hazard || Turn == "Left"`, "Turn = Left")
 	p.wantTip("stop_right", 7.38, "chip reset", "Chip right has reset")
 	p.wantTip("turn_right", 12.5, "all_off", "short right.7")
-	p.wantTip("Position", 15, "1 (stale)")
+	p.wantTip("Position", 15, "1 (lost)")
 	p.wantTip("mode", 15, "limp_home", "from 13.7021 s")
 	p.wantTip("left", 15, "°C")
 
