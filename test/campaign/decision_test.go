@@ -42,6 +42,20 @@ func (l *lampRules) judge(v view) (all verdict) {
 	return all
 }
 
+// awaits reports whether a rule that would come first lacks only values that have yet to come.
+func (l *lampRules) awaits(v view) bool {
+	for i := range l.rules {
+		one := l.rules[i].judge(v)
+		if one.matched {
+			return false
+		}
+		if one.missing == pending && !l.rules[i].when.eval(v).isFalse() {
+			return true
+		}
+	}
+	return false
+}
+
 // decider works out what one lamp's rules should give.
 type decider struct {
 	*lampRules

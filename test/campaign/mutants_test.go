@@ -90,7 +90,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 	},
 	{
 		"there is no grace", "safety/supervisor.go",
-		"s.graceEnds = now + graceTime", "s.graceEnds = 0", wrongLight,
+		"s.graceEnds = now + max(s.grace, shortestGrace)", "s.graceEnds = 0", wrongLight,
 	},
 	{
 		"probation lets a lamp be darker than its limp-home", "safety/precedence.go",
@@ -110,7 +110,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 	},
 	{
 		"a live signal does not end a hold", "lighting/lamp.go",
-		"!l.Rules[i].ended()", "i >= 0", wrongLight,
+		"if l.Rules[i].ended() {", "if i < 0 {", wrongLight,
 	},
 	{
 		"a lost ambient keeps its last value", "internal/gateway/derating.go",

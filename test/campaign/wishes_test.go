@@ -117,8 +117,11 @@ func (w *world) updateWaiting(i int, decided setting) {
 	if !waits && !w.starting() && (!l.holds || !verdict.limps()) { // a hold with nothing to go by keeps what was found
 		l.waitsUntil = 0
 	}
-	if !waits || readings[i].validity != pending || verdict.matched || verdict.limps() || decided.level > 0 {
-		for _, led := range l.leds {
+	undecided := waits && !l.standsIn && !l.mayFlash && l.awaits(view{readings: readings})
+	for _, led := range l.leds {
+		// An output that could not be read keeps its light only until it is first set.
+		set := w.Chips[led.Chip].Part.OwnPWM && (verdict.matched || verdict.limps() || decided.level > 0)
+		if !undecided || set {
 			led.kept.low = 0
 		}
 	}
