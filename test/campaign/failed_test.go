@@ -63,7 +63,11 @@ func (w *world) darkens(f fault.Fault, l *led) bool {
 
 // mayBeDark covers the causes that darken some of a chip's lamps, and need not darken all.
 func (w *world) mayBeDark(l *led) bool {
-	return w.heard.ofChip(l.Chip, safety.WeakSupply) && w.starved(l) || w.lostAllInputs(l.Chip) ||
+	// The fault can heal before the outputs have passed, and a dead bus then keeps them from it (seed 113742).
+	untested := slices.ContainsFunc(w.troubles, func(t *trouble) bool {
+		return t.starves() && t.Chip == l.Chip && t.lingers(w.now) && w.hidden(t, l.Chip)
+	})
+	return (untested || w.heard.ofChip(l.Chip, safety.WeakSupply)) && w.starved(l) || w.lostAllInputs(l.Chip) ||
 		w.heard.ofChip(l.Chip, safety.HeatShutdown) && w.now <= w.dies[l.Chip].lastHot+reportTime ||
 		w.lamps[l.lamp].level.high+l.kept.high > 0 && w.dies[l.Chip].share(w.Lamps[l.lamp].DerateFloor).low == 0
 }
