@@ -96,11 +96,11 @@ func (m *message) valuesUntested() bool {
 func (s *signal) followMessage(now time.Duration, m *message, supervised bool) {
 	validity, trust := m.supervisor.Values()
 	switch {
-	case validity == lighting.Lost && s.fresh:
+	case validity == lighting.Lost && (s.fresh || now < s.lostUntil):
 		s.fresh, s.lostUntil = false, lighting.Never
-	case s.fresh || !supervised:
+	case !supervised:
 		s.lostUntil = 0
-	case validity == lighting.Valid && trust == safety.Trusted:
+	case trust == safety.Trusted:
 		s.lostUntil = min(s.lostUntil, now+max(pageWait, s.supervisor.Timeout))
 	}
 }

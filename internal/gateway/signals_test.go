@@ -57,3 +57,18 @@ lamps: {stop: {outputs: [c.0], rules: [{when: Brake, level: 100%}]}}`)
 		t.Errorf("got %q, want %q", details, want)
 	}
 }
+
+func TestEachChangeOfASignalsValidityIsToldOnce(t *testing.T) {
+	b := newBench(t, `lamps: {stop: {outputs: [c.0], rules: [{when: Brake, level: 100%}]}}`)
+	b.send("ESC", benchSignals{"Brake": 1})
+	b.wait(500)
+	b.silence("ESC")
+	b.wait(500)
+	var told []string
+	for _, e := range b.eventsOf(gateway.ValidityChanged) {
+		told = append(told, e.Signal.Name+" "+e.Validity.String())
+	}
+	if want := []string{"Brake valid", "Brake lost"}; !slices.Equal(told, want) {
+		t.Errorf("got %q, want %q", told, want)
+	}
+}

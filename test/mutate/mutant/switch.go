@@ -5,6 +5,7 @@ package mutant
 import (
 	"fmt"
 	"os"
+	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -18,6 +19,7 @@ var (
 	active  int      // mutants count from 1
 	record  *os.File // nil unless this is the baseline
 	reached [1 << 16]atomic.Bool
+	lines   [len(reached)][8]byte
 )
 
 // Activate returns the environment entry that switches a mutant on, and limits each process's CPU time.
@@ -43,12 +45,13 @@ func init() {
 	}
 }
 
-// note writes at once, since the process may be killed.
+// note writes at once, since the process may be killed. It must not allocate, since tests count that.
 func note(id int) {
 	if reached[id].Load() || reached[id].Swap(true) {
 		return
 	}
-	if _, err := fmt.Fprintln(record, id); err != nil {
+	line := append(strconv.AppendInt(lines[id][:0], int64(id), 10), '\n')
+	if _, err := record.Write(line); err != nil {
 		panic(err)
 	}
 }
