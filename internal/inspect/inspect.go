@@ -20,6 +20,7 @@ import (
 func Write(w io.Writer, cfg *config.Config) error {
 	t := tables{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), cfg}
 	t.messages()
+	t.signals()
 	t.buses()
 	t.chips()
 	t.lamps()
@@ -49,6 +50,27 @@ func (t tables) messages() {
 	if s := t.cfg.Status; !s.Off {
 		t.row("(status)", identifier(s.ID, s.Extended), "sent every "+s.Cycle.String(), "autosar-11")
 		t.row("(faults)", identifier(s.ID+1, s.Extended), "sent on change, and repeated", "autosar-11")
+	}
+}
+
+// signals lists those that can.signals checks.
+func (t tables) signals() {
+	first := true
+	for slot, check := range t.cfg.Checks {
+		if len(check.Invalid) == 0 && !check.HasRange && check.Timeout == 0 {
+			continue
+		}
+		if first {
+			t.row()
+			t.row("SIGNAL", "VALID", "INVALID", "PAGE TIMES OUT AFTER")
+			first = false
+		}
+		var invalid []string
+		for _, value := range check.Invalid {
+			invalid = append(invalid, fmt.Sprintf("%.10g", value))
+		}
+		t.row(strings.Join(nameOf(t.cfg, slot), "."), either(check.HasRange, fmt.Sprintf("%.10g to %.10g", check.Low, check.High), "-"),
+			cmp.Or(strings.Join(invalid, ", "), "-"), either(check.Timeout > 0, check.Timeout.String(), "-"))
 	}
 }
 
