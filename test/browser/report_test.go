@@ -132,7 +132,7 @@ func TestReportDrawsAndExplainsTheDemo(t *testing.T) {
 	if dark != 0 || full < 20 || math.Abs(float64(failed)-0.75*float64(full)) > 1.5 {
 		t.Errorf("100 %%, 75 %% and 0 %% are %d, %d and %d pixels high", full, failed, dark)
 	}
-	p.wantTip("turn_left", 4.336, "100 → 0 %", "flash", `Hazard || Turn == "Left"`, "Turn = Left")
+	p.wantTip("turn_left", 4.336, "100 → 0 %", "flash", `Hazard || (Turn ?? "None") == "Left"`, "Turn = Left")
 	p.wantTip("stop_right", 7.38, "chip reset", "Chip right has reset")
 	p.wantTip("turn_right", 12.5, "all_off", "short right.7")
 	p.wantTip("Position", 15, "1 (lost)")
