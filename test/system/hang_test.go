@@ -47,11 +47,12 @@ func TestSIGTERMDoesNotWaitForWhatHangs(t *testing.T) {
 	b := newLitBench(t)
 	release := b.hangWires()
 	b.signal(syscall.SIGTERM)
-	b.await("lightgw", `could not be reached: /dev/spidev0.0, the PWM line tail;`)
+	// The stop lamp cannot be switched off, so its line is written too.
+	b.await("lightgw", `could not be reached: /dev/spidev0.0, the PWM line rear, the PWM line tail;`)
 	// Linux keeps the process until its threads have left the driver.
 	guest.Eventually(t, "the exit", func() bool {
 		threads, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*", b.gateway.Process.Pid))
-		return err == nil && len(threads) <= 3 // the first, the transfer's and the write's
+		return err == nil && len(threads) <= 4 // the first, the transfer's and the two writes'
 	})
 	release()
 	b.must(b.gateway.Wait())
