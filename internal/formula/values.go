@@ -18,6 +18,16 @@ func HasName(s *dbc.Signal, name string) bool {
 // sameName overlooks the stray spaces that many value tables have.
 func sameName(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
 
+// NameOf returns the first name that the signal's value table gives a physical value.
+func NameOf(s *dbc.Signal, value float64) (name string, found bool) {
+	for _, v := range s.Values {
+		if s.Physical(v.Raw) == value {
+			return v.Name, true
+		}
+	}
+	return "", false
+}
+
 // Named returns the physical values that have a name, exactly as the signal decodes them.
 func Named(s *dbc.Signal, name string) (values []float64, err error) {
 	for _, v := range s.Values {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/suggest"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -127,10 +128,8 @@ func (s *signal) describeFault() error {
 	if s.supervisor.Fault() == safety.Timeout {
 		return fmt.Errorf("the page of %s has stopped", s.Name)
 	}
-	for _, named := range s.Values {
-		if s.Physical(named.Raw) == s.latest {
-			return fmt.Errorf("%s is %s", s.Name, suggest.Quote(named.Name))
-		}
+	if name, named := formula.NameOf(s.Signal, s.latest); named {
+		return fmt.Errorf("%s is %s", s.Name, suggest.Quote(name))
 	}
 	return fmt.Errorf("%s is %.10g", s.Name, s.latest)
 }

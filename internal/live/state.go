@@ -13,6 +13,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/gateway"
 	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -234,10 +235,8 @@ func health(m gateway.MessageState) string {
 }
 
 func valueText(s *dbc.Signal, value float64) string {
-	for _, named := range s.Values {
-		if s.Physical(named.Raw) == value {
-			return named.Name
-		}
+	if name, named := formula.NameOf(s, value); named {
+		return name
 	}
 	const digits = 12 // few enough that 3 × 0.1 reads 0.3
 	return strings.TrimSpace(strconv.FormatFloat(value, 'g', digits, 64) + " " + s.Unit)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/scenario"
 	"github.com/lightgw/lightgw/lighting"
 )
@@ -141,10 +142,8 @@ func listSignals(values []scenario.SignalValue) string {
 }
 
 func spell(v scenario.SignalValue) string {
-	for _, named := range v.Signal.Values {
-		if v.Signal.Physical(named.Raw) == v.Value {
-			return named.Name
-		}
+	if name, named := formula.NameOf(v.Signal, v.Value); named {
+		return name
 	}
 	return strings.TrimSpace(fmt.Sprintf("%.10g %s", v.Value, v.Signal.Unit))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/formula"
 	"github.com/lightgw/lightgw/internal/gateway"
 	"github.com/lightgw/lightgw/internal/rig"
 )
@@ -125,10 +126,8 @@ func (p *textPrinter) describeFault(e *gateway.Event) (label, text string) {
 
 // switchPosition names the value of a signal that is a switch. Measurements would drown the rest.
 func switchPosition(signal *dbc.Signal, value float64) (string, bool) {
-	for _, named := range signal.Values {
-		if signal.Physical(named.Raw) == value {
-			return named.Name, true
-		}
+	if name, named := formula.NameOf(signal, value); named {
+		return name, true
 	}
 	return strconv.FormatFloat(value, 'g', -1, 64), signal.Bits == 1
 }
