@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/lightgw/lightgw/internal/textfile"
+	"github.com/lightgw/lightgw/internal/text/textfile"
 )
 
 // MaxFileSize is the size in bytes of the largest file that Load and Parse take.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/textfile"
+	"github.com/lightgw/lightgw/internal/text/textfile"
 )
 
 // parser reads one file. Messages and signals are drafted as they come.

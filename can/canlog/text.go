@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lightgw/lightgw/internal/textfile"
+	"github.com/lightgw/lightgw/internal/text/textfile"
 )
 
 // searchedLines is how far down the first line of a known format may stand.

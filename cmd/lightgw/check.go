@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lightgw/lightgw/internal/inspect"
+	"github.com/lightgw/lightgw/internal/tools/check"
 )
 
 func checkCommand() *cobra.Command {
@@ -21,10 +21,10 @@ func checkCommand() *cobra.Command {
 				return err
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s is valid.\n\n", file.path)
-			if err := inspect.Write(cmd.OutOrStdout(), cfg); err != nil {
+			if err := check.Write(cmd.OutOrStdout(), cfg); err != nil {
 				return failure(err)
 			}
-			return report(cmd.ErrOrStderr(), inspect.Warnings(cfg))
+			return printProblems(cmd.ErrOrStderr(), check.Warnings(cfg))
 		},
 	}
 	file.addTo(cmd)

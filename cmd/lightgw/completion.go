@@ -11,8 +11,9 @@ import (
 
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/internal/diag/uds"
 )
 
 // addCompletion goes by the names of flags and arguments, so a new command is covered
@@ -169,7 +170,7 @@ func namesInDBCs(cmd *cobra.Command) (names []string) {
 func fromConfig(list func(*config.Config) []string) func(*cobra.Command) []string {
 	return func(cmd *cobra.Command) []string {
 		path, _ := cmd.Flags().GetString("config")
-		if cfg, _ := config.Load(withHome(path)); cfg != nil {
+		if cfg, _ := configfile.Load(withHome(path)); cfg != nil {
 			return list(cfg)
 		}
 		return nil

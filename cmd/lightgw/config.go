@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
 // configFlag is the -c flag of the commands that need a configuration.
@@ -23,15 +24,15 @@ func (c *configFlag) load(cmd *cobra.Command) (*config.Config, error) {
 	return cfg, err
 }
 
-func (c *configFlag) loadAndCopy(cmd *cobra.Command) (*config.Config, config.Copy, error) {
+func (c *configFlag) loadAndCopy(cmd *cobra.Command) (*config.Config, configfile.Copy, error) {
 	if c.path == "" {
-		return nil, config.Copy{}, fmt.Errorf("%s needs a configuration; name one with -c FILE, such as configs/rear.yaml", cmd.CommandPath())
+		return nil, configfile.Copy{}, fmt.Errorf("%s needs a configuration; name one with -c FILE, such as configs/rear.yaml", cmd.CommandPath())
 	}
-	cfg, texts, problems := config.LoadAndCopy(c.path)
-	return cfg, texts, report(cmd.ErrOrStderr(), problems)
+	cfg, texts, problems := configfile.LoadAndCopy(c.path)
+	return cfg, texts, printProblems(cmd.ErrOrStderr(), problems)
 }
 
-// report prints warnings, and returns the errors.
-func report(w io.Writer, problems []config.Problem) error {
-	return config.Errors(problems, func(warning config.Problem) { fmt.Fprintln(w, warning) })
+// printProblems prints warnings, and returns the errors.
+func printProblems(w io.Writer, problems []config.Problem) error {
+	return configfile.Errors(problems, func(warning config.Problem) { fmt.Fprintln(w, warning) })
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lightgw/lightgw/dbc"
-	"github.com/lightgw/lightgw/internal/decode"
-	"github.com/lightgw/lightgw/internal/logfile"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/tools/decode"
 )
 
 type decodeFlags struct {

@@ -6,10 +6,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lightgw/lightgw/configs"
-	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/logfile"
-	"github.com/lightgw/lightgw/internal/replay"
-	"github.com/lightgw/lightgw/internal/scenario"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
 const (
@@ -53,12 +53,12 @@ func demoCommand() *cobra.Command {
 }
 
 func demo(cmd *cobra.Command, results *resultFlags) error {
-	cfg, problems := config.LoadFS(configs.Files, demoConfig)
-	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+	cfg, problems := configfile.LoadFS(configs.Files, demoConfig)
+	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 		return failure(err)
 	}
 	faults, problems := scenario.LoadFS(configs.Files, demoScenario, cfg)
-	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 		return failure(err)
 	}
 	drive, err := configs.Files.Open(demoDrive)

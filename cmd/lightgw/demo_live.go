@@ -11,10 +11,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/configs"
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/live"
-	"github.com/lightgw/lightgw/internal/service"
+	"github.com/lightgw/lightgw/internal/daemon/live"
+	"github.com/lightgw/lightgw/internal/daemon/service"
 )
 
 const anyFreePort = "127.0.0.1:0"
@@ -33,8 +33,8 @@ func liveDemo(cmd *cobra.Command, address string) error {
 	if err := completeAddress("http", &options.HTTP, httpPort); err != nil {
 		return err
 	}
-	cfg, problems := config.LoadFS(configs.Files, demoConfig)
-	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+	cfg, problems := configfile.LoadFS(configs.Files, demoConfig)
+	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 		return failure(err)
 	}
 	cfg.Interface = daemon.VirtualInterface
@@ -43,7 +43,7 @@ func liveDemo(cmd *cobra.Command, address string) error {
 	defer stop()
 	log := daemon.NewLogger(cmd.ErrOrStderr(), zap.WarnLevel, daemon.LogFormat{}) // every blink would scroll the address away
 	defer log.Close()
-	return failure(service.Run(ctx, cfg, config.Copy{}, options, log.Logger))
+	return failure(service.Run(ctx, cfg, configfile.Copy{}, options, log.Logger))
 }
 
 func standAtDusk(view *live.Server) error {

@@ -13,9 +13,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/quantity"
-	"github.com/lightgw/lightgw/internal/tester"
-	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/diag/tester"
+	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/internal/text/quantity"
 )
 
 // diagJob is the work of a subcommand whose input has been checked.
@@ -149,7 +150,7 @@ func secretFlag(cmd *cobra.Command) (load func(*config.Config) ([]byte, error)) 
 	return func(cfg *config.Config) ([]byte, error) {
 		switch {
 		case *path != "":
-			return config.ReadSecret(*path)
+			return configfile.ReadSecret(*path)
 		case cfg.Diagnostics.Secret == nil:
 			return nil, fmt.Errorf("%s needs the gateway's secret, and %s gives none; add --secret-file FILE", cmd.CommandPath(), cfg.Path)
 		}

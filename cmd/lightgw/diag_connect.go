@@ -12,8 +12,8 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/socketcand"
-	"github.com/lightgw/lightgw/internal/tester"
+	"github.com/lightgw/lightgw/internal/daemon/socketcand"
+	"github.com/lightgw/lightgw/internal/diag/tester"
 )
 
 // diagFlags say how to reach the gateway.

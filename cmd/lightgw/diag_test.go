@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/socketcand"
+	"github.com/lightgw/lightgw/internal/daemon/socketcand"
 )
 
 const (

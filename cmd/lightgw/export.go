@@ -12,8 +12,8 @@ import (
 	"github.com/lightgw/lightgw/configs"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/odx"
-	"github.com/lightgw/lightgw/internal/status"
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/diag/odx"
 )
 
 // outputExtension is the annotation that tells completion what kind of file -o names.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lightgw/lightgw/internal/logfile"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
 )
 
 // logOptions connects a log to the command's streams.

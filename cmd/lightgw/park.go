@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/lightgw/lightgw/internal/service"
+	"github.com/lightgw/lightgw/internal/daemon/service"
 )
 
 func parkCommand() *cobra.Command {

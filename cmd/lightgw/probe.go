@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/lightgw/lightgw/internal/board"
-	"github.com/lightgw/lightgw/internal/bringup"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/linux/board"
+	"github.com/lightgw/lightgw/internal/tools/probe"
 )
 
 type probeFlags struct {
@@ -74,12 +74,12 @@ func (f *probeFlags) probe(cmd *cobra.Command, cfg *config.Config) error {
 		return boardErr
 	}
 
-	report := &bringup.Report{Out: cmd.OutOrStdout()}
-	bringup.CheckCAN(ctx, cfg, f.listen, report)
+	report := &probe.Report{Out: cmd.OutOrStdout()}
+	probe.CheckCAN(ctx, cfg, f.listen, report)
 	if boardErr != nil {
 		report.Unopened(boardErr)
 	} else {
-		bringup.CheckBoard(ctx, cfg, hardware, f.dwell, report)
+		probe.CheckBoard(ctx, cfg, hardware, f.dwell, report)
 		hardware.Close()
 	}
 	switch {

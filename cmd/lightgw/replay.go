@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/logfile"
-	"github.com/lightgw/lightgw/internal/replay"
-	"github.com/lightgw/lightgw/internal/scenario"
 )
 
 type replayFlags struct {
@@ -86,7 +86,7 @@ func loadScenario(cmd *cobra.Command, cfg *config.Config, path string, haveLog b
 		return nil, nil
 	}
 	s, problems := scenario.Load(path, cfg)
-	if err := report(cmd.ErrOrStderr(), problems); err != nil {
+	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 		return nil, err
 	}
 	if !haveLog && s.Duration == 0 {

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/logfile"
-	"github.com/lightgw/lightgw/internal/replay"
-	"github.com/lightgw/lightgw/internal/scenario"
 )
 
 // interfaceFlags has a replay go onto a CAN interface.

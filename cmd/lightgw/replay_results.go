@@ -13,12 +13,11 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/canlog"
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/report"
+	"github.com/lightgw/lightgw/internal/bench/timeline"
+	"github.com/lightgw/lightgw/internal/bench/vcd"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/junit"
-	"github.com/lightgw/lightgw/internal/replay"
-	htmlreport "github.com/lightgw/lightgw/internal/report"
-	"github.com/lightgw/lightgw/internal/timeline"
-	"github.com/lightgw/lightgw/internal/vcd"
 )
 
 // resultFlags says what to make of a replay.
@@ -154,12 +153,12 @@ func attachFrames(w io.Writer, cfg *config.Config, options *replay.Options) func
 }
 
 func attachReport(w io.Writer, cfg *config.Config, options *replay.Options) func(replay.Result) error {
-	page := htmlreport.Attach(cfg, options)
+	page := report.Attach(cfg, options)
 	return func(result replay.Result) error { return page.Write(w, result) }
 }
 
 func attachJUnit(w io.Writer, _ *config.Config, options *replay.Options) func(replay.Result) error {
-	return func(result replay.Result) error { return junit.Write(w, options.Scenario.Path, result) }
+	return func(result replay.Result) error { return report.WriteJUnit(w, options.Scenario.Path, result) }
 }
 
 func attachVCD(w io.Writer, cfg *config.Config, options *replay.Options) func(replay.Result) error {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/service"
+	"github.com/lightgw/lightgw/internal/daemon/service"
 )
 
 type runFlags struct {

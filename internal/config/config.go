@@ -1,5 +1,5 @@
-// Package config loads a configuration file and its DBC files into a checked
-// model, in which every name has become an index. Quantities are in volts,
+// Package config is the checked model of a configuration, in which every name has become
+// an index. Package configfile builds it. Quantities are in volts,
 // amperes, ohms and degrees Celsius; a share is a fraction from 0 to 1.
 package config
 
@@ -8,18 +8,19 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/dbc"
-	"github.com/lightgw/lightgw/internal/formula"
-	"github.com/lightgw/lightgw/internal/yamlfile"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/text/textfile"
 	"github.com/lightgw/lightgw/lighting"
 )
 
 type (
 	// Problem is an error or a warning about a place in a file.
-	Problem = yamlfile.Problem
+	Problem = textfile.Problem
 	// Position is a place in a file.
-	Position = yamlfile.Position
+	Position = textfile.Position
 )
 
 // Config is a valid configuration. Slices keep the file's order.
@@ -275,3 +276,32 @@ type PublishedSignal struct {
 	Signal *dbc.Signal
 	Value  *formula.Formula
 }
+
+// The range of a plausible ambient temperature.
+const MinAmbient, MaxAmbient = -60, 150
+
+// PlausibleAmbient reports whether a temperature can be a true one.
+func PlausibleAmbient(celsius float64) bool { return celsius >= MinAmbient && celsius <= MaxAmbient }
+
+// FirstUserOfFD names something that needs CAN FD, or returns "".
+func (c *Config) FirstUserOfFD() string {
+	var messages []*dbc.Message
+	for _, m := range c.Messages {
+		messages = append(messages, m.Message)
+	}
+	for _, p := range c.Publish {
+		messages = append(messages, p.Message)
+	}
+	for _, m := range messages {
+		if m.FD || m.Length > can.MaxClassicLen {
+			return m.Name
+		}
+	}
+	if c.Diagnostics != nil && c.Diagnostics.FD {
+		return "diagnostics.fd"
+	}
+	return ""
+}
+
+// DefaultCycle is that of a message to send, where neither the file nor the DBC gives one.
+const DefaultCycle = 100 * time.Millisecond

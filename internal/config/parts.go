@@ -1,12 +1,10 @@
 package config
 
 import (
-	"regexp"
+	"cmp"
+	"math"
 	"slices"
-	"strings"
 
-	"github.com/lightgw/lightgw/internal/suggest"
-	"github.com/lightgw/lightgw/internal/yamlfile"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/lighting/bd18377"
 	"github.com/lightgw/lightgw/lighting/bd18378"
@@ -15,15 +13,15 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// partKind is what a configuration may say of a type of chip.
-type partKind struct {
+// PartKind is what a configuration may say of a type of chip.
+type PartKind struct {
 	lighting.Part
-	family      string // chips of one family share a bus
-	resistorKey string // "": resistors outside set the currents
-	chipKeys    []string
-	busKeys     []string
+	Family      string // chips of one family share a bus
+	ResistorKey string // "": resistors outside set the currents
+	ChipKeys    []string
+	BusKeys     []string
 
-	maxClockHz           func(*Bus, *Chip) int // nil: the Part's
+	MaxClockFor          func(*Bus, *Chip) int // nil: the Part's
 	darkWithoutReference bool                  // others go on at a current of their own
 	dutyStep             float64               // the coarsest of a chip with its own PWM
 
@@ -31,24 +29,25 @@ type partKind struct {
 	faults, outputFaults []safety.FaultKind
 }
 
-var parts = []partKind{
+// Parts lists the types of chip.
+var Parts = []PartKind{
 	{
-		Part: bd18378.Part(), family: "chain", resistorKey: "rext", chipKeys: []string{"pwm"}, busKeys: []string{"error_pin"},
+		Part: bd18378.Part(), Family: "chain", ResistorKey: "rext", ChipKeys: []string{"pwm"}, BusKeys: []string{"error_pin"},
 		faults: []safety.FaultKind{
 			safety.WeakSupply, safety.ReferenceResistor, safety.PWMMissing, safety.HeatWarning, safety.HeatShutdown, safety.Reset, safety.Register,
 		},
 		outputFaults: []safety.FaultKind{safety.Open, safety.Short, safety.GroundShort},
 	},
 	{
-		Part: bd18377.Part(), family: "chain", resistorKey: "rext", chipKeys: []string{"pwm", "shutdown_override"}, busKeys: []string{"error_pin"},
+		Part: bd18377.Part(), Family: "chain", ResistorKey: "rext", ChipKeys: []string{"pwm", "shutdown_override"}, BusKeys: []string{"error_pin"},
 		faults:       []safety.FaultKind{safety.WeakSupply, safety.HeatWarning, safety.HeatShutdown, safety.Reset, safety.Register},
 		outputFaults: []safety.FaultKind{safety.Open, safety.Short},
 	},
 	{
-		Part: bd2808.Part(), family: "bd2808", resistorKey: "riset", chipKeys: []string{"address"},
-		busKeys: []string{"error_pin", "enable_pin", "read_back"}, dutyStep: 4.0 / 512, darkWithoutReference: true,
+		Part: bd2808.Part(), Family: "bd2808", ResistorKey: "riset", ChipKeys: []string{"address"},
+		BusKeys: []string{"error_pin", "enable_pin", "read_back"}, dutyStep: 4.0 / 512, darkWithoutReference: true,
 		faults: []safety.FaultKind{safety.Open, safety.ReferenceResistor, safety.NoAnswer},
-		maxClockHz: func(bus *Bus, _ *Chip) int {
+		MaxClockFor: func(bus *Bus, _ *Chip) int {
 			if bus.ReadBack {
 				return bd2808.MaxReadBackHz
 			}
@@ -56,10 +55,10 @@ var parts = []partKind{
 		},
 	},
 	{
-		Part: bd7844.Part(), family: "bd7844", chipKeys: []string{"address", "write_only", "pwm_rate"},
-		busKeys: []string{"reset_pin"}, dutyStep: 2.0 / 256,
+		Part: bd7844.Part(), Family: "bd7844", ChipKeys: []string{"address", "write_only", "pwm_rate"},
+		BusKeys: []string{"reset_pin"}, dutyStep: 2.0 / 256,
 		faults: []safety.FaultKind{safety.Reset, safety.Register, safety.NoAnswer},
-		maxClockHz: func(_ *Bus, chip *Chip) int {
+		MaxClockFor: func(_ *Bus, chip *Chip) int {
 			if chip.WriteOnly {
 				return bd7844.MaxWriteOnlyHz
 			}
@@ -68,12 +67,12 @@ var parts = []partKind{
 	},
 }
 
-// kindOf returns the zero value for a chip whose type had a mistake.
-func kindOf(chip *Chip) partKind {
-	if i := slices.IndexFunc(parts, func(p partKind) bool { return p.Name == chip.Part.Name }); i >= 0 {
-		return parts[i]
+// KindOf returns the zero value for a chip whose type had a mistake.
+func KindOf(chip *Chip) PartKind {
+	if i := slices.IndexFunc(Parts, func(p PartKind) bool { return p.Name == chip.Part.Name }); i >= 0 {
+		return Parts[i]
 	}
-	return partKind{}
+	return PartKind{}
 }
 
 // Finds reports whether a kind of fault can be reported for the chip as a whole.
@@ -81,52 +80,46 @@ func (c *Chip) Finds(kind safety.FaultKind) bool {
 	if c.ErrorPinOnly {
 		return kind == safety.Open
 	}
-	return !c.WriteOnly && slices.Contains(kindOf(c).faults, kind) && (kind != safety.PWMMissing || len(c.Lines) > 0)
+	return !c.WriteOnly && slices.Contains(KindOf(c).faults, kind) && (kind != safety.PWMMissing || len(c.Lines) > 0)
 }
 
 // FindsAtOutputs reports whether a kind of fault can be reported for the chip's single outputs.
 func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool {
-	return slices.Contains(kindOf(c).outputFaults, kind)
+	return slices.Contains(KindOf(c).outputFaults, kind)
 }
 
 // DarkWithoutReference reports whether a fault of its reference resistor puts the chip's outputs out.
-func (c *Chip) DarkWithoutReference() bool { return kindOf(c).darkWithoutReference }
+func (c *Chip) DarkWithoutReference() bool { return KindOf(c).darkWithoutReference }
 
 // Chained reports whether the chip is part of a daisy chain, and has no address.
 func (c *Chip) Chained() bool { return c.Part.MaxChips == 0 }
 
-// refuseOthers reports the keys that belong to other types of chip than this one.
-func (p partKind) refuseOthers(fields yamlfile.Fields, keysOf func(partKind) []string) {
-	owners := map[string][]string{}
-	var keys []string
-	for _, other := range parts {
-		for _, key := range keysOf(other) {
-			if owners[key] = append(owners[key], other.Name); len(owners[key]) == 1 && !slices.Contains(keysOf(p), key) {
-				keys = append(keys, key)
-			}
-		}
+// FullScale returns the largest current that an output of the chip may have.
+func (c *Chip) FullScale() float64 {
+	limit := cmp.Or(c.Part.MaxAmps, math.Inf(1))
+	if c.RExt == 0 {
+		return limit
 	}
-	for _, key := range keys {
-		fields.Refuse("is an option of the "+suggest.Or(owners[key])+" only", key)
-	}
+	return min(c.Part.FullScale(c.RExt), limit)
 }
 
-// What follows the part in an order code such as BD18378EFV-ME2: package, grade and packing.
-var orderSuffix = regexp.MustCompile(`-?[ae]?(?:efv|fv|muv)(?:-m|-lb)?(?:-?[eh]2)?$`)
+// StepAmps returns the coarsest step of the mean current at an output of a chip.
+func (c *Chip) StepAmps(o Output) float64 {
+	switch {
+	case !c.Part.OwnPWM:
+		return c.Part.FullScale(c.RExt) / float64(c.Part.Steps)
+	case c.RExt == 0:
+		return KindOf(c).dutyStep * o.UntrimmedAmps()
+	}
+	return KindOf(c).dutyStep * c.Part.FullScale(c.RExt) // the DAC may be lower
+}
 
-func readPart(v yamlfile.Value) (partKind, bool) {
-	text, ok := v.Text()
-	if !ok {
-		return partKind{}, false
-	}
-	name := orderSuffix.ReplaceAllString(strings.ToLower(strings.ReplaceAll(text, " ", "")), "")
-	var known []string
-	for _, part := range parts {
-		if part.Name == name {
-			return part, true
+// WriteOnlyAddresses returns those of a bus's chips that never answer.
+func (c *Config) WriteOnlyAddresses(bus *Bus) (addresses []uint16) {
+	for _, i := range bus.Chips {
+		if c.Chips[i].WriteOnly {
+			addresses = append(addresses, uint16(c.Chips[i].Address))
 		}
-		known = append(known, part.Name)
 	}
-	v.Errorf("unknown chip type %s; use %s", suggest.Quote(text), suggest.Or(known))
-	return partKind{}, false
+	return addresses
 }

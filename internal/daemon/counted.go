@@ -6,7 +6,7 @@ import (
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
 
-	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/internal/core/drivers"
 )
 
 // counter counts what happens on the wires of a bus.

@@ -11,10 +11,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/ecu"
-	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/diag/ecu"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 )
 
 // Link is a CAN bus. Send and Drained must not block.

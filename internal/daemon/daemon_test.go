@@ -19,11 +19,12 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/configs"
-	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/rig"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 const (
@@ -91,7 +92,7 @@ type running struct {
 // start runs a daemon with every lamp commanded on.
 func start(t *testing.T, onExit string, log *zap.Logger) *running {
 	files := fstest.MapFS{"lamps.dbc": {Data: []byte(lampsDBC)}, "lamps.yaml": {Data: fmt.Appendf(nil, lampsYAML, onExit)}}
-	cfg, problems := config.LoadFS(files, "lamps.yaml")
+	cfg, problems := configfile.LoadFS(files, "lamps.yaml")
 	if cfg == nil {
 		t.Fatal(problems)
 	}
@@ -218,7 +219,7 @@ func TestParkReachesEveryTypeOfChip(t *testing.T) {
 	for _, example := range []string{"rear.yaml", "cabin.yaml"} {
 		for _, action := range []config.ExitAction{config.ExitOff, config.ExitLimpHome, config.ExitHold} {
 			synctest.Test(t, func(t *testing.T) {
-				cfg, _ := config.LoadFS(configs.Files, example)
+				cfg, _ := configfile.LoadFS(configs.Files, example)
 				cfg.Safety.OnExit = action
 				_, hardware, err := daemon.Simulate(cfg, zap.NewNop())
 				if err == nil {

@@ -6,9 +6,9 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/lightgw/lightgw/internal/board"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/internal/core/drivers"
+	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/lighting"
 )
 

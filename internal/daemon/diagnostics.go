@@ -7,11 +7,11 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/dtc"
-	"github.com/lightgw/lightgw/internal/ecu"
-	"github.com/lightgw/lightgw/internal/store"
-	"github.com/lightgw/lightgw/internal/throttle"
-	"github.com/lightgw/lightgw/internal/uds"
+	"github.com/lightgw/lightgw/internal/diag/dtc"
+	"github.com/lightgw/lightgw/internal/diag/ecu"
+	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/internal/linux"
+	"github.com/lightgw/lightgw/internal/linux/store"
 )
 
 const (
@@ -33,7 +33,7 @@ func OpenHost(cfg *config.Config, stateDir, version string, log *zap.Logger) Hos
 		return host
 	}
 	quit := make(chan struct{})
-	notes := &throttle.Log{Burst: noteBurst}
+	notes := &linux.ThrottledLog{Burst: noteBurst}
 	host.Host = ecu.Host{Version: version, Seed: stockSeeds(quit), Note: func(text string) { notes.Write(log, zap.InfoLevel, text) }}
 	stop := func() {
 		close(quit)

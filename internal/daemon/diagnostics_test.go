@@ -9,7 +9,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/dtc"
+	"github.com/lightgw/lightgw/internal/diag/dtc"
 )
 
 func TestHostStoresTheMemoryAndNamesOrphans(t *testing.T) {

@@ -16,11 +16,11 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/e2e"
-	"github.com/lightgw/lightgw/internal/canlink"
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/core/dimming"
+	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/dimming"
-	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
@@ -144,7 +144,7 @@ func (s *stoppable) read() {
 
 func onStoppable(t *testing.T, timeout time.Duration, test func(*stoppable)) {
 	files := fstest.MapFS{"pedals.dbc": {Data: []byte(pedalsDBC)}, "pedals.yaml": {Data: fmt.Appendf(nil, pedalsYAML, timeout)}}
-	cfg, problems := config.LoadFS(files, "pedals.yaml")
+	cfg, problems := configfile.LoadFS(files, "pedals.yaml")
 	if cfg == nil {
 		t.Fatal(problems)
 	}

@@ -7,10 +7,10 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/fault"
-	"github.com/lightgw/lightgw/internal/gateway"
-	"github.com/lightgw/lightgw/internal/status"
-	"github.com/lightgw/lightgw/internal/throttle"
+	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/linux"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -26,7 +26,7 @@ type journal struct {
 	entries   chan entry
 	dropped   atomic.Uint64
 	done      chan struct{}
-	throttles map[string]*throttle.Log // by subject
+	throttles map[string]*linux.ThrottledLog // by subject
 }
 
 // entry is an event and the configuration that its indexes refer to.
@@ -38,7 +38,7 @@ type entry struct {
 func startJournal(log *zap.Logger) *journal {
 	j := &journal{
 		log: log, verbose: log.Core().Enabled(zap.DebugLevel),
-		entries: make(chan entry, journalDepth), done: make(chan struct{}), throttles: map[string]*throttle.Log{},
+		entries: make(chan entry, journalDepth), done: make(chan struct{}), throttles: map[string]*linux.ThrottledLog{},
 	}
 	go func() {
 		defer close(j.done)
@@ -71,9 +71,9 @@ func (j *journal) close() {
 	<-j.done
 }
 
-func (j *journal) about(subject string) *throttle.Log {
+func (j *journal) about(subject string) *linux.ThrottledLog {
 	if j.throttles[subject] == nil {
-		j.throttles[subject] = &throttle.Log{Burst: subjectBurst, Off: j.verbose}
+		j.throttles[subject] = &linux.ThrottledLog{Burst: subjectBurst, Off: j.verbose}
 	}
 	return j.throttles[subject]
 }

@@ -17,10 +17,11 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/core/dimming"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/dimming"
-	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 const (
@@ -70,7 +71,7 @@ type dimmed struct {
 
 func loadLines(t *testing.T, edits ...string) *config.Config {
 	text := strings.NewReplacer(edits...).Replace(linesYAML)
-	cfg, problems := config.LoadFS(fstest.MapFS{"lines.dbc": {Data: []byte(linesDBC)}, "lines.yaml": {Data: []byte(text)}}, "lines.yaml")
+	cfg, problems := configfile.LoadFS(fstest.MapFS{"lines.dbc": {Data: []byte(linesDBC)}, "lines.yaml": {Data: []byte(text)}}, "lines.yaml")
 	if cfg == nil {
 		t.Fatal(problems)
 	}

@@ -8,10 +8,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/socketcand"
-	"github.com/lightgw/lightgw/internal/virtualbus"
+	"github.com/lightgw/lightgw/internal/daemon/socketcand"
+	"github.com/lightgw/lightgw/internal/daemon/virtualbus"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 )
 
 // VirtualInterface names a bus that exists only inside the process.

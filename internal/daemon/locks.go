@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/dimming"
+	"github.com/lightgw/lightgw/internal/core/dimming"
 )
 
 // deviceLock is held during each call into the devices of one bus or one PWM line.

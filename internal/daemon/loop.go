@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/safety"
 )
 

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/core/gateway"
 )
 
 // LookGap is the least time between two copies of the state, however many ask for one.

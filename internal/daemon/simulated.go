@@ -7,9 +7,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 // simulationTick paces the log of lamp levels, and ERR. Transfers bring the board up to date themselves.
@@ -32,7 +31,7 @@ type Simulation struct {
 
 // Simulate powers up simulated chips.
 func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error) {
-	board, err := sim.New(simspec.Of(cfg))
+	board, err := sim.New(rig.SpecOf(cfg))
 	if err != nil {
 		return nil, Hardware{}, err
 	}
@@ -65,7 +64,7 @@ func (s *Simulation) Refit(cfg *config.Config) {
 	s.Do(func(board *sim.Board) {
 		s.meter.Reload(cfg)
 		s.cfg = cfg
-		board.Refit(simspec.Of(cfg))
+		board.Refit(rig.SpecOf(cfg))
 	})
 }
 

@@ -8,9 +8,9 @@ import (
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
 
-	"github.com/lightgw/lightgw/internal/board"
-	"github.com/lightgw/lightgw/internal/dimming"
-	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/internal/core/dimming"
+	"github.com/lightgw/lightgw/internal/core/drivers"
+	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/lighting"
 )

@@ -3,7 +3,7 @@ package daemon
 import (
 	"time"
 
-	"github.com/lightgw/lightgw/internal/gateway"
+	"github.com/lightgw/lightgw/internal/core/gateway"
 )
 
 // worker carries out the I/O of one bus or one PWM line, so that none waits for another.

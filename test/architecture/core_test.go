@@ -3,42 +3,13 @@ package architecture
 import (
 	"fmt"
 	"go/ast"
-	"os"
 	"path"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 )
-
-var (
-	coreRow    = regexp.MustCompile(`(?m)^\|([^|]+)\| (the core \||in the core\b)`)
-	folderName = regexp.MustCompile("`(?:internal/)?([^`]+)`")
-)
-
-// corePackages returns what the table in docs/architecture.md calls the core.
-func corePackages(t *testing.T, s *source) (core []string) {
-	t.Helper()
-	page, err := os.ReadFile(root + "/docs/architecture.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range coreRow.FindAllStringSubmatch(string(page), -1) {
-		for _, name := range folderName.FindAllStringSubmatch(row[1], -1) {
-			packages := s.below("internal/" + name[1])
-			if len(packages) == 0 {
-				t.Fatalf("docs/architecture.md counts internal/%s to the core, but there is no such package", name[1])
-			}
-			core = append(core, packages...)
-		}
-	}
-	if !slices.Contains(core, "internal/gateway") {
-		t.Fatalf(`docs/architecture.md must name internal/gateway in a row whose job is "the core" or starts with "in the core"; found %q`, core)
-	}
-	return core
-}
 
 // forbiddenNames has, for each package, what reads a clock, waits, locks or does I/O.
 var forbiddenNames = map[string]*regexp.Regexp{
@@ -52,7 +23,11 @@ var forbiddenNames = map[string]*regexp.Regexp{
 // What the core imports is held to the same rule, or a helper could read the clock for it.
 func TestTheCoreReadsNoClockStartsNoGoroutineAndTakesNoLock(t *testing.T) {
 	s := moduleSource(t)
-	for _, pkg := range s.closure(corePackages(t, s)) {
+	core := s.below("internal/core")
+	if len(core) == 0 {
+		t.Fatal("there is no package in internal/core")
+	}
+	for _, pkg := range s.closure(core) {
 		for _, file := range s.packages[pkg] {
 			// The socket shares a package with the frame. The core may not name it.
 			if strings.HasPrefix(s.positions.Position(file.Pos()).Filename, "can/socket") {

@@ -2,6 +2,8 @@ package architecture
 
 import (
 	"maps"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -13,17 +15,23 @@ type edge struct{ from, to string }
 
 // knownViolations break the rules below today. The list should only ever shrink.
 var knownViolations = map[edge]string{
-	{"can/canlog", "internal/textfile"}: "logs are decoded like every other text file; no type of textfile shows in the API",
-	{"dbc", "internal/textfile"}:        "DBC files are decoded like every other text file; no type of textfile shows in the API",
+	{"can/canlog", "internal/text/textfile"}: "logs are decoded like every other text file; no type of textfile shows in the API",
+	{"dbc", "internal/text/textfile"}:        "DBC files are decoded like every other text file; no type of textfile shows in the API",
 }
 
-// outerLayers drive the core or show its results.
-var outerLayers = []string{
-	"cmd", "test",
-	"internal/daemon", "internal/service", "internal/store",
-	"internal/board", "internal/canlink", "internal/virtualbus", "internal/socketcand",
-	"internal/replay", "internal/rig", "internal/sim", "internal/simspec", "internal/bringup", "internal/netif", "internal/timeline", "internal/logfile",
-	"internal/live", "internal/monitor", "internal/report",
+var layerRow = regexp.MustCompile("(?m)^\\| `(internal/[a-z]+)` \\|")
+
+// layers returns the folders of internal, lowest first, as docs/architecture.md lists them.
+func layers(t *testing.T) (folders []string) {
+	t.Helper()
+	page, err := os.ReadFile(root + "/docs/architecture.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, row := range layerRow.FindAllStringSubmatch(string(page), -1) {
+		folders = append(folders, row[1])
+	}
+	return folders
 }
 
 // rule keeps some packages from importing anything in some folders, even by way of others.
@@ -34,14 +42,17 @@ type rule struct {
 
 func rules(t *testing.T, s *source) []rule {
 	t.Helper()
-	simulator, drivers := s.below("internal/sim"), s.below("lighting", "internal/drivers")
-	usedByDrivers := slices.DeleteFunc(s.closure(drivers), func(pkg string) bool { return slices.Contains(simulator, pkg) })
-	return []rule{
+	simulator, drivers := []string{"internal/sim"}, s.below("lighting")
+	all := []rule{
 		{"public packages import nothing from internal", s.public(), []string{"internal"}},
-		{"the drivers do not import the simulator", drivers, simulator},
-		{"the simulator imports neither the drivers nor anything that they use", simulator, usedByDrivers},
-		{"the core does not import the layers around it", corePackages(t, s), append([]string{"net"}, outerLayers...)},
+		{"the chip models import neither the drivers nor anything that they use", simulator, s.closure(drivers)},
+		{"the core uses no network", s.below("internal/core"), []string{"net"}},
 	}
+	folders := append(layers(t), "cmd", "test")
+	for i, folder := range folders[:len(folders)-2] {
+		all = append(all, rule{folder + " imports only from the folders before it", s.below(folder), folders[i+1:]})
+	}
+	return all
 }
 
 func TestImportsPointOneWay(t *testing.T) {
@@ -67,13 +78,14 @@ func TestKnownViolationsStillExist(t *testing.T) {
 	}
 }
 
-// A rule about a folder that has been renamed could never fail.
-func TestRulesNameRealFolders(t *testing.T) {
-	s := moduleSource(t)
-	for _, folder := range append([]string{"lighting", "internal/drivers"}, outerLayers...) {
-		if len(s.below(folder)) == 0 {
-			t.Errorf("there is no package in %s; give the rules its new name", folder)
-		}
+// A folder without a row would be under no rule, and a rule about a renamed folder could never fail.
+func TestTheLayersAreTheFoldersOfInternal(t *testing.T) {
+	var folders []string
+	for _, pkg := range moduleSource(t).below("internal") {
+		folders = append(folders, strings.Join(strings.Split(pkg, "/")[:2], "/"))
+	}
+	if diff := cmp.Diff(slices.Compact(folders), slices.Sorted(slices.Values(layers(t)))); diff != "" {
+		t.Errorf("the table in docs/architecture.md (+) must have one row for each folder (-):\n%s", diff)
 	}
 }
 

@@ -17,9 +17,9 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 	"go.uber.org/zap"
 
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/live"
+	"github.com/lightgw/lightgw/internal/daemon/live"
 	"github.com/lightgw/lightgw/test/browser/chromium"
 )
 
@@ -199,7 +199,7 @@ func TestMarkupStaysTextInTheLiveView(t *testing.T) {
 
 // The binary would need real chips for this, so the view is not told that they are simulated.
 func TestTheLiveViewOfRealChipsIsReadOnly(t *testing.T) {
-	cfg, problems := config.Load("../../configs/rear.yaml")
+	cfg, problems := configfile.Load("../../configs/rear.yaml")
 	if cfg == nil {
 		t.Fatal(problems)
 	}

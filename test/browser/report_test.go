@@ -16,12 +16,12 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
-	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/logfile"
-	"github.com/lightgw/lightgw/internal/replay"
-	"github.com/lightgw/lightgw/internal/report"
-	"github.com/lightgw/lightgw/internal/scenario"
-	"github.com/lightgw/lightgw/internal/timeline"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/report"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/bench/timeline"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/test/browser/chromium"
 )
 
@@ -34,7 +34,7 @@ func must(t testing.TB, err error) {
 
 func makeReport(t testing.TB, configPath, logPath, scenarioPath string) []byte {
 	t.Helper()
-	cfg, problems := config.Load(configPath)
+	cfg, problems := configfile.Load(configPath)
 	if cfg == nil {
 		t.Fatal(problems)
 	}

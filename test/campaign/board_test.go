@@ -8,6 +8,7 @@ import (
 	"testing/fstest"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
 // board is a random configuration.
@@ -57,7 +58,7 @@ func (b *board) load(version int, hardware string, wiring []string) error {
 
 	var problems []config.Problem
 	files := fstest.MapFS{"board.yaml": {Data: []byte(text.String())}, "lamps.dbc": {Data: lampsDBC}, "uds.key": {Data: []byte(secret)}}
-	if b.reloaded[version], problems = config.LoadFS(files, "board.yaml"); b.reloaded[version] == nil {
+	if b.reloaded[version], problems = configfile.LoadFS(files, "board.yaml"); b.reloaded[version] == nil {
 		return fmt.Errorf("%v in\n%s", problems, &text)
 	}
 	return nil

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/fault"
+	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/safety"
 )

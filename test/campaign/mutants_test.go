@@ -57,27 +57,27 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"return step{word: word, kind: lockStep}, true", "return step{word: r.model.ReadStatus | word&0, kind: lockStep}, true", "unlocked|false fault|rest",
 	},
 	{
-		"|| needs both sides", "internal/formula/eval.go",
+		"|| needs both sides", "internal/config/formula/eval.go",
 		"if a.True() || b.True() {", "if a.True() && b.Validity == lighting.Valid || b.True() && a.Validity == lighting.Valid {", wrongLight,
 	},
 	{
-		"?: needs both branches", "internal/formula/eval.go",
+		"?: needs both branches", "internal/config/formula/eval.go",
 		"return t.operands[1].eval(inputs, recall).after(a)", "return apply(func(x, _ float64) float64 { return x }, t.operands[1].eval(inputs, recall), t.operands[2].eval(inputs, recall)).after(a)", wrongLight,
 	},
 	{
-		"?? replaces only what has not come", "internal/formula/eval.go",
+		"?? replaces only what has not come", "internal/config/formula/eval.go",
 		"left.Validity == lighting.Valid {", "left.Validity != lighting.Pending {", wrongLight,
 	},
 	{
-		"valid() is true of what has not come", "internal/formula/eval.go",
+		"valid() is true of what has not come", "internal/config/formula/eval.go",
 		"false).Validity == lighting.Valid))", "false).Validity != lighting.Lost))", wrongLight,
 	},
 	{
-		"a false && hides a lost value", "internal/gateway/inputs.go",
+		"a false && hides a lost value", "internal/core/gateway/inputs.go",
 		"if result.ReadLost && !result.True() {", "if false {", wrongLight,
 	},
 	{
-		"an invalid value becomes the last value", "internal/gateway/signals.go",
+		"an invalid value becomes the last value", "internal/core/gateway/signals.go",
 		"&g.inputs.slots[s.slot]; valid {", "&g.inputs.slots[s.slot]; true {", wrongLight + "|fault",
 	},
 	{
@@ -97,7 +97,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"c.Trust == Flapping &&", "false &&", wrongLight,
 	},
 	{
-		"an unknown supervise_when counts as false", "internal/gateway/supervision.go",
+		"an unknown supervise_when counts as false", "internal/core/gateway/supervision.go",
 		"return !result.False(),", "return result.True(),", wrongLight + "|fault of M",
 	},
 	{
@@ -105,7 +105,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"s.paused, s.lastGood, s.lastHeard = false, now, now", "s.paused = false", "false fault: timeout",
 	},
 	{
-		"invalid is never reported", "internal/gateway/supervision.go",
+		"invalid is never reported", "internal/core/gateway/supervision.go",
 		"m.signalWith(safety.Invalid)", "m.signalWith(safety.Open)", "invalid M. is missing",
 	},
 	{
@@ -113,15 +113,15 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"if l.Rules[i].ended() {", "if i < 0 {", wrongLight,
 	},
 	{
-		"a lost ambient keeps its last value", "internal/gateway/derating.go",
+		"a lost ambient keeps its last value", "internal/core/gateway/derating.go",
 		"g.inputs.evaluate(g.cfg.Safety.Ambient)", "g.cfg.Safety.Ambient.Recall(g.inputs.slots)", wrongLight + "|failed is set",
 	},
 	{
-		"any ambient is plausible", "internal/gateway/derating.go",
+		"any ambient is plausible", "internal/core/gateway/derating.go",
 		"config.PlausibleAmbient(celsius)", "config.PlausibleAmbient(min(celsius, 100))", wrongLight + "|failed is set",
 	},
 	{
-		"the ambient is ignored", "internal/gateway/derating.go",
+		"the ambient is ignored", "internal/core/gateway/derating.go",
 		"if known {", "if known && ambient > 120 {", "too bright",
 	},
 	{
@@ -133,23 +133,23 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"now >= f.began+f.Time {", "now >= f.began+f.Time/2 {", wrongLight,
 	},
 	{
-		"a reload forgets what to hold", "internal/gateway/reload_lamps.go",
+		"a reload forgets what to hold", "internal/core/gateway/reload_lamps.go",
 		"g.inputs.suppose(l, validIfSeen)", "_ = validIfSeen", wrongLight,
 	},
 	{
-		"a restart waits for no message", "internal/gateway/takeover.go",
+		"a restart waits for no message", "internal/core/gateway/takeover.go",
 		"shortestTakeover = 2 * time.Second", "shortestTakeover = time.Millisecond", wrongLight,
 	},
 	{
-		"an override outlasts control_when", "internal/gateway/diagnostics.go",
+		"an override outlasts control_when", "internal/core/gateway/diagnostics.go",
 		"\t\tg.ecu.EndControl()\n", "", wrongLight,
 	},
 	{
-		"an override is faded", "internal/gateway/lamps.go",
+		"an override is faded", "internal/core/gateway/lamps.go",
 		"overridden || g.stopping", "overridden && g.stopping", wrongLight,
 	},
 	{
-		"only a lamp's last output counts for failed", "internal/gateway/failure.go",
+		"only a lamp's last output counts for failed", "internal/core/gateway/failure.go",
 		"failed = failed || badLED", "failed = badLED", "failed is missing",
 	},
 	{
@@ -157,11 +157,11 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"\treturn m.starved\n", "\treturn 0\n", "failed is missing",
 	},
 	{
-		"a supply that still lights a lamp fails it", "internal/gateway/failure.go",
+		"a supply that still lights a lamp fails it", "internal/core/gateway/failure.go",
 		"|| withoutPWM ||", "|| withoutPWM || faults.WeakSupply ||", "failed is set",
 	},
 	{
-		"a hung transfer never times out", "internal/gateway/hang.go",
+		"a hung transfer never times out", "internal/core/gateway/hang.go",
 		"if !b.busy || b.hung {", "if true {", "missed fault: bus_error",
 	},
 }

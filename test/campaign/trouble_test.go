@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 // The times that the gateway is held to. docs/safety.md states them.
@@ -155,7 +155,7 @@ func (b *board) randomTrouble(r *rand.Rand) *trouble {
 		t.until = t.from
 	}
 	t.Bus, t.unechoed = b.Chips[t.Chip].Bus, !b.chained(t.Chip)
-	if spec := simspec.Of(b.Config); !t.ofMessage() && kind != restart {
+	if spec := rig.SpecOf(b.Config); !t.ofMessage() && kind != restart {
 		if _, impossible := spec.ParseFault(string(kind), spec.Target(t.Fault)); impossible != nil {
 			return nil
 		}

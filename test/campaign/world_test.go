@@ -8,9 +8,8 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/rig"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 // tick is how often the checks look, besides at every change of a current.
@@ -76,7 +75,7 @@ func newWorld(seed uint64, measured times) (*world, error) {
 	w.addLEDs()
 	w.takeOver(w.troubles[0])
 
-	spec := simspec.Of(w.Config)
+	spec := rig.SpecOf(w.Config)
 	spec.Seed = seed
 	for _, bus := range spec.Buses {
 		for i := range bus.Chips {

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -38,11 +38,11 @@ func newBench(t *testing.T, a addressing) *bench {
 		"fd: false", fmt.Sprint("fd: ", a.fd)).Replace(b.read(b.configuration))
 	must(t, os.WriteFile(b.configuration, []byte(text), 0o600))
 
-	cfg, problems := config.Load(b.configuration)
+	cfg, problems := configfile.Load(b.configuration)
 	if cfg == nil {
 		t.Fatal(problems)
 	}
-	b.Player = player.Start(t, simspec.Of(cfg), player.Wiring{SPI: []int{0}, PWM: []int{0}, ERR: map[int]int{0: 0}})
+	b.Player = player.Start(t, rig.SpecOf(cfg), player.Wiring{SPI: []int{0}, PWM: []int{0}, ERR: map[int]int{0: 0}})
 	t.Cleanup(func() {
 		for _, breach := range b.Breaches() {
 			t.Error(breach)

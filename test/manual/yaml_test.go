@@ -12,9 +12,10 @@ import (
 	"strings"
 	"testing/fstest"
 
-	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/scenario"
-	"github.com/lightgw/lightgw/internal/yamlfile"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/text/textfile"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
 )
 
 func (r *reader) yaml(b block) error {
@@ -46,17 +47,17 @@ func (r *reader) yaml(b block) error {
 
 func (r *reader) load(name string, isScenario bool) error {
 	if !isScenario {
-		_, problems := config.Load(r.path(name))
+		_, problems := configfile.Load(r.path(name))
 		return asError(problems)
 	}
-	cfg, problems := config.Load(r.path(r.config))
+	cfg, problems := configfile.Load(r.path(r.config))
 	if cfg != nil {
 		_, problems = scenario.Load(r.path(name), cfg)
 	}
 	return asError(problems)
 }
 
-func asError(problems []yamlfile.Problem) (err error) {
+func asError(problems []textfile.Problem) (err error) {
 	for _, p := range problems {
 		p.File = filepath.Base(p.File)
 		err = errors.Join(err, errors.New(p.String()))

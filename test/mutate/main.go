@@ -34,15 +34,15 @@ type project struct {
 
 var lightgw = project{
 	root:     ".",
-	packages: []string{"safety", "lighting", "internal/gateway"},
+	packages: []string{"safety", "lighting", "internal/core/gateway"},
 	judges: []judge{
 		{dir: "safety"},
 		{dir: "lighting"},
-		{dir: "internal/gateway"},
-		{dir: "internal/rig"},
-		{dir: "internal/ecu"},
-		{dir: "internal/replay"},
-		{dir: "internal/report"},
+		{dir: "internal/core/gateway"},
+		{dir: "internal/sim/rig"},
+		{dir: "internal/diag/ecu"},
+		{dir: "internal/bench/replay"},
+		{dir: "internal/bench/report"},
 		{dir: "cmd/lightgw", realTime: true},
 		{dir: "test/campaign", short: true, last: true},
 	},

@@ -15,7 +15,7 @@ import (
 	"periph.io/x/conn/v3/gpio/gpioreg"
 	"periph.io/x/host/v3"
 
-	"github.com/lightgw/lightgw/internal/board"
+	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/test/guest"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/board"
+	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/test/guest"
 )

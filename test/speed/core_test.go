@@ -14,12 +14,11 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/e2e"
-	"github.com/lightgw/lightgw/internal/canlink"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
-	"github.com/lightgw/lightgw/internal/rig"
+	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
 const ms = time.Millisecond
@@ -48,7 +47,7 @@ func switchFrame(on int) can.Frame {
 }
 
 func newRig(t testing.TB, cfg *config.Config) *rig.Rig {
-	r, err := rig.New(cfg, simspec.Of(cfg), rig.Outputs{})
+	r, err := rig.New(cfg, rig.SpecOf(cfg), rig.Outputs{})
 	must(t, err)
 	return r
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
 func must(t testing.TB, err error) {
@@ -29,7 +30,7 @@ func exampleFolder(t testing.TB) string {
 }
 
 func load(t testing.TB, path string) *config.Config {
-	cfg, problems := config.Load(path)
+	cfg, problems := configfile.Load(path)
 	if cfg == nil {
 		t.Fatal(problems)
 	}

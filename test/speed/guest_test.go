@@ -18,10 +18,10 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/board"
 	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -83,7 +83,7 @@ func newLampBench(b *testing.B) *lampBench {
 	socket, err := can.Dial("vcan0", can.Options{})
 	must(b, err)
 	b.Cleanup(func() { must(b, socket.Close()) })
-	return &lampBench{Player: player.Start(b, simspec.Of(load(b, minimal)), player.Wiring{SPI: []int{0}}), b: b, socket: socket}
+	return &lampBench{Player: player.Start(b, rig.SpecOf(load(b, minimal)), player.Wiring{SPI: []int{0}}), b: b, socket: socket}
 }
 
 // toggle returns the time from the frame to the latch, or false if that never comes. It looks after each pause.
@@ -214,7 +214,7 @@ func TestCountAllocations(t *testing.T) {
 
 // BenchmarkAllocations switches lamps ten times a second, with an LED open.
 func BenchmarkAllocations(b *testing.B) {
-	p := player.Start(b, simspec.Of(load(b, mixed)), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
+	p := player.Start(b, rig.SpecOf(load(b, mixed)), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
 	p.Inject(sim.Open, "left.2")
 	defer start(b, exec.Command("cangen", "vcan0", "-I", "100", "-L", "1", "-D", "i", "-g", "100"))()
 	for b.Loop() {

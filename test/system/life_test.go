@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -64,7 +64,7 @@ func TestSIGHUPReloadsWithoutAFlicker(t *testing.T) {
 	b.edit(".yaml", "lamps:\n", "lamps:\n  fog: {outputs: [left.11], rules: [{when: Fog, level: 100%}]}\n")
 	b.edit(".yaml", "messages:\n", "messages:\n    Weather: {timeout: none}\n")
 	b.edit(".dbc", "BO_ 1296", "BO_ 300 Weather: 1 BCM\n SG_ Fog : 0|1@1+ (1,0) [0|1] \"\" LGW\n\nBO_ 1296")
-	b.Do(func(board *sim.Board) { board.Refit(simspec.Of(load(t, b.path))) })
+	b.Do(func(board *sim.Board) { board.Refit(rig.SpecOf(load(t, b.path))) })
 	b.signal(syscall.SIGHUP)
 	b.await("lightgw", `reloaded`)
 	guest.Shell(t, "cansend vcan0 12C#01") // which the socket's first filter would drop

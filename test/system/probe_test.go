@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -20,7 +20,7 @@ func TestProbeFindsSwappedLinesAndWalks(t *testing.T) {
 	b.edit(".yaml", "interface: vcan0", "interface: can9\n  bitrate: 125k")
 	b.edit(".yaml", "left.0-3, centre.0-5", "left.0, centre.0")
 	b.edit(".yaml", "left.6-7", "left.7")
-	b.Player = player.Start(t, simspec.Of(load(t, b.path)), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
+	b.Player = player.Start(t, rig.SpecOf(load(t, b.path)), player.Wiring{SPI: []int{0}, PWM: []int{0, 1}, ERR: map[int]int{0: 0}})
 	b.start("cangen", "can9", "-I", "100", "-L", "1", "-g", "100")
 	probe := func(status int, want string, flags ...string) {
 		cmd := exec.Command("lightgw", append([]string{"probe", "-c", b.path, "--listen", "1s"}, flags...)...)

@@ -14,8 +14,9 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -44,7 +45,7 @@ func newBench(t *testing.T) *bench {
 }
 
 func load(t *testing.T, path string) *config.Config {
-	cfg, problems := config.Load(path)
+	cfg, problems := configfile.Load(path)
 	if cfg == nil {
 		t.Fatal(problems)
 	}
@@ -53,7 +54,7 @@ func load(t *testing.T, path string) *config.Config {
 
 func newBenchOf(t *testing.T, path string, wiring player.Wiring, flags ...string) *bench {
 	b := &bench{t: t, path: path, folder: t.TempDir(), flags: flags}
-	b.Player = player.Start(t, simspec.Of(load(t, path)), wiring)
+	b.Player = player.Start(t, rig.SpecOf(load(t, path)), wiring)
 	t.Cleanup(func() {
 		for _, breach := range b.Breaches() {
 			t.Error(breach)

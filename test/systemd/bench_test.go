@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/sim"
-	"github.com/lightgw/lightgw/internal/simspec"
+	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/test/guest"
 	"github.com/lightgw/lightgw/test/player"
 )
@@ -74,11 +74,11 @@ func newBench(t *testing.T) *bench {
 }
 
 func simSpec(t *testing.T, file string) sim.Spec {
-	cfg, problems := config.Load(boards + file)
+	cfg, problems := configfile.Load(boards + file)
 	if cfg == nil {
 		t.Fatal(problems)
 	}
-	return simspec.Of(cfg)
+	return rig.SpecOf(cfg)
 }
 
 func (b *bench) guestFile(path string) string {

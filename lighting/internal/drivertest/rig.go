@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/drivers"
+	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/lighting"
 )
 

@@ -1,0 +1,168 @@
+// Package replay plays a log and a scenario to the gateway, on simulated chips and in virtual time.
+// Transmit plays the same frames onto a bus instead, in real time.
+package replay
+
+import (
+	"slices"
+	"time"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/bench/timeline"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/sim/rig"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	// settleTime is the most that the last frame gets to reach its lamps and the bus.
+	settleTime = 200 * time.Millisecond
+
+	// stride bounds how much of the timeline waits in memory to be sorted.
+	stride = time.Second
+)
+
+// Options says what to play, and where the results go.
+type Options struct {
+	Log      *logfile.Log       // nil: none
+	Scenario *scenario.Scenario // nil: none
+
+	Entry func(*timeline.Entry)
+	Sent  func(at time.Duration, frame *can.Frame) // by the gateway; may be nil
+	Warn  func(string)
+
+	// These only look on: the replay is the same with and without them. Any may be nil.
+	Temperature func(at time.Duration, chip int, celsius float64)
+	Powered     func(*sim.Board)       // before the first transfer
+	Skipping    func(to time.Duration) // the rest of a log's long gap
+}
+
+// Result is how a replay went.
+type Result struct {
+	End      time.Duration
+	Verdicts []Verdict // in the scenario's order
+	Breaches []sim.Breach
+}
+
+type player struct {
+	Options
+	cfg         *config.Config
+	rig         *rig.Rig
+	meter       *rig.Meter
+	sorter      timeline.Sorter
+	stage       *stage
+	judge       *judge
+	thermometer thermometer
+
+	flushedAt time.Duration
+}
+
+// Run plays until the scenario's duration, or else to the end of the log and
+// of all that the scenario names. An error is one in the log.
+func Run(cfg *config.Config, options Options) (Result, error) {
+	if options.Scenario == nil {
+		options.Scenario = &scenario.Scenario{}
+	}
+	p := &player{Options: options, cfg: cfg, judge: newJudge(cfg, options.Scenario.Expectations)}
+	p.sorter.Write = func(e *timeline.Entry) {
+		p.judge.see(e)
+		p.Entry(e)
+	}
+	var err error
+	if p.rig, err = rig.New(cfg, rig.SpecOf(cfg), rig.Outputs{Send: p.sent, Emit: p.report}); err != nil {
+		return Result{}, err
+	}
+	if p.Powered != nil {
+		p.Powered(p.rig.Board)
+	}
+	p.meter = rig.NewMeter(cfg, p.rig.Board, func(r rig.Reading) {
+		p.sorter.Add(timeline.Entry{At: r.At, Kind: timeline.Measured, Reading: r})
+	})
+	p.stage = newStage(cfg, p.Scenario, p.rig, p.sorter.Add)
+	p.thermometer.attach(p.rig.Board, len(cfg.Chips), p.Temperature)
+
+	if p.Log != nil {
+		err = p.playLog()
+	}
+	if err == nil {
+		p.playRest()
+	}
+	p.flush(lighting.Never)
+	end := p.rig.Now()
+	verdicts := append(p.judge.finish(end), p.stage.tester.finish(end)...)
+	slices.SortStableFunc(verdicts, func(a, b Verdict) int { return a.Line - b.Line })
+	return Result{End: end, Verdicts: verdicts, Breaches: p.rig.Board.Breaches()}, err
+}
+
+func (p *player) playRest() {
+	if p.Scenario.Duration > 0 {
+		p.runUntil(p.Scenario.Duration)
+		return
+	}
+	p.runUntil(lastMention(p.Scenario))
+	for due := p.stage.tester.due(); due != lighting.Never; due = p.stage.tester.due() {
+		p.runUntil(due)
+	}
+	p.rig.Settle(settleTime)
+}
+
+func (p *player) sent(at time.Duration, frame *can.Frame) {
+	p.judge.overhear(at, frame)
+	p.stage.tester.overhear(at, frame)
+	if p.Sent != nil {
+		p.Sent(at, frame)
+	}
+}
+
+func (p *player) report(e gateway.Event) {
+	if e.Kind == gateway.SignalSaturated {
+		p.Warn(e.Saturation())
+	}
+	p.sorter.Add(timeline.Entry{At: e.At, Kind: timeline.Reported, Event: e})
+}
+
+// runUntil also plays the scenario's part, up to and including that time.
+func (p *player) runUntil(end time.Duration) {
+	for {
+		next := min(end, p.stage.due(), p.flushedAt+stride)
+		p.rig.RunUntil(next)
+		p.stage.play()
+		p.thermometer.sample(next)
+		if next >= p.flushedAt+stride {
+			p.flush(next)
+		}
+		if next >= end {
+			return
+		}
+	}
+}
+
+func (p *player) flush(now time.Duration) {
+	p.flushedAt = now
+	p.meter.Flush(now)
+	p.sorter.Flush(now - rig.MeterLag)
+	p.judge.catchUp(min(now-rig.MeterLag, p.rig.Now()))
+}
+
+// lastMention returns the latest time that a scenario names.
+func lastMention(s *scenario.Scenario) (last time.Duration) {
+	for _, send := range s.Sends {
+		last = max(last, send.At)
+	}
+	for _, injection := range s.Injections {
+		last = max(last, injection.At+settleTime, injection.Until)
+	}
+	for _, ambient := range s.Ambients {
+		last = max(last, ambient.At)
+	}
+	for _, request := range s.Requests {
+		last = max(last, request.At)
+	}
+	for _, e := range s.Expectations {
+		last = max(last, e.From, e.Until)
+	}
+	return last
+}

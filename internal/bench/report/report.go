@@ -1,0 +1,176 @@
+// Package report gathers a replay, and writes it as one HTML page that needs no other file.
+package report
+
+import (
+	"math"
+	"strings"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/bench/replay"
+	"github.com/lightgw/lightgw/internal/bench/timeline"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/sim/rig"
+)
+
+// Report holds every change of a replay.
+type Report struct {
+	cfg    *config.Config
+	played []string // the log and the scenario
+	why    *explainer
+
+	lamps, dies                []*lane
+	mode                       *lane
+	signals                    signals
+	faults, derating, scenario laneSet
+}
+
+// colorOf returns the colour in which a reading is drawn, as 0xRRGGBB.
+// Lamps without colours are all drawn alike.
+func colorOf(reading rig.Reading) float64 {
+	const amber = 0xF5A623
+	if c := reading.Color; c != [3]byte{} {
+		return float64(int(c[0])<<16 | int(c[1])<<8 | int(c[2]))
+	}
+	return amber
+}
+
+// Attach returns the report of a replay that is then run with these options. Their Entry is still called.
+func Attach(cfg *config.Config, options *replay.Options) *Report {
+	r := newReport(cfg)
+	if options.Log != nil {
+		r.played = append(r.played, options.Log.Name())
+	}
+	if options.Scenario != nil {
+		r.played = append(r.played, options.Scenario.Path)
+	}
+	entry := options.Entry
+	options.Entry = func(e *timeline.Entry) {
+		r.add(e)
+		entry(e)
+	}
+	options.Temperature = func(at time.Duration, chip int, celsius float64) {
+		r.dies[chip].Steps.set(at, math.Round(10*celsius)/10)
+	}
+	return r
+}
+
+func newReport(cfg *config.Config) *Report {
+	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: newSignals(cfg)}
+	for i := range cfg.Lamps {
+		r.lamps = append(r.lamps, &lane{
+			Name: cfg.Lamps[i].Name, Kind: lampLane, Unit: "%", Reads: signalsBehind(cfg, i),
+			Steps: startingAt(0), Color: startingAt(colorOf(rig.Reading{})), Why: []int{r.why.start()},
+		})
+	}
+	for _, chip := range cfg.Chips {
+		r.dies = append(r.dies, &lane{Name: chip.Name, Kind: curveLane, Tone: "heat", Unit: "°C", Steps: &series{}})
+	}
+	r.mode = &lane{Name: "mode", Kind: stateLane, Tone: "limp", Steps: startingAt(float64(status.Normal))}
+	for _, mode := range []status.Mode{status.Normal, status.LimpHome, status.Stopped} {
+		r.mode.Labels = append(r.mode.Labels, label{float64(mode), mode.String()})
+	}
+	return r
+}
+
+func (r *Report) add(e *timeline.Entry) {
+	switch e.Kind {
+	case timeline.Measured:
+		r.addReading(e.Reading)
+	case timeline.Reported:
+		r.addEvent(&e.Event)
+	case timeline.Staged:
+		r.addStaged(e)
+	case timeline.Asked:
+		r.scenario.mark("requests", e.At, "request "+timeline.Hex(e.Data))
+	case timeline.Answered:
+		r.scenario.mark("requests", e.At, "answer "+timeline.Answer(e.Data))
+	}
+}
+
+func (r *Report) addReading(reading rig.Reading) {
+	l := r.lamps[reading.Lamp]
+	l.Why = append(l.Why, r.why.explain(reading, l.Steps.last()))
+	l.Steps.add(reading.At, reading.Percent)
+	l.Color.set(reading.At, colorOf(reading))
+}
+
+func (r *Report) addEvent(e *gateway.Event) {
+	switch e.Kind {
+	case gateway.LampDecided:
+		r.why.decided(e.At, e.Lamp, e.Verdict)
+	case gateway.SignalChanged:
+		r.signals.lanes[e.Input].Steps.set(e.At, e.Value)
+	case gateway.ValidityChanged:
+		r.signals.lanes[e.Input].Health.set(e.At, float64(e.Validity))
+	case gateway.ModeChanged:
+		r.mode.Steps.set(e.At, float64(e.Mode))
+	case gateway.DeratingChanged:
+		r.derating.span(r.cfg.Chips[e.Chip].Name+" derating", "heat", "derating").Steps.add(e.At, truth(e.Active))
+		r.why.derated(e.At, e.Chip, e.Active)
+	case gateway.FaultChanged:
+		r.addFault(e)
+	default:
+	}
+}
+
+func (r *Report) addFault(e *gateway.Event) {
+	l := r.faults.span(e.Fault.Name(r.cfg), "fault", "active")
+	l.Steps.add(e.At, truth(e.Active))
+	if e.Detail != nil {
+		l.Note = e.Detail.Error()
+	}
+	if e.Fault.Lamp != fault.None {
+		l.Note = "of the lamp " + r.cfg.Lamps[e.Fault.Lamp].Name
+	}
+	r.why.reported(e.At, e.Fault, e.Active, func(lamp, reason int) {
+		why := r.lamps[lamp].Why
+		why[len(why)-1] = reason
+	})
+}
+
+func (r *Report) addStaged(e *timeline.Entry) {
+	switch {
+	case e.Injected == nil:
+		r.scenario.mark("events", e.At, e.Note)
+		return
+	case e.Injected.Kind.OneShot():
+		r.scenario.mark("events", e.At, e.Note)
+	default:
+		_, name, _ := strings.Cut(e.Note, " ")
+		r.scenario.span(name, "staged", "injected").Steps.set(e.At, truth(e.Active))
+	}
+	r.why.injected(e.At, *e.Injected, e.Active)
+}
+
+// laneSet gains a lane for each thing that happens, in order of first appearance.
+type laneSet struct {
+	lanes  []*lane
+	byName map[string]*lane
+}
+
+func (s *laneSet) get(name string, create func() *lane) *lane {
+	if s.byName == nil {
+		s.byName = map[string]*lane{}
+	}
+	if s.byName[name] == nil {
+		s.byName[name] = create()
+		s.lanes = append(s.lanes, s.byName[name])
+	}
+	return s.byName[name]
+}
+
+func (s *laneSet) span(name, tone, state string) *lane {
+	return s.get(name, func() *lane {
+		return &lane{Name: name, Kind: stateLane, Tone: tone, Steps: startingAt(0), Labels: []label{{0, ""}, {1, state}}}
+	})
+}
+
+func (s *laneSet) mark(name string, at time.Duration, text string) {
+	l := s.get(name, func() *lane { return &lane{Name: name, Kind: markLane, Tone: "staged", Steps: &series{}} })
+	index := float64(len(l.Labels))
+	l.Labels = append(l.Labels, label{index, text})
+	l.Steps.add(at, index)
+}

@@ -1,0 +1,106 @@
+package scenario
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/text/quantity"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
+	"github.com/lightgw/lightgw/safety"
+)
+
+func (l *loader) expectation(v yamlfile.Value) Expectation {
+	fields, at := v.Fields(expectationSchema), v.Position()
+	e := Expectation{File: at.File, Line: at.Line}
+	l.timing(fields, &e)
+	switch {
+	case fields.Has("lamp"):
+		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode", "message", "signals")
+		l.lamp(fields, &e)
+	case fields.Has("fault"):
+		fields.Refuse("does not belong in an expectation of a fault", "level", "color", "tolerance", "mode", "message", "signals")
+		l.fault(fields, &e)
+	case fields.Has("mode"):
+		fields.Refuse("does not belong in an expectation of a mode", "level", "color", "tolerance", "target", "active", "message", "signals")
+		e.Subject = OfMode
+		e.Mode, _ = yamlfile.Choose(fields.Get("mode"), []status.Mode{status.Normal, status.LimpHome})
+	case fields.Has("message") || fields.Has("signals"):
+		fields.Refuse("does not belong in an expectation of a message", "level", "color", "target", "active")
+		l.message(fields, &e)
+	case fields.Complete:
+		fields.Errorf("an expectation needs a subject; add lamp and level, or fault, or mode, or message and signals")
+	}
+	return e
+}
+
+func (l *loader) timing(fields yamlfile.Fields, e *Expectation) {
+	moment := func(v yamlfile.Value) time.Duration {
+		t, _ := v.Duration(0, latestTime)
+		return t
+	}
+	switch {
+	case fields.Has("never"):
+		if never, ok := fields.Get("never").Bool(); ok && !never {
+			fields.Get("never").Errorf("never can only be true; for something that must happen, use after and within")
+		}
+		fields.Refuse("does not go with never, which takes from and until", "at", "after", "within")
+		e.Timing, e.From = Never, moment(fields.Get("from"))
+		e.Until = readUntil(fields.Get("until"), e.From)
+	case fields.Has("at"):
+		fields.Refuse("does not go with at", "after", "within", "from", "until")
+		e.Timing, e.From = At, moment(fields.Get("at"))
+		e.Until = e.From
+	case fields.Has("after") || fields.Has("within"):
+		fields.Refuse("does not go with after and within", "from", "until")
+		span, _ := fields.Need("within", "100ms").Duration(time.Microsecond, latestTime)
+		e.Timing, e.From = Within, moment(fields.Need("after", "2s"))
+		e.Until = e.From + span
+	case fields.Has("from") || fields.Has("until"):
+		e.Timing, e.From = Throughout, moment(fields.Need("from", "2s"))
+		e.Until = readUntil(fields.Need("until", "4s"), e.From)
+	case fields.Complete:
+		fields.Errorf("an expectation needs a time; add at, or after and within, or from and until, or never: true")
+	}
+	if end := max(e.From, e.Until); l.duration > 0 && end > l.duration {
+		fields.Errorf("this expectation runs to %v, beyond the duration of %v; make it earlier, or the duration longer", end, l.duration)
+	}
+}
+
+func (l *loader) lamp(fields yamlfile.Fields, e *Expectation) {
+	e.Subject = OfLamp
+	e.Color, _ = configfile.ReadColor(fields.Get("color"))
+	if name, ok := fields.Get("lamp").Text(); ok {
+		if e.Lamp, ok = l.lamps.find(name); !ok {
+			fields.Get("lamp").Unknown("lamp", name, l.lamps.all, "use a name from the configuration's lamps")
+		} else if !l.cfg.Lamps[e.Lamp].RGB {
+			fields.Refuse("is for a lamp with rgb", "color")
+		}
+	}
+	level, _ := configfile.ReadLevel(fields.Need("level", "100%"))
+	tolerance, given := fields.Get("tolerance").Quantity(quantity.Percentage, 0, 100)
+	e.Level, e.Tolerance, e.HasTolerance = level/100, tolerance/100, given
+}
+
+func (l *loader) fault(fields yamlfile.Fields, e *Expectation) {
+	active, given := fields.Get("active").Bool()
+	kind, known := yamlfile.Choose(fields.Get("fault"), safety.FaultKinds())
+	e.Subject, e.Fault, e.Active = OfFault, kind, active || !given
+	if !known {
+		return
+	}
+	targets := l.targetsOf(kind)
+	if len(targets.all) == 0 {
+		fields.Get("fault").Errorf("this configuration can never report %v; %s, or remove the expectation", kind, needs(kind))
+		return
+	}
+	name, ok := fields.Get("target").Text()
+	if i, found := targets.find(name); found {
+		e.Target = targets.all[i]
+		if kind == safety.ChainBroken && !l.cfg.Chips[l.cfg.Buses[i].Chips[0]].Chained() {
+			fields.Get("target").Warnf("this bus is no chain, so it never has chain_broken; expect no_answer of its chips")
+		}
+	} else if ok {
+		l.refuseTarget(fields.Get("target"), name, kind)
+	}
+}

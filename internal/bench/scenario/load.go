@@ -1,0 +1,126 @@
+package scenario
+
+import (
+	"cmp"
+	"io/fs"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/internal/sim/rig"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
+	"github.com/lightgw/lightgw/safety"
+)
+
+const latestTime = 1000 * time.Hour
+
+var (
+	fileSchema        = schema("a scenario", "version duration send inject ambient uds expect")
+	sendSchema        = schema("a send", "at message signals stop corrupt")
+	injectionSchema   = schema("an injection", "at until fault target value rate")
+	ambientSchema     = schema("an ambient", "at temperature")
+	expectationSchema = schema("an expectation", "at after within from until never lamp level color tolerance fault target active mode message signals")
+	requestSchema     = schema("a request", "at request functional answer refused unlock")
+)
+
+func schema(of, keys string) yamlfile.Schema {
+	return yamlfile.Schema{Of: of, Keys: strings.Fields(keys)}
+}
+
+// Load reads a scenario for a configuration. It returns every problem, in the
+// order of the file, and no scenario if any of them is an error.
+func Load(path string, cfg *config.Config) (*Scenario, []config.Problem) {
+	return load(yamlfile.Files{}, path, cfg)
+}
+
+// LoadFS is Load for a file of fsys.
+func LoadFS(fsys fs.FS, path string, cfg *config.Config) (*Scenario, []config.Problem) {
+	return load(yamlfile.Files{FS: fsys}, path, cfg)
+}
+
+type loader struct {
+	cfg      *config.Config
+	board    sim.Spec
+	lamps    nameList
+	targets  map[safety.FaultKind]nameList
+	sent     []*dbc.Message // by the gateway
+	duration time.Duration
+}
+
+func load(files yamlfile.Files, path string, cfg *config.Config) (*Scenario, []config.Problem) {
+	file := yamlfile.Load(files, path)
+	s := &Scenario{Path: path}
+	if root := file.Root(); yamlfile.CheckVersion(root) {
+		newLoader(cfg).read(root.Fields(fileSchema), s)
+		if !file.Failed() && s.Duration == 0 && len(s.Sends)+len(s.Injections)+len(s.Ambients)+len(s.Requests)+len(s.Expectations) == 0 {
+			root.Errorf("the scenario is empty; give it a duration, or something to send, inject or expect")
+		}
+	}
+	if file.Failed() {
+		return nil, file.Problems()
+	}
+	return s, file.Problems()
+}
+
+func newLoader(cfg *config.Config) *loader {
+	l := &loader{cfg: cfg, board: rig.SpecOf(cfg), targets: map[safety.FaultKind]nameList{}, sent: sentMessages(cfg)}
+	for _, lamp := range cfg.Lamps {
+		l.lamps.add(lamp.Name)
+	}
+	return l
+}
+
+func (l *loader) read(file yamlfile.Fields, s *Scenario) {
+	l.duration, _ = file.Get("duration").Duration(time.Millisecond, latestTime)
+	s.Duration = l.duration
+	s.Sends = each(file.Get("send"), l.send)
+	s.Injections = each(file.Get("inject"), l.injection)
+	s.Ambients = each(file.Get("ambient"), l.ambient)
+	s.Requests = each(file.Get("uds"), l.request)
+	s.Expectations = each(file.Get("expect"), l.expectation)
+	slices.SortStableFunc(s.Sends, func(a, b Send) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(s.Injections, func(a, b Injection) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(s.Requests, func(a, b Request) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(s.Ambients, func(a, b Ambient) int { return cmp.Compare(a.At, b.At) })
+}
+
+func each[T any](list yamlfile.Value, read func(yamlfile.Value) T) (all []T) {
+	items, _ := list.List()
+	for _, item := range items {
+		all = append(all, read(item))
+	}
+	return all
+}
+
+// choose returns the option that v names.
+// start returns the time of a send, an injection or an ambient.
+func (l *loader) start(fields yamlfile.Fields) time.Duration {
+	at, _ := fields.Need("at", "2s").Duration(0, latestTime)
+	if l.duration > 0 && at > l.duration {
+		fields.Get("at").Warnf("this comes after the duration of %v, so it never happens; make it earlier, or the duration longer", l.duration)
+	}
+	return at
+}
+
+// readUntil returns the end of a span, or 0 if it has none.
+func readUntil(v yamlfile.Value, start time.Duration) time.Duration {
+	until, given := v.Duration(0, latestTime)
+	if given && until <= start {
+		v.Errorf("until is the time of the end, and must come after the start at %v; make it later", start)
+	}
+	return until
+}
+
+// ambient reads {at: 5s, temperature: 85C}, or a bare temperature for the start.
+func (l *loader) ambient(v yamlfile.Value) (a Ambient) {
+	if !v.IsScalar() {
+		fields := v.Fields(ambientSchema)
+		a.At, v = l.start(fields), fields.Need("temperature", "85C")
+	}
+	a.Celsius, _ = configfile.ReadAmbient(v)
+	return a
+}

@@ -1,0 +1,126 @@
+package configfile
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/text/suggest"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
+)
+
+// purpose is what an expression is for.
+type purpose struct {
+	signalsOnly bool
+	result      *dbc.Signal
+	lampReads   *[]lampRead // collects the lamps that it reads, if not nil
+}
+
+// expression returns nil for one that is absent or wrong.
+func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
+	text, ok := v.Text()
+	if !ok {
+		return nil
+	}
+	f, mistakes := formula.Compile(text, formula.Context{
+		Result: p.result,
+		Resolve: func(name []string) (formula.Variable, error) {
+			input, err := l.input(v, name)
+			if err != nil {
+				return formula.Variable{}, err
+			}
+			if p.signalsOnly && input.Kind != config.SignalValue {
+				return formula.Variable{}, fmt.Errorf("%s can read only signals; remove %s", v.Name(), strings.Join(name, "."))
+			}
+			if p.lampReads != nil && (input.Kind == config.LampFailed || input.Kind == config.LampLevel) {
+				*p.lampReads = append(*p.lampReads, lampRead{input, v})
+			}
+			return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal}, nil
+		},
+	})
+	for _, mistake := range mistakes {
+		if !l.file.Full() {
+			l.file.Report(v.PositionAt(mistake.Offset).Problem(mistake.Text))
+		}
+	}
+	return f
+}
+
+func (l *loader) slot(input config.Input, at config.Position) int {
+	slot, found := l.slots[input]
+	if !found {
+		slot = len(l.cfg.Inputs)
+		l.slots[input], l.cfg.Inputs = slot, append(l.cfg.Inputs, input)
+		l.cfg.Checks = append(l.cfg.Checks, config.SignalCheck{Source: at})
+	}
+	return slot
+}
+
+// lookup is what a name was found to be.
+type lookup struct {
+	input config.Input
+	err   error
+}
+
+// input remembers its answers, since a suggestion costs a pass over the whole DBC.
+func (l *loader) input(v yamlfile.Value, name []string) (config.Input, error) {
+	key := strings.Join(name, "`")
+	found, known := l.resolved[key]
+	if !known {
+		if l.unknownNames > yamlfile.MaxErrors {
+			return config.Input{}, formula.ErrReported
+		}
+		found.input, found.err = l.resolve(v.Position(), name)
+		if found.err != nil && !errors.Is(found.err, formula.ErrReported) {
+			l.unknownNames++
+		}
+		l.resolved[key] = found
+	}
+	return found.input, found.err
+}
+
+func (l *loader) resolve(at config.Position, name []string) (config.Input, error) {
+	isSignal := len(name) == 1 || len(name) == 2 && l.cfg.DBC != nil && l.cfg.DBC.ByName(name[0]) != nil
+	switch {
+	case strings.Join(name, ".") == "gateway.limp_home":
+		return config.Input{Kind: config.LimpHome}, nil
+	case isSignal:
+	case name[0] == "gateway":
+		return config.Input{}, errors.New("the gateway has no such property; write gateway.limp_home")
+	case name[0] == "lamps":
+		return property(&l.lamps, name, []string{"failed", "level"}, config.LampFailed, config.LampLevel)
+	case name[0] == "chips":
+		return property(&l.chips, name, []string{"derated"}, config.ChipDerated)
+	}
+	m, s, err := l.signals.find(l.cfg.DBC, name)
+	if err != nil {
+		return config.Input{}, err
+	}
+	if !l.use(at, m, s) {
+		return config.Input{}, formula.ErrReported
+	}
+	index, err := l.receive(at, m)
+	if err == nil {
+		err = clashWithProtection(l.defaulted[m], s)
+	}
+	return config.Input{Kind: config.SignalValue, Index: index, Signal: s}, err
+}
+
+// property resolves a name such as lamps.stop.failed.
+func property(owners *names, name, properties []string, kinds ...config.InputKind) (config.Input, error) {
+	index, err := owners.find(name[1])
+	if err != nil {
+		return config.Input{}, err
+	}
+	choices := make([]string, len(properties))
+	for i, p := range properties {
+		if len(name) == 3 && name[2] == p {
+			return config.Input{Kind: kinds[i], Index: index}, nil
+		}
+		choices[i] = name[0] + "." + name[1] + "." + p
+	}
+	return config.Input{}, fmt.Errorf("a %s has no such property; write %s", owners.thing, suggest.Or(choices))
+}

@@ -1,0 +1,107 @@
+// Package configfile loads a configuration file and its DBC files into the model of package config.
+package configfile
+
+import (
+	"errors"
+	"io/fs"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
+)
+
+// The limits of a configuration. Those on counts follow from the fields of the fault frame.
+const (
+	maxBuses      = 15
+	maxChainChips = 32
+	maxChips      = 255
+	maxLines      = 255
+	maxLamps      = 4095
+	maxMessages   = 255 // received; and as many published
+	maxDBCs       = 32
+)
+
+// Load reads a configuration and its DBC files. It returns every problem, in the
+// order of the file, and no configuration if any of them is an error.
+func Load(path string) (*config.Config, []config.Problem) { return load(yamlfile.Files{}, path) }
+
+// LoadFS is Load for the files of fsys.
+func LoadFS(fsys fs.FS, path string) (*config.Config, []config.Problem) {
+	return load(yamlfile.Files{FS: fsys}, path)
+}
+
+// Errors joins the problems that are errors, one to a line, and passes the others to warn.
+func Errors(problems []config.Problem, warn func(config.Problem)) error {
+	var errs []error
+	for _, p := range problems {
+		if p.Warning {
+			warn(p)
+		} else {
+			errs = append(errs, errors.New(p.String()))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// loader builds a Config. What has a mistake still takes its place in it, with
+// zero values, so that whatever names it does not fail as well.
+type loader struct {
+	files yamlfile.Files
+	file  *yamlfile.File
+	cfg   *config.Config
+
+	lines, chips, lamps names
+	signals             signalIndex
+	usedFlaws           map[dbc.Flaw]bool
+
+	received        map[*dbc.Message]int              // indexes cfg.Messages
+	firstUses       []config.Position                 // of each of them
+	messagesPartial bool                              // a mistake may have hidden an entry of can.messages
+	defaulted       map[*dbc.Message][]protectedField // where E2E is only assumed to be
+
+	slots        map[config.Input]int
+	resolved     map[string]lookup
+	unknownNames int
+
+	outputOwners map[[2]int]int // the lamp on a chip's channel
+	lampReads    [][]lampRead
+
+	claims        []claim
+	diagnosticIDs []diagnosticID
+}
+
+func load(files yamlfile.Files, path string) (*config.Config, []config.Problem) {
+	l := loader{
+		files: files, file: yamlfile.Load(files, path), cfg: &config.Config{Path: path},
+		lines: newNames("PWM line", "pwm"), chips: newNames("chip", "buses"), lamps: newNames("lamp", "lamps"),
+		usedFlaws: map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, defaulted: map[*dbc.Message][]protectedField{},
+		slots: map[config.Input]int{}, resolved: map[string]lookup{}, outputOwners: map[[2]int]int{},
+	}
+	if root := l.file.Root(); yamlfile.CheckVersion(root) {
+		l.sections(root.Fields(fileSchema))
+	}
+	if l.file.Failed() {
+		return nil, l.file.Problems()
+	}
+	return l.cfg, l.file.Problems()
+}
+
+// sections reads each after those that it refers to.
+func (l *loader) sections(file yamlfile.Fields) {
+	file.Need("version", "1")
+	can := file.Need("can", "{dbc: body.dbc}").Fields(canSchema)
+	l.can(can)
+	l.pwm(file.Get("pwm"))
+	l.buses(file)
+	l.lampSection(file.Need("lamps", "{stop: {outputs: [left.0-3], rules: [{when: Brake, level: 100%}]}}"))
+	l.safety(file.Get("safety").Fields(safetySchema))
+	l.diagnostics(file.Get("diagnostics"))
+	publishedAt := l.publish(file.Get("publish"))
+	l.status(file.Get("status"), publishedAt)
+	l.checkDiagnosticIDs(publishedAt)
+	l.sharePageTimeouts()
+	l.checkCodes()
+	l.warnOfClassicLink(can.Get("bitrate"))
+	l.warnOfIdleLines()
+	l.warnOfUnusedFlaws()
+}

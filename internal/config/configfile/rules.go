@@ -1,0 +1,160 @@
+package configfile
+
+import (
+	"cmp"
+	"encoding/hex"
+	"strings"
+	"time"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/text/quantity"
+	"github.com/lightgw/lightgw/internal/text/suggest"
+	"github.com/lightgw/lightgw/internal/text/yamlfile"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+const (
+	minFlashHz, maxFlashHz     = 0.1, 25
+	minFlashDuty, maxFlashDuty = 5, 95 // percent
+	maxAnimation               = time.Minute
+)
+
+func (l *loader) rules(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampRead) (rules []config.Rule) {
+	items, _ := fields.NeedList("rules", "[{when: Brake, level: 100%}]")
+	for i, item := range items {
+		fields := item.Fields(ruleSchema)
+		rule := l.rule(lamp, fields, reads)
+		// One that reads a signal is skipped while that is lost.
+		if !fields.Has("when") && fields.Complete && isConstant(&rule) && i+1 < len(items) {
+			item.Warnf("this rule always matches, so those after it never do; give it a when, or move it to the end")
+		}
+		rules = append(rules, rule)
+	}
+	return rules
+}
+
+func (l *loader) rule(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampRead) config.Rule {
+	rule := config.Rule{
+		When:   l.expression(fields.Get("when"), purpose{lampReads: reads}),
+		Level:  l.level(fields.Need("level", "100%"), reads),
+		Color:  l.color(lamp, fields.Get("color"), reads),
+		Flash:  readFlash(fields, "flash"),
+		Source: fields.Position(),
+	}
+	rule.FailedFlash = cmp.Or(readFlash(fields, "failed_flash"), rule.Flash)
+	if !fields.Has("flash") && fields.Complete {
+		fields.Refuse("needs a flash in the same rule", "flash_duty", "failed_flash")
+	}
+	rule.Sweep, _ = fields.Get("sweep").Duration(time.Millisecond, maxAnimation)
+	if lit := min(rule.Flash.Lit, rule.FailedFlash.Lit); lit > 0 && rule.Sweep >= lit {
+		fields.Get("sweep").Errorf("the lamp is lit for only %v of each flash, so its last output would never light; shorten the sweep", lit.Round(time.Millisecond))
+	}
+	return rule
+}
+
+func isConstant(r *config.Rule) bool {
+	for _, f := range r.Color {
+		if f != nil && len(f.Slots()) > 0 {
+			return false
+		}
+	}
+	return r.Level != nil && len(r.Level.Slots()) == 0
+}
+
+func readFlash(fields yamlfile.Fields, key string) lighting.Flash {
+	hertz, given := fields.Get(key).Quantity(quantity.FlashRate, minFlashHz, maxFlashHz)
+	if !given {
+		return lighting.Flash{}
+	}
+	percent, _ := fields.Get("flash_duty").Quantity(quantity.Percentage, minFlashDuty, maxFlashDuty)
+	period := quantity.Duration(1 / hertz)
+	return lighting.Flash{Period: period, Lit: time.Duration(float64(period) * cmp.Or(percent, 50) / 100)}
+}
+
+// color reads "#ffd8a0", or three expressions.
+func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]lampRead) (color [3]*formula.Formula) {
+	switch {
+	case !v.Given() || !hasColors(lamp, v):
+	case v.IsScalar():
+		fixed, _ := ReadColor(v)
+		for i := range color {
+			color[i] = formula.Number(float64(fixed[i]))
+		}
+	default:
+		items, ok := v.List()
+		if ok && len(items) != len(color) {
+			v.Errorf("a color has three parts, not %d; write [red, green, blue], each from 0 to 255", len(items))
+		}
+		for i := range min(len(items), len(color)) {
+			color[i] = l.colorPart(items[i], reads)
+		}
+	}
+	return color
+}
+
+func (l *loader) colorPart(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
+	f := l.expression(v, purpose{lampReads: reads})
+	if f == nil {
+		return nil
+	}
+	if value, constant := f.Constant(); constant && (value < 0 || value > 255 || value > 0 && value < 1) {
+		v.Errorf("this part of the color comes to %g; write it as 0 to 255", value)
+	}
+	return f
+}
+
+func hasColors(lamp *config.Lamp, color yamlfile.Value) bool {
+	if !lamp.RGB {
+		color.Errorf("the lamp %s has no colours; list its outputs under rgb, or remove color", lamp.Name)
+	}
+	return lamp.RGB
+}
+
+// ReadColor returns the red, green and blue of "#ffd8a0" or "#fa0".
+func ReadColor(v yamlfile.Value) (color [3]byte, ok bool) {
+	text, ok := v.Text()
+	digits := strings.TrimPrefix(text, "#")
+	if len(digits) == 3 && digits != text {
+		digits = string([]byte{digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]})
+	}
+	parts, err := hex.DecodeString(digits)
+	if ok && (err != nil || len(parts) != len(color)) {
+		v.Errorf(`%s is not a color; write "#ffd8a0", with the quotes, or [255, 216, 160]`, suggest.Quote(text))
+		return color, false
+	}
+	copy(color[:], parts)
+	return color, ok
+}
+
+// ColorOf converts red, green and blue from 0 to 255.
+func ColorOf(parts [3]byte) lighting.Color {
+	return lighting.Color{float64(parts[0]) / 255, float64(parts[1]) / 255, float64(parts[2]) / 255}
+}
+
+func readFallback(lamp *config.Lamp, v yamlfile.Value) config.Fallback {
+	fallback := config.Fallback{}
+	fallback.Color = lighting.White()
+	if v.IsMapping() {
+		fields := v.Fields(fallbackSchema)
+		fallback.Level, fallback.Flash = readShare(fields.Need("level", "100%")), readFlash(fields, "flash")
+		if color := fields.Get("color"); color.Given() && hasColors(lamp, color) {
+			parts, _ := ReadColor(color)
+			fallback.Color = ColorOf(parts)
+		}
+		if !fields.Has("flash") && fields.Complete {
+			fields.Refuse("needs a flash beside it", "flash_duty")
+		}
+		return fallback
+	}
+	switch text, ok := v.Text(); {
+	case !ok || v.Is("off"):
+	case v.Is("hold"):
+		fallback.Hold = true
+	case quantity.Resembles(text):
+		fallback.Level = readShare(v)
+	default:
+		v.Errorf("unknown limp_home %s; use off, hold, a level such as 20%%, or {level: 100%%, flash: 1.5Hz}", suggest.Quote(text))
+	}
+	return fallback
+}

@@ -1,0 +1,47 @@
+package config
+
+import (
+	"math"
+	"slices"
+	"time"
+)
+
+// SignalCheck is what can.signals says of a signal. The zero value refuses only NaN.
+type SignalCheck struct {
+	Invalid   []float64 // exactly as they decode
+	Waived    bool      // invalid: none
+	HasRange  bool
+	Low, High float64
+	Timeout   time.Duration // of its multiplexed page; 0: none
+
+	Source Position // of its entry, or else of its first use
+}
+
+// Accepts reports whether a value is valid.
+func (c *SignalCheck) Accepts(value float64) bool {
+	return !math.IsNaN(value) && !slices.Contains(c.Invalid, value) && (!c.HasRange || c.Low <= value && value <= c.High)
+}
+
+// Equal reports whether two checks, either of which may be nil, judge alike.
+func (c *SignalCheck) Equal(other *SignalCheck) bool {
+	if c == nil || other == nil {
+		return c == other
+	}
+	return slices.Equal(c.Invalid, other.Invalid) && c.HasRange == other.HasRange && c.Low == other.Low && c.High == other.High && c.Timeout == other.Timeout
+}
+
+// CanBeInvalid reports whether a slot holds a signal that has an invalid value.
+func (c *Config) CanBeInvalid(slot int) bool {
+	signal, check := c.Inputs[slot].Signal, &c.Checks[slot]
+	return signal != nil && (signal.Float || check.HasRange || len(check.Invalid) > 0)
+}
+
+// SlotsOf returns those of a message's signals.
+func (c *Config) SlotsOf(message int) (slots []int) {
+	for slot, input := range c.Inputs {
+		if input.Kind == SignalValue && input.Index == message {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}

@@ -1,0 +1,85 @@
+package monitor
+
+import (
+	"encoding/json"
+	"net/http"
+
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/safety"
+)
+
+type verdict string
+
+const (
+	ok       verdict = "ok"
+	degraded verdict = "degraded" // the gateway does its job, and something needs attention
+	failing  verdict = "failing"  // lamps cannot follow the bus
+)
+
+// The JSON names are promised in docs/monitoring.md.
+type health struct {
+	Status   verdict  `json:"status"`
+	Problems []string `json:"problems"`
+}
+
+func (h *health) add(v verdict, problem string) {
+	if h.Problems = append(h.Problems, problem); h.Status != failing {
+		h.Status = v
+	}
+}
+
+func (s Subject) serveHealth(w http.ResponseWriter, r *http.Request) {
+	h := health{Status: ok, Problems: []string{}}
+	if snapshot, err := s.look(r.Context()); err != nil {
+		h.add(failing, "the control loop does not answer")
+	} else {
+		h.judge(&snapshot)
+	}
+	if s.Refused().Latest {
+		h.add(degraded, "the last reload was refused")
+	}
+	if s.Unsaved() {
+		h.add(degraded, "the fault memory cannot be written")
+	}
+	if s.Uncopied != nil && s.Uncopied() {
+		h.add(degraded, "the copy of the configuration cannot be written")
+	}
+	w.Header().Set("Content-Type", "application/json")
+	if h.Status == failing {
+		w.WriteHeader(http.StatusServiceUnavailable)
+	}
+	_ = json.NewEncoder(w).Encode(h) // fails only if the client has gone
+}
+
+func (h *health) judge(s *daemon.Snapshot) {
+	switch s.Mode {
+	case status.LimpHome:
+		h.add(degraded, "limp_home")
+	case status.Stopped:
+		h.add(failing, "stopping")
+	case status.Normal:
+	}
+	for i, bus := range s.Buses {
+		if bus.Hung {
+			h.add(failing, "a transfer is stuck on "+s.Config.Buses[i].Device)
+		}
+	}
+	for _, e := range s.Faults {
+		h.add(severity(e.Fault.Kind), e.Fault.Kind.String()+" "+e.Fault.Target(s.Config))
+	}
+	for i, chip := range s.Chips {
+		if chip.Derated {
+			h.add(degraded, "derating "+s.Config.Chips[i].Name)
+		}
+	}
+}
+
+func severity(kind safety.FaultKind) verdict {
+	switch kind {
+	case safety.CANDown, safety.BusOff, safety.BusError, safety.ChainBroken, safety.ChainMismatch, safety.NoAnswer, safety.PWMError:
+		return failing
+	default:
+		return degraded
+	}
+}

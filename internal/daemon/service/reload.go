@@ -1,0 +1,91 @@
+package service
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"go.uber.org/zap"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/configfile"
+	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/daemon/monitor"
+)
+
+func (s *service) reload(ctx context.Context) {
+	s.systemd.reloading()
+	old := s.remote.Config()
+	err := s.tryReload(ctx)
+	if ctx.Err() != nil {
+		return
+	}
+	s.mutex.Lock()
+	if s.refusals.Latest = err != nil; err != nil {
+		s.refusals.Count++
+	}
+	s.mutex.Unlock()
+
+	cfg := s.remote.Config()
+	if err == nil {
+		s.log.Info("reloaded", zap.String("config", cfg.Path), zap.Int("lamps", len(cfg.Lamps)),
+			zap.Strings("added", lampsOnlyIn(cfg, old)), zap.Strings("removed", lampsOnlyIn(old, cfg)))
+		s.systemd.ready(describe(cfg))
+		return
+	}
+	for reason := range strings.SplitSeq(err.Error(), "\n") {
+		s.log.Error(reason)
+	}
+	s.log.Error("the reload is refused, and the old configuration stays in force")
+	s.systemd.ready(describe(cfg) + "; the last reload was refused")
+}
+
+func lampsOnlyIn(cfg, other *config.Config) (names []string) {
+	for _, lamp := range cfg.Lamps {
+		if !slices.ContainsFunc(other.Lamps, func(l config.Lamp) bool { return l.Name == lamp.Name }) {
+			names = append(names, lamp.Name)
+		}
+	}
+	return names
+}
+
+func (s *service) refused() monitor.Refusals {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.refusals
+}
+
+func (s *service) tryReload(ctx context.Context) error {
+	var cfg *config.Config
+	var texts configfile.Copy
+	err := daemon.Guard(func() error { // no file may take the lamps down, even by a bug
+		var problems []config.Problem
+		cfg, texts, problems = configfile.LoadAndCopy(s.remote.Config().Path)
+		return s.logWarnings(problems)
+	})
+	if err != nil {
+		return err
+	}
+	cfg.Interface = cmp.Or(s.Interface, cfg.Interface)
+	if err := s.remote.Reload(ctx, cfg); err != nil {
+		return err
+	}
+
+	if s.kernelLink != nil {
+		s.kernelLink.Listen(daemon.Listened(cfg))
+	}
+	if s.simulation != nil {
+		s.simulation.Refit(cfg)
+	}
+	if s.view != nil {
+		s.view.Reload(cfg)
+	}
+	s.keepCopy(texts)
+	return nil
+}
+
+// logWarnings returns the problems that are errors.
+func (s *service) logWarnings(problems []config.Problem) error {
+	return configfile.Errors(problems, func(warning config.Problem) { s.log.Warn(warning.String()) })
+}

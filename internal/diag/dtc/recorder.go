@@ -1,0 +1,150 @@
+package dtc
+
+import (
+	"slices"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// Recorder turns the gateway's faults, and the evidence that their tests have
+// run, into results for a Memory. The mere absence of a fault passes nothing.
+type Recorder struct {
+	cfg      *config.Config
+	memory   *Memory
+	snapshot func(fault.Fault) Snapshot
+
+	dtcs   []uds.DTC
+	spans  [uds.OfMessage + 1][]span // by a place's scope and index
+	active [][]fault.Fault           // of each DTC
+	all    []fault.Fault             // the same, in one list
+
+	chips    []chipEvidence
+	unjudged []int // each lamp's outputs that are still to be tested
+
+	pausedAll, pausedMessages bool
+}
+
+// span is where one place's DTCs are.
+type span struct{ from, to int }
+
+// NewRecorder returns a recorder for a memory that was made for the same dtcs.
+func NewRecorder(cfg *config.Config, dtcs []uds.DTC, memory *Memory, snapshot func(fault.Fault) Snapshot) *Recorder {
+	r := &Recorder{
+		cfg: cfg, memory: memory, snapshot: snapshot,
+		dtcs: dtcs, active: make([][]fault.Fault, len(dtcs)),
+		chips: newEvidence(cfg), unjudged: make([]int, len(cfg.Lamps)),
+	}
+	for i, d := range dtcs {
+		spans := &r.spans[d.Place.Scope]
+		for len(*spans) <= d.Place.Index {
+			*spans = append(*spans, span{i, i})
+		}
+		(*spans)[d.Place.Index].to = i + 1
+	}
+	r.forgetEvidence()
+	return r
+}
+
+func (r *Recorder) span(place uds.Place) span {
+	if spans := r.spans[place.Scope]; place.Index < len(spans) {
+		return spans[place.Index]
+	}
+	return span{}
+}
+
+func (r *Recorder) find(place uds.Place, kind safety.FaultKind) (index int, found bool) {
+	s := r.span(place)
+	i := slices.IndexFunc(r.dtcs[s.from:s.to], func(d uds.DTC) bool { return d.Kind == kind })
+	return s.from + i, i >= 0
+}
+
+// SetFault takes a confirmed fault that has come or gone.
+func (r *Recorder) SetFault(f fault.Fault, active bool) { r.setFault(f, active, active) }
+
+// Resume takes a fault that stood under an earlier recorder. That of a chip fails its DTC with its next test.
+func (r *Recorder) Resume(f fault.Fault) { r.setFault(f, true, f.Chip == fault.None) }
+
+func (r *Recorder) setFault(f fault.Fault, active, failed bool) {
+	r.all = with(r.all, f, active)
+	i, found := r.find(uds.PlaceOf(f), f.Kind)
+	if !found {
+		return
+	}
+	if r.active[i] = with(r.active[i], f, active); failed {
+		r.fail(i, f)
+	}
+	if f.Lamp != fault.None {
+		r.setOutputFault(f, active)
+	}
+}
+
+func with(faults []fault.Fault, f fault.Fault, active bool) []fault.Fault {
+	faults = slices.DeleteFunc(faults, func(other fault.Fault) bool { return other == f })
+	if active {
+		return append(faults, f)
+	}
+	return faults
+}
+
+// Active returns the faults that are there now, for reading only.
+func (r *Recorder) Active() []fault.Fault { return r.all }
+
+// Tested notes that all tests of a place have run, but for those of the given kinds.
+func (r *Recorder) Tested(place uds.Place, except ...safety.FaultKind) {
+	for s := r.span(place); s.from < s.to; s.from++ {
+		if !slices.Contains(except, r.dtcs[s.from].Kind) {
+			r.pass(s.from)
+		}
+	}
+}
+
+func (r *Recorder) paused(index int) bool {
+	return r.pausedAll || r.pausedMessages && r.dtcs[index].Place.Scope == uds.OfMessage
+}
+
+// pass waits for the gateway to believe that a fault has healed.
+func (r *Recorder) pass(index int) {
+	if len(r.active[index]) == 0 && !r.paused(index) {
+		r.memory.Pass(index)
+	}
+}
+
+func (r *Recorder) fail(index int, f fault.Fault) {
+	if !r.paused(index) {
+		r.memory.Fail(index, func() Snapshot { return r.snapshot(f) })
+	}
+}
+
+// Pause says which results are not to be recorded.
+func (r *Recorder) Pause(all, messages bool) {
+	if r.pausedAll != all || r.pausedMessages != messages {
+		r.pausedAll, r.pausedMessages = all, messages
+		r.failStanding()
+	}
+}
+
+// NewCycle is that of the Memory, after which every test must run again.
+func (r *Recorder) NewCycle() {
+	r.memory.NewCycle()
+	r.forgetEvidence()
+	r.failStanding()
+}
+
+// Clear is that of the Memory, after which every test must run again.
+func (r *Recorder) Clear(number uint32) {
+	r.memory.Clear(number)
+	r.forgetEvidence()
+	r.failStanding()
+}
+
+// failStanding records again the faults whose tests never pause. Those of chips wait for a report.
+func (r *Recorder) failStanding() {
+	for i, faults := range r.active {
+		if len(faults) > 0 && faults[0].Chip == fault.None {
+			r.fail(i, faults[0])
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package canlink
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/linux/netif"
+)
+
+const setUpAgainAfter = 2 * time.Second // a failure: trying may take the link down for others
+
+// Interface is a network interface, and the rates at which to bring it up.
+type Interface struct {
+	Name          string
+	Nominal, Data int // in bit/s; with no Nominal, others see to the interface
+
+	// Retune changes the rates of an interface that is up, but only when it is first found. Two gateways would never agree.
+	Retune bool
+}
+
+type kernelDevice struct {
+	Interface
+	log *journal
+
+	setUpErr error
+	setUpAt  time.Time
+}
+
+func (d *kernelDevice) dial(options can.Options) (socket, error) {
+	d.setUp()
+	s, err := can.Dial(d.Name, options)
+	switch {
+	case errors.Is(err, syscall.ENETDOWN) && d.setUpErr != nil:
+		return nil, fmt.Errorf("%w: %w", syscall.ENETDOWN, d.setUpErr)
+	case err != nil:
+		return nil, err
+	case d.setUpErr != nil:
+		d.log.notSetUp(d.setUpErr)
+	}
+	return s, nil
+}
+
+func (d *kernelDevice) setUp() {
+	failed := d.setUpErr != nil && !errors.Is(d.setUpErr, syscall.ENODEV) && !errors.Is(d.setUpErr, netif.ErrOtherRates)
+	if d.Nominal == 0 || failed && time.Since(d.setUpAt) < setUpAgainAfter {
+		return
+	}
+	changed, err := netif.BringUp(d.Name, d.Nominal, d.Data, d.Retune)
+	d.Retune = d.Retune && errors.Is(err, syscall.ENODEV)
+	if d.setUpErr, d.setUpAt = err, time.Now(); changed {
+		d.log.broughtUp(d.Interface)
+	}
+}
+
+// lostCarrier reveals a bus-off that began before there was a socket to hear of it.
+func (d *kernelDevice) lostCarrier() bool {
+	text, err := os.ReadFile(filepath.Join("/sys/class/net", d.Name, "carrier"))
+	return err == nil && strings.TrimSpace(string(text)) == "0"
+}

@@ -1,0 +1,193 @@
+package check
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/text/suggest"
+)
+
+// This file finds where a missing or invalid value would give the wrong light.
+
+var (
+	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})`)
+	nonLetter = regexp.MustCompile(`\PL+`)
+
+	noValue = regexp.MustCompile(`\b(sna|n a|na|invalid|not ?valid|unavailable|not ?(available|avail|avl)|` +
+		`undefined|unknown|implausible|ung(ue|ü)ltig|nicht (verf(ue|ü)gbar|verbaut))\b`)
+	trouble   = regexp.MustCompile(`\b(error|err|fault|faulty|faulted|fail|failed|failure|\pL*fehler)\b`)
+	allIsWell = regexp.MustCompile(`\b(no|not|without|kein) (err|fault|fail|fehler|invalid)|\b(free|none|ok)\b`)
+)
+
+// A signal with more names of trouble than this is there to tell them apart.
+const mostTroubleNames = 2
+
+// noValues returns those of a signal's values whose names are like SNA, Signal_Invalid or SensorError.
+func noValues(s *dbc.Signal) (values []dbc.Value) {
+	var troubles []dbc.Value
+	for _, named := range s.Values {
+		switch words := strings.ToLower(nonLetter.ReplaceAllString(wordBreak.ReplaceAllString(named.Name, "$1$3 $2$4"), " ")); {
+		case allIsWell.MatchString(words):
+		case noValue.MatchString(words):
+			values = append(values, named)
+		case trouble.MatchString(words):
+			troubles = append(troubles, named)
+		}
+	}
+	if names := slices.CompactFunc(slices.Clone(troubles), func(a, b dbc.Value) bool { return a.Name == b.Name }); len(names) > mostTroubleNames {
+		return values
+	}
+	return append(troubles, values...)
+}
+
+// unhandledValues finds such values that are neither marked invalid nor tested for.
+// A single bit has no room for one: it is a flag, such as a fault to be shown.
+func unhandledValues(cfg *config.Config) (warnings []config.Problem) {
+	readers := readersOf(cfg)
+	for slot, input := range cfg.Inputs {
+		check, s := &cfg.Checks[slot], input.Signal
+		if s == nil || s.Bits == 1 || check.Waived || readers[slot] == nil {
+			continue
+		}
+		var names []string
+		for _, named := range noValues(s) {
+			value, name := s.Physical(named.Raw), strconv.Quote(strings.TrimSpace(named.Name))
+			tested := slices.ContainsFunc(readers[slot], func(f *formula.Formula) bool { return f.Compares(slot, value) })
+			if check.Accepts(value) && !tested && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		if names != nil {
+			warnings = append(warnings, check.Source.Warning(fmt.Sprintf(
+				"%s can be %s, which would count as an ordinary value; under can.signals, add %s: {invalid: [%s]}, or {invalid: none} if that is meant",
+				s.Name, suggest.Or(names), strings.Join(nameOf(cfg, slot), "."), strings.Join(names, ", "))))
+		}
+	}
+	return warnings
+}
+
+// readersOf returns the formulas that read each slot.
+func readersOf(cfg *config.Config) [][]*formula.Formula {
+	all := []*formula.Formula{cfg.Safety.SuperviseWhen, cfg.Safety.Ambient}
+	if cfg.Diagnostics != nil {
+		all = append(all, cfg.Diagnostics.ControlWhen)
+	}
+	for _, lamp := range cfg.Lamps {
+		for _, rule := range lamp.Rules {
+			all = append(all, rule.Formulas()...)
+		}
+	}
+	for _, p := range cfg.Publish {
+		for _, v := range p.Values {
+			all = append(all, v.Value)
+		}
+	}
+	readers := make([][]*formula.Formula, len(cfg.Inputs))
+	for _, f := range slices.DeleteFunc(all, func(f *formula.Formula) bool { return f == nil }) {
+		for _, slot := range f.Slots() {
+			readers[slot] = append(readers[slot], f)
+		}
+	}
+	return readers
+}
+
+// nameOf returns the shortest name that finds a signal.
+func nameOf(cfg *config.Config, slot int) []string {
+	home, name := cfg.Messages[cfg.Inputs[slot].Index].Message, cfg.Inputs[slot].Signal.Name
+	if slices.ContainsFunc(cfg.DBC.Messages, func(m *dbc.Message) bool { return m != home && m.Signal(name) != nil }) {
+		return []string{home.Name, name}
+	}
+	return []string{name}
+}
+
+// source is a message that a rule reads.
+type source struct {
+	cfg     *config.Config
+	message int
+}
+
+func (s source) has(slot int) bool {
+	input := s.cfg.Inputs[slot]
+	return input.Kind == config.SignalValue && input.Index == s.message
+}
+
+// spellIn returns the first of the message's signals in a formula, as an expression writes it.
+func (s source) spellIn(f *formula.Formula) string {
+	name := nameOf(s.cfg, f.Slots()[slices.IndexFunc(f.Slots(), s.has)])
+	for i := range name {
+		name[i] = formula.Spell(name[i])
+	}
+	return strings.Join(name, ".")
+}
+
+func sourcesOf(cfg *config.Config, rule *config.Rule) (sources []source) {
+	for _, f := range rule.Formulas() {
+		for _, slot := range f.Slots() {
+			s := source{cfg, cfg.Inputs[slot].Index}
+			if s.has(slot) && !slices.Contains(sources, s) {
+				sources = append(sources, s)
+			}
+		}
+	}
+	return sources
+}
+
+// fragileRules finds those that a missing message would put out although the lamp is wanted.
+func fragileRules(cfg *config.Config, lamp *config.Lamp) (warnings []config.Problem) {
+	for i := range lamp.Rules {
+		rule := &lamp.Rules[i]
+		if rule.When == nil {
+			continue
+		}
+		for _, s := range sourcesOf(cfg, rule) {
+			for _, text := range []string{s.blocks(rule), s.spoils(rule)} {
+				if text != "" {
+					warnings = append(warnings, rule.Source.Warning("lamp "+lamp.Name+": "+text))
+				}
+			}
+		}
+	}
+	return warnings
+}
+
+// blocks finds a condition that waits, with no fault, for a message that need never come.
+// One that only such a message is meant to switch on, such as Crash, is in order.
+func (s source) blocks(rule *config.Rule) string {
+	m := s.cfg.Messages[s.message]
+	if m.Timeout > 0 {
+		return ""
+	}
+	atRest := make([]formula.Input, len(s.cfg.Inputs))
+	for _, part := range rule.When.Alternatives() {
+		readsOthers := slices.ContainsFunc(part.Slots(), func(slot int) bool { return !s.has(slot) })
+		if part.Needs(s.has) && !part.CanBeTrueWithout(s.has) && (readsOthers || part.Eval(atRest).True()) {
+			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; say what holds until then, as in (%s ?? 0), or give the message a timeout",
+				m.Name, s.spellIn(part))
+		}
+	}
+	return ""
+}
+
+// spoils finds a level or a colour that needs a message which the condition can do without.
+func (s source) spoils(rule *config.Rule) string {
+	if !rule.When.CanBeTrueWithout(s.has) {
+		return ""
+	}
+	for _, f := range rule.Formulas()[1:] {
+		key, example := "color", 255
+		if f == rule.Level {
+			key, example = "level", 100
+		}
+		if f.Needs(s.has) {
+			return fmt.Sprintf("this rule's %s reads %s, so it is skipped while that is missing, even if its when is true; give a fallback value, as in (%s ?? %d)",
+				key, s.cfg.Messages[s.message].Name, s.spellIn(f), example)
+		}
+	}
+	return ""
+}

@@ -1,0 +1,117 @@
+package probe
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/core/dimming"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+var outputCauses = map[safety.FaultKind]string{
+	safety.Open:        "the LED is missing, reversed or on another output, or its supply is too low",
+	safety.Short:       "the LED is bridged, or the supply is far above its forward voltage",
+	safety.GroundShort: "the output's wire touches ground, or this output has no LED and is tied there",
+}
+
+// checkChips asks for the faults that show while all is dark, and then tries each ERR line.
+func (p *prober) checkChips(ctx context.Context) {
+	s := p.start(ctx, p.cfg, p.answers)
+	defer s.darken()
+	if len(s.drivers) == 0 {
+		return
+	}
+	p.section("chips, with every output dark")
+	s.runLines()
+	if !s.awaitReports(confirmingReports) {
+		return
+	}
+	faulty := make([]bool, len(p.cfg.Buses))
+	for i, chip := range p.cfg.Chips {
+		if p.answers(chip.Bus) && !s.judgeDarkChip(i) {
+			faulty[chip.Bus] = true
+		}
+	}
+	for bus, cfg := range p.cfg.Buses {
+		if p.answers(bus) && cfg.ErrorPin != "" {
+			s.checkErrorPin(bus, !faulty[bus])
+		}
+	}
+}
+
+// runLines sets the PWM lines as the gateway does.
+func (s *session) runLines() *dimming.Dimmer {
+	dimmer := dimming.New(s.cfg, s.lines, nil)
+	for i, chip := range s.cfg.Chips {
+		dimmer.Meet(i, &lighting.Report{Found: make([]lighting.Drive, chip.Part.Outputs)}, nil)
+	}
+	dimmer.Apply(0, s.set)
+	return dimmer
+}
+
+func (s *session) judgeDarkChip(i int) (sound bool) {
+	chip, faults := &s.cfg.Chips[i], s.monitors[i].Faults()
+	if chip.WriteOnly || s.unfit[i] {
+		return true // as has been said
+	}
+	failed := s.Failed
+	s.judgeChip(i, faults)
+	for _, o := range s.cfg.OutputsOf(i) {
+		s.judgeOutput(o, faults.Outputs[o.Channel])
+	}
+	tested := s.latest[i].Tested.Len()
+	switch outputs := len(s.cfg.OutputsOf(i)); {
+	case s.Failed > failed:
+		return false
+	case s.flagged[i] != 0:
+		s.warn("some tests have failed at "+s.outputNames(i, s.flagged[i]), "probe again; if that stays, look for a loose contact")
+		return false
+	case outputs == 0:
+		s.skip(chip.Name + " has no output in use")
+	case tested == outputs:
+		s.pass(fmt.Sprintf("%s flags no fault, and its %d LEDs pass their tests", chip.Name, outputs))
+	case chip.FindsAtOutputs(safety.Open) || chip.Finds(safety.Open):
+		s.skip(fmt.Sprintf("%s flags no fault, but can test %d of its LEDs only while they are lit, as by --walk", chip.Name, outputs-tested))
+	default:
+		s.skip(chip.Name + " cannot test its LEDs; watch them with --walk")
+	}
+	return true
+}
+
+func (p *prober) outputNames(chip int, outputs lighting.Set) string {
+	var names []string
+	for _, o := range p.cfg.OutputsOf(chip) {
+		if outputs.Has(o.Channel) {
+			names = append(names, p.cfg.Chips[chip].OutputName(o.Channel))
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
+func (p *prober) judgeChip(i int, faults *safety.ChipFaults) {
+	p.unfit[i] = faults.ReferenceResistor || faults.HeatWarning || faults.HeatShutdown
+	for _, f := range []struct {
+		present     bool
+		text, cause string
+	}{
+		{faults.WeakSupply, "finds its LED supply too low", "that supply is off, its SENSE pin is not on it, or vled is wrong"},
+		{faults.ReferenceResistor, "finds its reference resistor out of range", "the resistor is missing, shorted or of the wrong value"},
+		{faults.HeatWarning || faults.HeatShutdown, "is too hot", overheats},
+	} {
+		if f.present {
+			p.fail(p.cfg.Chips[i].Name+" "+f.text, f.cause)
+		}
+	}
+}
+
+func (p *prober) judgeOutput(o config.Output, kind safety.FaultKind) {
+	if kind == safety.NoFault {
+		return
+	}
+	lamp := slices.IndexFunc(p.cfg.Lamps, func(l config.Lamp) bool { return slices.Contains(l.Outputs, o) })
+	p.fail(fmt.Sprintf("%v at %s (%s)", kind, p.cfg.Chips[o.Chip].OutputName(o.Channel), p.cfg.Lamps[lamp].Name), outputCauses[kind])
+}
