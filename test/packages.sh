@@ -35,7 +35,7 @@ test_the_example() {
   as_root timeout --preserve-status 3 chroot plain /usr/bin/lightgw run -c $EXAMPLES/rear.yaml --sim --interface virtual 2>run.log
   grep -q '"lamp": "plate", "level": 100' run.log || fail "the example did not light its lamps: $(cat run.log)"
   local file
-  for file in doc/lightgw/{docs/systemd.md,configs/lightgw.schema.json} bash-completion/completions/lightgw \
+  for file in doc/lightgw/{docs/guide/systemd.md,configs/lightgw.schema.json} bash-completion/completions/lightgw \
     zsh/vendor-completions/_lightgw fish/vendor_completions.d/lightgw.fish; do
     [[ -s plain/usr/share/$file ]] || fail "/usr/share/$file is missing"
   done
@@ -75,7 +75,7 @@ test_opkg_scripts() {
   [[ ! -L $link ]] || fail "a removal has left the unit enabled"
 }
 
-# want_exposure UNIT WORST, in tenths. docs/systemd.md gives these figures.
+# want_exposure UNIT WORST, in tenths. docs/guide/systemd.md gives these figures.
 want_exposure() {
   systemd-analyze security --root="$PWD/offline" --offline=true --threshold="$2" "$1" | tail -n 1 || fail "$1 is more exposed than it was"
 }
@@ -93,7 +93,7 @@ test_units() {
   want_exposure lightgw@cabin.service 22
   want_exposure lightgw-park@lightgw.service 14
   # shellcheck disable=SC2016 # these are Markdown's backquotes
-  sed -n '/^```ini/,/^```$/{/^```$/q;/^```/!p}' "$clone/docs/systemd.md" |
+  sed -n '/^```ini/,/^```$/{/^```$/q;/^```/!p}' "$clone/docs/guide/systemd.md" |
     as_root tee offline/usr/lib/systemd/system/lightgw.service.d/no-network.conf >/dev/null
   want_exposure lightgw.service 15
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// The derating that docs/safety.md describes. Rates are for each second.
+// The derating that docs/reference/safety.md describes. Rates are for each second.
 const (
 	marginKelvin = 10
 	ceilingShare = 0.75

@@ -24,7 +24,7 @@ func (h heard) ofChip(chip int, kinds ...safety.FaultKind) bool {
 	return slices.ContainsFunc(h, func(f fault.Fault) bool { return f.Chip == chip && slices.Contains(kinds, f.Kind) })
 }
 
-// parseFault reads a fault frame by the layout in docs/frames.md.
+// parseFault reads a fault frame by the layout in docs/reference/frames.md.
 func parseFault(d []byte) (f fault.Fault, active bool) {
 	place := func(value, none int) int {
 		if value == none {

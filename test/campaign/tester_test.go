@@ -15,7 +15,7 @@ const (
 	secret     = "the campaign's own secret"
 )
 
-// The bytes of docs/diagnostics.md.
+// The bytes of docs/reference/diagnostics.md.
 const (
 	sessionControl, extendedSession     = 0x10, 0x03
 	securityAccess, askSeed, sendKey    = 0x27, 0x01, 0x02

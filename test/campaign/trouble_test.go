@@ -11,7 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
-// The times that the gateway is held to. docs/safety.md states them.
+// The times that the gateway is held to. docs/reference/safety.md states them.
 const (
 	commandLag      = 15 * ms // from a frame to its light
 	reportTime      = 100 * ms

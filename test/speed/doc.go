@@ -1,2 +1,2 @@
-// Package speed holds the benchmarks of docs/speed.md, each beside its peer or floor. The script run runs them all.
+// Package speed holds the benchmarks of docs/internals/speed.md, each beside its peer or floor. The script run runs them all.
 package speed

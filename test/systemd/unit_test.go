@@ -45,7 +45,7 @@ const deaf = "[Service]\nKillSignal=SIGWINCH\nTimeoutStopSec=1\n"
 func install(b *bench) {
 	b.step("installing")
 	// The manual's drop-ins, as they stand there.
-	dropIns := regexp.MustCompile("(?s)```ini\n(.*?)```").FindAllStringSubmatch(b.guestFile("../../docs/systemd.md"), -1)
+	dropIns := regexp.MustCompile("(?s)```ini\n(.*?)```").FindAllStringSubmatch(b.guestFile("../../docs/guide/systemd.md"), -1)
 	for i, dropIn := range dropIns {
 		b.write(fmt.Sprintf("/etc/systemd/system/lightgw@cabin.service.d/manual%d.conf", i), dropIn[1])
 	}

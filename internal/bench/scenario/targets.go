@@ -111,7 +111,7 @@ func needs(kind safety.FaultKind) string {
 	case safety.PWMError:
 		return "wire a PWM line to a chip"
 	default:
-		return "docs/safety.md says which chips and wirings detect it"
+		return "docs/reference/safety.md says which chips and wirings detect it"
 	}
 }
 

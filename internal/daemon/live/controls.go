@@ -22,7 +22,7 @@ type controls struct {
 	injector *injector
 }
 
-// The JSON names of this and the types in it are promised in docs/live.md.
+// The JSON names of this and the types in it are promised in docs/guide/live.md.
 type panel struct {
 	Messages []messageControl `json:"messages"`
 	Faults   []faultControl   `json:"faults"`

@@ -87,7 +87,7 @@ func readJSON[Request sendRequest | injectRequest](w http.ResponseWriter, r *htt
 	if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is && wrong.Type.Kind() == reflect.Float64 {
 		return request, http.StatusBadRequest, fmt.Errorf("%s takes numbers, not this %s; /api/controls lists the number of each named value", wrong.Field, wrong.Value)
 	}
-	return request, http.StatusBadRequest, fmt.Errorf("the body is not understood: %w; send one object, as docs/live.md shows", err)
+	return request, http.StatusBadRequest, fmt.Errorf("the body is not understood: %w; send one object, as docs/guide/live.md shows", err)
 }
 
 func writeJSON[Answer *state | panel](w http.ResponseWriter, answer Answer) {

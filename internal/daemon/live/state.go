@@ -24,7 +24,7 @@ import (
 
 const lookPatience = time.Second
 
-// The JSON names in this file are promised in docs/live.md.
+// The JSON names in this file are promised in docs/guide/live.md.
 type state struct {
 	T         float64        `json:"t"`
 	Config    string         `json:"config"`

@@ -17,7 +17,7 @@ const (
 	failing  verdict = "failing"  // lamps cannot follow the bus
 )
 
-// The JSON names are promised in docs/monitoring.md.
+// The JSON names are promised in docs/guide/monitoring.md.
 type health struct {
 	Status   verdict  `json:"status"`
 	Problems []string `json:"problems"`

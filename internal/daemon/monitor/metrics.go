@@ -13,7 +13,7 @@ import (
 	"github.com/lightgw/lightgw/internal/linux/canlink"
 )
 
-// The names and labels are promised in docs/monitoring.md.
+// The names and labels are promised in docs/guide/monitoring.md.
 var (
 	buildInfo = describe("build_info", "Always 1.", "version")
 	loopUp    = describe("loop_up", "Whether the control loop has answered this scrape.")

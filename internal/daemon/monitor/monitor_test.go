@@ -223,7 +223,7 @@ func TestHealth(t *testing.T) {
 }
 
 func TestTheMetricsAreThoseOfTheManual(t *testing.T) {
-	manual, err := os.ReadFile("../../../docs/monitoring.md")
+	manual, err := os.ReadFile("../../../docs/guide/monitoring.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,7 +12,7 @@ import (
 
 func manual(t *testing.T) string {
 	t.Helper()
-	text, err := os.ReadFile("../../../docs/diagnostics.md")
+	text, err := os.ReadFile("../../../docs/reference/diagnostics.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -108,7 +108,7 @@ func TestTheManualListsEverything(t *testing.T) {
 	text := manual(t)
 	for _, row := range rows(t) {
 		if row = strings.ReplaceAll(row, "  ", " "); !strings.Contains(text, "\n"+row) {
-			t.Errorf("docs/diagnostics.md lacks the row\n%s", row)
+			t.Errorf("docs/reference/diagnostics.md lacks the row\n%s", row)
 		}
 	}
 }
