@@ -78,10 +78,12 @@ func TestPayload(t *testing.T) {
 	if got := f.Payload(); !bytes.Equal(got, []byte{9, 2}) {
 		t.Errorf("got %v", got)
 	}
-	if f.Len = 200; len(f.Payload()) != MaxFDLen {
+	f.Len = 200
+	if len(f.Payload()) != MaxFDLen {
 		t.Errorf("an overlong frame has %d bytes", len(f.Payload()))
 	}
-	if f.Remote = true; len(f.Payload()) != 0 {
+	f.Remote = true
+	if len(f.Payload()) != 0 {
 		t.Errorf("a remote frame has %v", f.Payload())
 	}
 }

@@ -74,7 +74,8 @@ func (s *Socket) SetOptions(options Options) error {
 	s.wanted.Store(&wanted)
 	var refused error
 	err = s.in.conn.Control(func(fd uintptr) { refused = setFilters(int(fd), filters, options.BusEvents) })
-	if err = errors.Join(err, refused); err != nil {
+	err = errors.Join(err, refused)
+	if err != nil {
 		return s.failure("set the filters of", err)
 	}
 	return nil

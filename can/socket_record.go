@@ -97,7 +97,8 @@ func (o Options) filters() (filters []filter, wanted map[ID]bool, err error) {
 		return filtersIgnoring(0, o.IDs), nil, nil
 	}
 	for lowBits := 1; ; lowBits++ {
-		if filters = filtersIgnoring(lowBits, o.IDs); len(filters) <= maxKernelFilters {
+		filters = filtersIgnoring(lowBits, o.IDs)
+		if len(filters) <= maxKernelFilters {
 			return filters, wanted, nil
 		}
 	}

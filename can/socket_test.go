@@ -52,7 +52,8 @@ func TestFiltersPassEveryID(t *testing.T) {
 	for _, count := range []int{0, 1, 512, 513, 3000} {
 		var ids []ID
 		for i := range uint32(count) {
-			if ids = append(ids, ID{ID: i / 2}); i%2 == 1 {
+			ids = append(ids, ID{ID: i / 2})
+			if i%2 == 1 {
 				ids[i] = ID{random.Uint32N(MaxExtendedID), true}
 			}
 		}

@@ -53,7 +53,8 @@ func (p *parser) attributeName() (name string, useful bool) {
 		}
 		return "", false
 	}
-	if useful = ownerKind(name) != ""; !useful {
+	useful = ownerKind(name) != ""
+	if !useful {
 		p.ignore()
 	}
 	return name, useful
@@ -181,7 +182,8 @@ func (p *parser) setAttribute(r reference, value string) {
 func (s *Signal) setInitial(value string) bool {
 	if s.Float {
 		x, ok := parseFloat(value)
-		if ok = ok && isFinite(s.number(s.floatBits(x))); ok {
+		ok = ok && isFinite(s.number(s.floatBits(x)))
+		if ok {
 			s.initial = s.floatBits(x)
 		}
 		return ok

@@ -30,7 +30,8 @@ func NewDecoder(signals ...*Signal) *Decoder {
 			continue
 		}
 		plain := step{factor: s.Factor, offset: s.Offset, mask: -1, down: uint8(64 - s.Bits), bytes: s.ownBytes()}
-		if plain.up = plain.down - uint8(s.Start); s.BigEndian {
+		plain.up = plain.down - uint8(s.Start)
+		if s.BigEndian {
 			plain.up, plain.order = uint8(s.firstBit()), 1
 		}
 		if !s.Signed {

@@ -40,7 +40,8 @@ func (w writtenID) frameID() can.ID {
 func (p *parser) message() {
 	m := &messageDraft{Message: &Message{ID: unknownID, File: p.file, Line: p.at.line}, at: p.at}
 	id, known, name := p.idAndName("the message's name")
-	if m.Name = name; known {
+	m.Name = name
+	if known {
 		m.ID, m.Extended = id.frameID().ID, id.frameID().Extended
 	}
 	p.expect(':')
@@ -143,10 +144,12 @@ func (p *parser) layout(s *Signal) {
 	p.expect('|')
 	s.Bits = p.count("the number of bits")
 	p.expect('@')
-	if s.BigEndian = p.accept('0'); !s.BigEndian && !p.accept('1') {
+	s.BigEndian = p.accept('0')
+	if !s.BigEndian && !p.accept('1') {
 		p.fail("the byte order, 0 or 1")
 	}
-	if s.Signed = p.accept('-'); !s.Signed && !p.accept('+') {
+	s.Signed = p.accept('-')
+	if !s.Signed && !p.accept('+') {
 		p.fail(`the sign, "+" or "-"`)
 	}
 	p.expect('(')

@@ -44,7 +44,8 @@ func (p *ascParser) parse(w words, record *Record) (entry, error) {
 	if !ok {
 		return headerEntry, p.parseHeader(line)
 	}
-	if record.Time = stamp; p.clock.deltas {
+	record.Time = stamp
+	if p.clock.deltas {
 		var err error
 		if record.Time, err = p.clock.add(stamp); err != nil {
 			return 0, err
@@ -119,7 +120,8 @@ func (p *ascParser) parseClassic(w words, frame *can.Frame) (entry, error) {
 }
 
 func (p *ascParser) classicBody(w words, frame *can.Frame) error {
-	if frame.Remote = w.take("r"); !frame.Remote && !w.take("d") {
+	frame.Remote = w.take("r")
+	if !frame.Remote && !w.take("d") {
 		return expected("d or r", w.next())
 	}
 	word := w.next()
@@ -127,7 +129,8 @@ func (p *ascParser) classicBody(w words, frame *can.Frame) error {
 	if !ok && !frame.Remote {
 		return expected("a data length code", word)
 	}
-	if frame.Len = lengthOf(dlc, false); frame.Remote {
+	frame.Len = lengthOf(dlc, false)
+	if frame.Remote {
 		return nil
 	}
 	return p.dataBytes(w, frame, p.base)
@@ -206,7 +209,8 @@ func fdControlFields(w *words, frame *can.Frame) (dlc uint32, err error) {
 		{"a data length of up to 64", 10, can.MaxFDLen},
 	} {
 		word, ok := w.next(), false
-		if values[i], ok = number(word, field.base, field.limit); !ok {
+		values[i], ok = number(word, field.base, field.limit)
+		if !ok {
 			return 0, expected(field.name, word)
 		}
 	}

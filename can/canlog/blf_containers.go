@@ -71,7 +71,8 @@ func unexpected(err error) error {
 func discard(r *bufio.Reader, size int64) error {
 	for size > 0 {
 		n, err := r.Discard(int(min(size, 1<<30)))
-		if size -= int64(n); err != nil {
+		size -= int64(n)
+		if err != nil {
 			return unexpected(err)
 		}
 	}

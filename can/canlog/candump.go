@@ -66,7 +66,8 @@ func (p *candumpParser) parseOther(w words, record *Record, failure error) (entr
 	switch {
 	case bytes.Contains(line, []byte("[0m")): // candump -c; the first escape went with the spaces
 		line = colourCode.ReplaceAll(append([]byte{0x1B}, line...), nil)
-		if w.rest = line; w.done() {
+		w.rest = line
+		if w.done() {
 			return headerEntry, nil
 		}
 		if !bytes.Contains(w.rest, []byte("[0m")) {
@@ -127,13 +128,15 @@ func candumpTime(w *words, record *Record) error {
 		return nil
 	}
 	text, rest, closed := bytes.Cut(text, []byte(")"))
-	if w.rest = rest; !closed {
+	w.rest = rest
+	if !closed {
 		return errors.New("the time stamp has no closing bracket")
 	}
 	stamp, ok := timeIn(time.Second, trim(text))
 	if !ok {
 		date, err := time.Parse(time.DateTime, string(trim(text)))
-		if stamp = date.Sub(time.Unix(0, 0)); err != nil || stamp.Abs() > maxTime {
+		stamp = date.Sub(time.Unix(0, 0))
+		if err != nil || stamp.Abs() > maxTime {
 			return expected("a time in seconds, below 146 years", text)
 		}
 	}

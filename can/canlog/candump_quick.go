@@ -59,7 +59,8 @@ func (p *candumpParser) readQuickly(record *Record) bool {
 	if !ok {
 		return false
 	}
-	if at, ok = p.quick.readChannel(text, at, record); !ok {
+	at, ok = p.quick.readChannel(text, at, record)
+	if !ok {
 		return false
 	}
 	size, ok := quickFrame((*[32]byte)(text[at:]), &record.Frame)
@@ -137,7 +138,8 @@ func quickFrame(text *[32]byte, frame *can.Frame) (size int, ok bool) {
 		return 0, false
 	}
 	id, digits := leadingHexWord(word)
-	if frame.ID = bits.ReverseBytes32(id); digits < 8 || frame.ID > limit {
+	frame.ID = bits.ReverseBytes32(id)
+	if digits < 8 || frame.ID > limit {
 		return 0, false
 	}
 	low, digits := leadingHexWord(le.Uint64(text[size:]))

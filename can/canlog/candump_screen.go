@@ -28,7 +28,8 @@ func parseScreenFrame(w words, frame *can.Frame) (entry, error) {
 	if !screenLength(word, frame) {
 		return 0, expected("a length such as [8]", word)
 	}
-	if frame.Remote = w.take("remote"); frame.Remote {
+	frame.Remote = w.take("remote")
+	if frame.Remote {
 		return found, nil
 	}
 	return found, screenData(w, frame)

@@ -155,7 +155,8 @@ func (p *csvParser) cell(index int) []byte {
 
 func (p *csvParser) parseIdentity(frame *can.Frame) error {
 	id, extended, ok := p.cell(p.layout.id), p.cell(p.layout.extended), false
-	if frame.ID, ok = number(trimHexPrefix(id), 16, math.MaxUint32); !ok {
+	frame.ID, ok = number(trimHexPrefix(id), 16, math.MaxUint32)
+	if !ok {
 		return expectedCell("an ID in hex", id)
 	}
 	frame.Extended = is(extended, "true", "1", "yes", "wahr", "vrai")
@@ -185,7 +186,8 @@ func (p *csvParser) parseData(frame *can.Frame, open bool) error {
 
 func (p *csvParser) parseTime(record *Record) error {
 	cell := p.cell(p.layout.time)
-	if record.Untimed = len(cell) == 0; record.Untimed {
+	record.Untimed = len(cell) == 0
+	if record.Untimed {
 		return nil
 	}
 	if p.unit == 0 {

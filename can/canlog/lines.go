@@ -56,7 +56,8 @@ func (l *lineReader) split(keepEarlier bool) (line, bool) {
 			l.unread = text[searched+n+1:]
 			return line{text: text[:searched+n]}, true
 		}
-		if searched = window; searched > maxLineBytes {
+		searched = window
+		if searched > maxLineBytes {
 			l.err = errLongLine
 		}
 		if l.err != nil {

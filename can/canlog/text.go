@@ -51,7 +51,8 @@ func openText(r io.Reader, s *state) (*textSource, string, error) {
 				return &textSource{s, lines, format.open(s, lines)}, format.name, nil
 			}
 		}
-		if text = trim(text); first == nil && len(text) > 0 {
+		text = trim(text)
+		if first == nil && len(text) > 0 {
 			first, firstLine = text, i+1
 		}
 	}

@@ -75,7 +75,8 @@ var trcColumnList = regexp.MustCompile(`^[A-Za-z]*O[A-Za-z]*I[A-Za-z]*[lL][A-Za-
 
 func (p *trcParser) parseComment(text []byte) error {
 	key, value, _ := bytes.Cut(text, []byte("="))
-	switch key = trim(key); {
+	key = trim(key)
+	switch {
 	case is(key, "$FILEVERSION"):
 		p.columns = "" // files may be joined
 	case is(key, "$COLUMNS"):
@@ -131,7 +132,8 @@ func (p *trcParser) parseColumn(column byte, word []byte, row *trcRow, record *R
 		name, ok, record.Channel = "a bus number", isDecimal(word), p.channel(word)
 	case trcID:
 		name, record.Frame.Extended = "an id in hex", len(word) > 4
-		if record.Frame.ID, ok = number(word, 16, math.MaxUint32); record.Frame.ID == math.MaxUint32 {
+		record.Frame.ID, ok = number(word, 16, math.MaxUint32)
+		if record.Frame.ID == math.MaxUint32 {
 			row.found = eventEntry // how version 1.0 marks a status
 		}
 	case trcReserved:

@@ -35,7 +35,8 @@ func play(t *testing.T, cfg Config, script string) {
 		verb, argument, _ := strings.Cut(strings.TrimSpace(action), " ")
 		var message []byte
 		var err error
-		switch got = nil; verb {
+		got = nil
+		switch verb {
 		case "send":
 			conn.Send(now, unhex(t, argument))
 		case "take":
@@ -198,7 +199,8 @@ func FuzzFrames(f *testing.F) {
 			if message, _ := conn.Receive(now, &frame); len(message) > limit || len(conn.in.message) > limit {
 				t.Fatalf("holds %d bytes", len(conn.in.message))
 			}
-			if _ = conn.Update(now); conn.Due() <= now {
+			_ = conn.Update(now)
+			if conn.Due() <= now {
 				t.Fatalf("still due at %v after an Update at %v", conn.Due(), now)
 			}
 		}

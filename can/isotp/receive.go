@@ -89,11 +89,13 @@ func (c *Conn) receiveConsecutive(now time.Duration, data []byte) ([]byte, error
 		return nil, ErrSequence
 	}
 	in.message = append(in.message, data[1:1+taken]...)
-	if in.missing -= taken; in.missing == 0 {
+	in.missing -= taken
+	if in.missing == 0 {
 		return in.message, nil
 	}
 	in.sequence, in.deadline = (in.sequence+1)&0x0F, now+timeout
-	if in.inBlock++; c.cfg.BlockSize != 0 && in.inBlock == c.cfg.BlockSize {
+	in.inBlock++
+	if c.cfg.BlockSize != 0 && in.inBlock == c.cfg.BlockSize {
 		c.askForBlock()
 	}
 	return nil, nil

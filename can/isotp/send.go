@@ -58,7 +58,8 @@ func (c *Conn) receiveFlow(now time.Duration, data []byte) error {
 			out.due = max(now, out.lastAt+out.gap)
 		}
 	case flowWait:
-		if out.waits++; out.waits > maxWaits {
+		out.waits++
+		if out.waits > maxWaits {
 			return c.abandon(ErrTimeout)
 		}
 		out.awaitFlow(now)
@@ -74,7 +75,8 @@ func (c *Conn) sendConsecutive(now time.Duration) {
 	out := &c.out
 	out.rest = c.emit(out.rest, consecutive|out.sequence)
 	out.sequence, out.lastAt, out.due = (out.sequence+1)&0x0F, now, now+out.gap
-	if out.leftInBlock--; out.leftInBlock == 0 {
+	out.leftInBlock--
+	if out.leftInBlock == 0 {
 		out.awaitFlow(now)
 	}
 }

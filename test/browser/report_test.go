@@ -39,7 +39,8 @@ func makeReport(t testing.TB, configPath, logPath, scenarioPath string) []byte {
 		t.Fatal(problems)
 	}
 	options := replay.Options{Entry: func(*timeline.Entry) {}, Warn: func(string) {}}
-	if options.Scenario, problems = scenario.Load(scenarioPath, cfg); options.Scenario == nil {
+	options.Scenario, problems = scenario.Load(scenarioPath, cfg)
+	if options.Scenario == nil {
 		t.Fatal(problems)
 	}
 	if logPath != "" {

@@ -58,7 +58,8 @@ func (b *board) load(version int, hardware string, wiring []string) error {
 
 	var problems []config.Problem
 	files := fstest.MapFS{"board.yaml": {Data: []byte(text.String())}, "lamps.dbc": {Data: lampsDBC}, "uds.key": {Data: []byte(secret)}}
-	if b.reloaded[version], problems = configfile.LoadFS(files, "board.yaml"); b.reloaded[version] == nil {
+	b.reloaded[version], problems = configfile.LoadFS(files, "board.yaml")
+	if b.reloaded[version] == nil {
 		return fmt.Errorf("%v in\n%s", problems, &text)
 	}
 	return nil

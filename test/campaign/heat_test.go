@@ -183,7 +183,8 @@ func (w *world) followWarning(chip int, lightest, heaviest load) {
 			d.atWarning = 0 // they may have been dimmed ahead of time
 		}
 	}
-	if d.warned = warned; warned || unheard {
+	d.warned = warned
+	if warned || unheard {
 		d.calmAt, d.demand = w.now, max(d.demand, heaviest.total())
 	}
 }

@@ -83,7 +83,8 @@ func (p *program) randomRules(r *rand.Rand, lamp int) *lampRules {
 	case 0:
 		l.holds, l.limpHome = true, 0
 	case 1:
-		if l.standsIn = lamp > 0; l.standsIn {
+		l.standsIn = lamp > 0
+		if l.standsIn {
 			watched := p.watched[lamp]
 			l.rules = append(l.rules, rule{when: and{lampFailed(watched), equals(a.name(signal(watched)), full)}, level: number(60)})
 		}

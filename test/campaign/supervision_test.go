@@ -153,7 +153,8 @@ func (s *supervision) followsCounter(now time.Duration, message int) bool {
 func (s *supervision) reject(now time.Duration, message int) {
 	m := &s.messages[message]
 	m.lastHeard = now
-	if m.badInRow++; m.badInRow >= badFrames && !s.paused {
+	m.badInRow++
+	if m.badInRow >= badFrames && !s.paused {
 		m.damaged, m.goodInRow = true, 0
 	}
 }

@@ -41,7 +41,8 @@ func (w *world) test() {
 	if t.asked != nil {
 		w.fail(w.now, "no answer to % X", t.asked)
 	}
-	if t.allowed = w.supervision.allowsControl(w.now); !t.allowed {
+	t.allowed = w.supervision.allowsControl(w.now)
+	if !t.allowed {
 		w.cover.note(overrideEndsByCondition, len(t.overrides) > 0)
 		clear(t.overrides)
 	}

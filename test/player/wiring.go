@@ -113,7 +113,8 @@ func (p *Player) shift(details string) (reply string, err error) {
 	if bus := slices.Index(p.wiring.SPI, device); bus >= 0 {
 		miso, refusal = p.board.Shift(bus, hz, spi.Mode(mode), mosi)
 	}
-	if reply = "err"; refusal == nil {
+	reply = "err"
+	if refusal == nil {
 		reply = "ok " + hex.EncodeToString(miso)
 	}
 	return reply, nil

@@ -154,7 +154,8 @@ func BenchmarkFlood(b *testing.B) {
 		before, began, lost, slowest := carried(), time.Now(), 0.0, time.Duration(0)
 		for range 50 {
 			took, ok := l.toggle(300 * ms)
-			if slowest = max(slowest, took); !ok {
+			slowest = max(slowest, took)
+			if !ok {
 				lost++
 			}
 		}

@@ -46,7 +46,8 @@ func listText(w io.Writer, m *dbc.Message, signals []*dbc.Signal) error {
 }
 
 func writeDetail(text *strings.Builder, prefix, detail string) {
-	if detail = oneLine(detail); detail != "" {
+	detail = oneLine(detail)
+	if detail != "" {
 		text.WriteString(prefix + detail + "\n")
 	}
 }

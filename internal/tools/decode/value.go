@@ -112,7 +112,8 @@ func appendDecimal(line []byte, value int64, decimals int) []byte {
 	}
 	one := powersOfTen[decimals]
 	whole, fraction := size/one, size%one
-	if line = appendUint(line, whole); fraction == 0 {
+	line = appendUint(line, whole)
+	if fraction == 0 {
 		return line
 	}
 	point := len(line)
