@@ -44,8 +44,8 @@ type Socket struct {
 	out     *transmitter
 }
 
-// Dial opens a socket on a Linux CAN interface such as can0. Waiting can cure two
-// of its errors: ENODEV, for a missing interface, and ENETDOWN, for one that is down.
+// Dial opens a socket on a Linux CAN interface such as can0. Two of its errors may be
+// temporary: ENODEV, for a missing interface, and ENETDOWN, for one that is down.
 func Dial(iface string, options Options) (*Socket, error) {
 	filters, wanted, err := options.filters()
 	if err != nil {

@@ -24,7 +24,7 @@ func dial(t *testing.T, options Options) *Socket {
 	if err != nil {
 		t.Fatal(err)
 	}
-	limit := time.AfterFunc(guest.Patience, func() { s.Close() })
+	limit := time.AfterFunc(guest.Timeout, func() { s.Close() })
 	t.Cleanup(func() { limit.Stop(); s.Close() })
 	return s
 }
@@ -94,13 +94,13 @@ func TestKernelFilters(t *testing.T) {
 	guest.AddBus(t, bus)
 	standard, extended := Frame{ID: 0x123}, Frame{ID: 0x456, Extended: true, FD: true}
 	s, sender := dial(t, Options{IDs: []ID{{0x123, false}, {0x456, true}}}), dial(t, Options{})
-	deaf := dial(t, Options{BusEvents: true})
+	sendOnly := dial(t, Options{BusEvents: true})
 	write(t, sender, Frame{ID: 0x122}, Frame{ID: 0x123, Extended: true}, Frame{ID: 0x123, Remote: true}, standard,
 		Frame{ID: 0x456}, Frame{ID: 0x10000456, Extended: true}, extended)
 	expect(t, s, standard, extended)
 
 	guest.Shell(t, "cansend "+bus+" 20000040#0000000000000000")
-	expectError(t, deaf.Read(new(Frame)), ErrBusOff)
+	expectError(t, sendOnly.Read(new(Frame)), ErrBusOff)
 	write(t, sender, standard)
 	expect(t, s, standard)
 }
@@ -137,7 +137,7 @@ func TestKernelDropCount(t *testing.T) {
 	}
 	var f Frame
 	var received uint64
-	// Markers go in behind the survivors, as room is made; the first brings the count.
+	// Markers are queued behind the remaining frames as room appears. The first carries the drop count.
 	for ; f.ID != 2; received++ {
 		if err := s.Read(&f); err != nil {
 			t.Fatal(err)
@@ -179,10 +179,10 @@ func TestKernelErrorsKeepTheirNumber(t *testing.T) {
 	expectRefusal(t, syscall.ENODEV, "ip link add "+bus+" up type vcan")
 }
 
-func expectRefusal(t *testing.T, want error, mend string) {
+func expectRefusal(t *testing.T, want error, advice string) {
 	t.Helper()
-	if _, err := Dial(bus, Options{}); !errors.Is(err, want) || !strings.Contains(err.Error(), mend) {
-		t.Fatalf("got %v, want %v and the advice %q", err, want, mend)
+	if _, err := Dial(bus, Options{}); !errors.Is(err, want) || !strings.Contains(err.Error(), advice) {
+		t.Fatalf("got %v, want %v and the advice %q", err, want, advice)
 	}
 }
 

@@ -35,7 +35,7 @@ func explainSocket(err error) error {
 	return fmt.Errorf("open a CAN socket: %w", err)
 }
 
-// attach sets the options before it binds, so that no unwanted frame slips in.
+// attach sets the options before it binds, so that no unwanted frame is queued.
 func attach(fd int, iface string, filters []filter, busEvents bool) error {
 	index, err := usableInterface(fd, iface)
 	if err != nil {
@@ -141,7 +141,7 @@ func newReceiver(conn syscall.RawConn) *receiver {
 	return r
 }
 
-// drained looks at the socket first, so that a record on its way out of it is not missed.
+// drained looks at the socket first, so that a record that is just being read is not missed.
 func (r *receiver) drained() bool {
 	r.polling.Lock()
 	defer r.polling.Unlock()

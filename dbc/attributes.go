@@ -49,7 +49,7 @@ func (p *parser) attributeName() (name string, useful bool) {
 	name = p.attributeValue("the attribute's name")
 	if flaw := p.recover("attribute", `BA_ "GenMsgCycleTime" BO_ 256 100;`); flaw != nil {
 		if strings.Contains(before.restOfLine(), cycleTime) {
-			p.doubts[doubt{keyword: cycleTime}] = *flaw
+			p.orphans[orphan{keyword: cycleTime}] = *flaw
 		}
 		return "", false
 	}
@@ -67,7 +67,7 @@ func (p *parser) attributeValue(what string) string {
 	at := p.position()
 	text := p.text(what)
 	if len(text) > maxWord {
-		p.mistake = &mistake{at, what + " is longer than " + strconv.Itoa(maxWord) + " bytes"}
+		p.syntaxError = &syntaxError{at, what + " is longer than " + strconv.Itoa(maxWord) + " bytes"}
 		return ""
 	}
 	return text
@@ -86,7 +86,7 @@ func (p *parser) attributeDefinition() {
 	}
 	p.take(len("ENUM"))
 	var choices []string
-	for p.peek() == '"' && p.spend(1) {
+	for p.peek() == '"' && p.countItems(1) {
 		choices = append(choices, p.attributeValue("a choice"))
 		p.accept(',')
 	}
@@ -196,12 +196,12 @@ func (s *Signal) setInitial(value string) bool {
 	return whole && fits
 }
 
-// setCycle spoils the message if its cycle time is in doubt, since a timeout may follow from it.
+// setCycle marks the message as flawed if its cycle time is uncertain, since a timeout may follow from it.
 func (p *parser) setCycle(r reference, value string, broken *Flaw) {
 	m := p.findMessage(r)
 	if m == nil {
 		if !r.hasID {
-			p.doubts[doubt{keyword: cycleTime}] = *broken
+			p.orphans[orphan{keyword: cycleTime}] = *broken
 		}
 		return
 	}
@@ -227,7 +227,7 @@ func parseCycle(value string) (time.Duration, bool) {
 }
 
 // applyAttributes fills in the defaults and what follows from the frame format.
-func (p *parser) applyAttributes(m *messageDraft) {
+func (p *parser) applyAttributes(m *parsedMessage) {
 	m.Sender = cmp.Or(p.longNodes[m.Sender], m.Sender)
 	format := p.choice(frameFormat, m.format)
 	m.FD = m.Length > can.MaxClassicLen && m.Length <= can.MaxFDLen || strings.Contains(format, "FD") ||
@@ -235,7 +235,7 @@ func (p *parser) applyAttributes(m *messageDraft) {
 	m.BitRateSwitch = m.FD && p.choice(bitRateSwitch, m.rateSwitch) == "1"
 	if value, ok := p.defaults[cycleTime]; ok && !m.hasCycle {
 		m.Cycle, _ = parseCycle(value)
-		if flaw, doubted := p.doubts[doubt{keyword: cycleTime}]; doubted && m.Cycle != 0 {
+		if flaw, uncertain := p.orphans[orphan{keyword: cycleTime}]; uncertain && m.Cycle != 0 {
 			m.Flaws = append(m.Flaws, flaw)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 // canmatrixScript loads a JSON list of DBC texts and prints a summary of each.
-// canmatrix prints the lines that it cannot read, which spoils the JSON.
+// canmatrix prints the lines that it cannot read, which breaks the JSON.
 const canmatrixScript = `
 import io, json, sys, canmatrix.formats.dbc as dbc
 def signal(s):
@@ -58,8 +58,8 @@ func summarize(db *Database) (messages []messageSummary) {
 // This needs Debian's python3-canmatrix.
 func TestCanmatrixReadsWhatIsWritten(t *testing.T) {
 	var dbs []*Database
-	for _, path := range oddityFiles(t) {
-		dbs = append(dbs, soundPart(mustLoad(t, path)))
+	for _, path := range quirkFiles(t) {
+		dbs = append(dbs, writablePart(mustLoad(t, path)))
 	}
 	for seed := range 200 {
 		dbs = append(dbs, rapid.Custom(drawDatabase).Example(seed))

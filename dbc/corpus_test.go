@@ -41,7 +41,7 @@ func TestCorpus(t *testing.T) {
 				checkVector(t, db, log[i], vectors[i])
 			}
 			frames += len(log)
-			checkRewrite(t, soundPart(db))
+			checkRewrite(t, writablePart(db))
 		})
 	}
 	t.Logf("%d files, %d frames", len(paths), frames)

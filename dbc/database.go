@@ -30,7 +30,7 @@ type Database struct {
 type Flaw struct {
 	File         string
 	Line, Column int    // from 1; columns count bytes
-	Text         string // what is wrong and how to mend it
+	Text         string // what is wrong and how to fix it
 }
 
 // String returns "file:line: text".

@@ -18,7 +18,7 @@ type step struct {
 	up, down       uint8
 	order          uint8 // 1 for big-endian
 	bytes          int
-	general        *Signal // set if that will not do, and then decodes itself
+	general        *Signal // set if the signal needs the general decoder
 }
 
 // NewDecoder returns a decoder for the signals, in that order.

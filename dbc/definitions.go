@@ -38,7 +38,7 @@ func (w writtenID) frameID() can.ID {
 
 // message reads BO_ id name: length sender.
 func (p *parser) message() {
-	m := &messageDraft{Message: &Message{ID: unknownID, File: p.file, Line: p.at.line}, at: p.at}
+	m := &parsedMessage{Message: &Message{ID: unknownID, File: p.file, Line: p.at.line}, at: p.at}
 	id, known, name := p.idAndName("the message's name")
 	m.Name = name
 	if known {
@@ -61,17 +61,17 @@ func (p *parser) message() {
 // idAndName reads both, and gets the name even if the identifier is broken or missing.
 func (p *parser) idAndName(what string) (id writtenID, known bool, name string) {
 	id = read(&p.scanner, "a message id", parseID)
-	broken := p.mistake
+	broken := p.syntaxError
 	if broken == nil {
 		return id, true, p.name(what)
 	}
-	p.mistake = nil
+	p.syntaxError = nil
 	for range 2 {
 		if !p.lineEnded() && p.peekWord() != "" && (name == "" || !isInteger(p.peekWord())) {
 			name = p.name(what)
 		}
 	}
-	p.mistake = broken
+	p.syntaxError = broken
 	return 0, false, name
 }
 
@@ -84,7 +84,7 @@ func (p *parser) nodes() (first string) {
 	return first
 }
 
-func (p *parser) checkFrame(m *messageDraft, id writtenID) {
+func (p *parser) checkFrame(m *parsedMessage, id writtenID) {
 	switch {
 	case m.ID > can.MaxExtendedID:
 		m.Flaws = append(m.Flaws, p.warn(m.at, "message %s: the id 0x%X needs more than 29 bits; correct it", m.Name, m.ID))
@@ -99,13 +99,13 @@ func (p *parser) checkFrame(m *messageDraft, id writtenID) {
 
 // signal reads SG_ name marker : start|bits@order sign (factor,offset) [min|max] "unit" receivers.
 func (p *parser) signal() {
-	s := &signalDraft{Signal: &Signal{Line: p.at.line}, at: p.at}
+	s := &parsedSignal{Signal: &Signal{Line: p.at.line}, at: p.at}
 	s.Name = p.name("the signal's name")
 	p.marker(s)
 	p.layout(s.Signal)
-	if p.mistake != nil {
+	if p.syntaxError != nil {
 		s.disable(*p.recover(strings.TrimSpace("signal "+s.Name), signalForm))
-	} else if p.description(s.Signal); p.mistake != nil {
+	} else if p.description(s.Signal); p.syntaxError != nil {
 		p.recover("signal "+s.Name, signalForm) // the values are right all the same
 	}
 	switch {
@@ -117,7 +117,7 @@ func (p *parser) signal() {
 }
 
 // marker reads M (or a bare m) for a multiplexer, m3 for a multiplexed signal or m3M for both.
-func (p *parser) marker(s *signalDraft) {
+func (p *parser) marker(s *parsedSignal) {
 	if p.peekWord() == "" {
 		return
 	}
@@ -165,7 +165,7 @@ func (p *parser) description(s *Signal) {
 		low := read(&p.scanner, "the minimum", parseBound)
 		p.expect('|')
 		high := read(&p.scanner, "the maximum", parseBound)
-		if p.expect(']'); p.mistake == nil {
+		if p.expect(']'); p.syntaxError == nil {
 			s.Min, s.Max = low, high
 		}
 	}

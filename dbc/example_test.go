@@ -24,7 +24,7 @@ func Example() {
 	value, _ := dim.Decode(payload)
 	fmt.Printf("%X is %v %s\n", payload, value, dim.Unit)
 
-	// The broken line spoils only its own signal.
+	// The broken line affects only its own signal.
 	fmt.Println(lights.Signal("Fog").Flaws[0])
 	// Output:
 	// 0055 is 42.5 %

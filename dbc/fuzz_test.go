@@ -9,7 +9,7 @@ import (
 
 // Whatever loads without a flaw can be decoded, and written so that it reads back the same.
 func FuzzParse(f *testing.F) {
-	for _, path := range oddityFiles(f) {
+	for _, path := range quirkFiles(f) {
 		f.Add(mustRead(f, path))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
@@ -31,7 +31,7 @@ func FuzzParse(f *testing.F) {
 		if again := Merge(db, db); len(db.Flaws) == 0 && len(again.Flaws) > 0 {
 			t.Fatalf("clashes with itself: %v", again.Flaws)
 		}
-		checkRewrite(t, soundPart(db))
+		checkRewrite(t, writablePart(db))
 	})
 }
 
@@ -44,7 +44,7 @@ func checkListed(t *testing.T, db *Database, flaws []Flaw) {
 	}
 }
 
-// Merging loses no identifier, and leaves no two sound messages with the same one or the same name.
+// Merging loses no identifier, and leaves no two flawless messages with the same one or the same name.
 func FuzzMerge(f *testing.F) {
 	const lights = "BO_ 1 Lights: 1 BCM\n SG_ Brake : 0|1@1+ (1,0)\n"
 	for _, other := range []string{lights, "BO_ 1 Lights: 2 BCM", "BO_ 1 Horn: 1 BCM", "BO_ 2147483649 Lights: 1 BCM"} {

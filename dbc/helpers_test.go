@@ -69,8 +69,8 @@ func decodeAll(m *Message, payload []byte) map[string]float64 {
 	return values
 }
 
-// soundPart returns the messages that Write accepts.
-func soundPart(db *Database) *Database {
+// writablePart returns the messages that Write accepts.
+func writablePart(db *Database) *Database {
 	return New(slices.DeleteFunc(slices.Clone(db.Messages), func(m *Message) bool { return m.writeProblem() != "" })...)
 }
 

@@ -41,7 +41,7 @@ func (p *parser) selectorRanges() {
 	r := p.signalReference(rangesKeyword)
 	multiplexer := p.name("the multiplexer's name")
 	ranges := []Range{p.selectorRange()}
-	for (p.accept(',') && p.peek() != ';' || p.atNumber()) && p.spend(1) {
+	for (p.accept(',') && p.peek() != ';' || p.atNumber()) && p.countItems(1) {
 		ranges = append(ranges, p.selectorRange())
 	}
 	broken := p.endStatement(r.String(), "SG_MUL_VAL_ 256 Level Page 0-0, 3-5;")
@@ -67,8 +67,8 @@ func (p *parser) selectorRange() Range {
 	low := p.digits("a range")
 	p.expect('-')
 	high := p.digits("the end of the range")
-	if p.mistake == nil && low > high {
-		p.mistake = &mistake{at, "the range runs backwards"}
+	if p.syntaxError == nil && low > high {
+		p.syntaxError = &syntaxError{at, "the range runs backwards"}
 	}
 	return Range{low, high}
 }

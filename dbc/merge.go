@@ -68,7 +68,7 @@ func (m *merger) clash(first, second *Message, problem string) {
 	m.report(flaw)
 }
 
-// repeatFinder knows definitions again. It describes each message at most once,
+// repeatFinder recognises repeated definitions. It describes each message at most once,
 // and only those that share an identifier.
 type repeatFinder struct {
 	described   map[*Message]bool
@@ -89,7 +89,7 @@ func (r *repeatFinder) isRepeat(m, first *Message) bool {
 	return repeat
 }
 
-// definition spells out all that bears on the message's frames and values.
+// definition lists everything that affects the message's frames and values.
 func (m *Message) definition() string {
 	signals := make([]string, len(m.Signals))
 	for i, s := range m.Signals {

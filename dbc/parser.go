@@ -11,29 +11,29 @@ import (
 	"github.com/lightgw/lightgw/internal/text/textfile"
 )
 
-// parser reads one file. Messages and signals are drafted as they come.
+// parser reads one file. Messages and signals are added as they are read.
 // Statements that refer to them wait until the whole file is read, so their
 // order does not matter.
 type parser struct {
 	scanner
-	file    string
-	at      position // of the statement being read
-	isDBC   bool     // some statement was known
-	adrift  bool     // the last statement was skipped and may go on
-	items   int      // counted against maxItems
-	flaws   []Flaw
-	current *messageDraft // takes the next SG_
+	file     string
+	at       position // of the statement being read
+	isDBC    bool     // some statement was known
+	skipping bool     // the last statement was skipped and may continue on the next line
+	items    int      // counted against maxItems
+	flaws    []Flaw
+	current  *parsedMessage // takes the next SG_
 
-	messages   []*messageDraft
-	byID       map[can.ID]*messageDraft
+	messages   []*parsedMessage
+	byID       map[can.ID]*parsedMessage
 	tables     map[string][]tableEntry
 	enums      map[string][]string
 	defaults   map[string]string
 	longNodes  map[string]string
-	doubts     map[doubt]Flaw
-	candidates map[doubt]bool // made on first use
+	orphans    map[orphan]Flaw
+	candidates map[orphan]bool // made on first use
 
-	// What waits, in the order in which it is applied.
+	// Deferred statements, in the order in which they are applied.
 	renames, layouts, details []func()
 }
 
@@ -43,9 +43,9 @@ func parse(file, source string) (*Database, error) {
 	}
 	p := &parser{
 		scanner: newScanner(source), file: file,
-		byID: map[can.ID]*messageDraft{}, tables: map[string][]tableEntry{},
+		byID: map[can.ID]*parsedMessage{}, tables: map[string][]tableEntry{},
 		enums: map[string][]string{}, defaults: map[string]string{},
-		longNodes: map[string]string{}, doubts: map[doubt]Flaw{},
+		longNodes: map[string]string{}, orphans: map[orphan]Flaw{},
 	}
 	for p.next < len(source) && p.checkLimits() == nil {
 		p.statement()
@@ -55,11 +55,11 @@ func parse(file, source string) (*Database, error) {
 			"if it is another kind of CAN database, export it as DBC", file)
 	}
 	p.checkCodePage()
-	for _, stage := range []func(){p.indexMessages, p.settleLayouts, p.settleDetails} {
+	for _, pass := range []func(){p.indexMessages, p.resolveLayouts, p.resolveDetails} {
 		if err := p.checkLimits(); err != nil {
 			return nil, err
 		}
-		stage()
+		pass()
 	}
 	return p.database()
 }
@@ -84,8 +84,8 @@ func (p *parser) checkLimits() error {
 	return nil
 }
 
-// spend counts items against maxItems and says whether they are within it.
-func (p *parser) spend(items int) bool {
+// countItems counts items against maxItems and says whether they are within it.
+func (p *parser) countItems(items int) bool {
 	p.items = min(p.items+items, maxItems+1)
 	return p.items <= maxItems
 }
@@ -127,12 +127,12 @@ func readerFor(keyword string) func(*parser) {
 func isKeyword(word string) bool { return readerFor(word) != nil }
 
 func (p *parser) statement() {
-	p.start, p.at, p.mistake = p.next, p.position(), nil
-	p.spend(1)
+	p.start, p.at, p.syntaxError = p.next, p.position(), nil
+	p.countItems(1)
 	keyword := leadingWord(p.rest())
 	if reader := readerFor(keyword); reader != nil {
 		p.take(len(keyword))
-		p.adrift = false
+		p.skipping = false
 		p.isDBC = p.isDBC || strings.HasSuffix(keyword, "_") || p.peek() == '"' // FILTER and VERSION are plain words too
 		reader(p)
 	} else if !p.accept(';') {
@@ -140,7 +140,7 @@ func (p *parser) statement() {
 	}
 }
 
-func (p *parser) ignore() { p.adrift = !p.skip() }
+func (p *parser) ignore() { p.skipping = !p.skip() }
 
 var (
 	symbolLine  = regexp.MustCompile(`^[A-Z_\s]+(//.*)?$`)
@@ -166,20 +166,20 @@ func (p *parser) unknown(word string) {
 		p.current = nil // or its signals would join the message before
 		p.warn(p.at, "%.40q looks like a message, but is skipped; start it with BO_ and a space", line)
 	case strings.Contains(line, `"`+cycleTime+`"`):
-		p.doubts[doubt{keyword: cycleTime}] = p.warn(p.at, "unknown statement %.40q may hold a cycle time; "+
+		p.orphans[orphan{keyword: cycleTime}] = p.warn(p.at, "unknown statement %.40q may hold a cycle time; "+
 			"start it with BA_ and a space, or with //", line)
-	case !p.adrift || strings.HasSuffix(word, "_"):
+	case !p.skipping || strings.HasSuffix(word, "_"):
 		p.warn(p.at, "unknown statement %.40q is skipped; correct it, or start the line with //", line)
 	}
 	p.ignore()
 }
 
 // endStatement reads the semicolon. If the statement was broken, it skips the
-// rest and returns the flaw, with form as the mend.
+// rest and returns the flaw, with form as an example of the fix.
 func (p *parser) endStatement(subject, form string) *Flaw {
 	switch {
 	case p.accept(';'):
-	case p.mistake == nil && p.lineEnded():
+	case p.syntaxError == nil && p.lineEnded():
 		p.warn(p.last, "%s has no semicolon at its end; add one", subject)
 	default:
 		p.fail(`";"`)
@@ -187,17 +187,17 @@ func (p *parser) endStatement(subject, form string) *Flaw {
 	return p.recover(subject, form)
 }
 
-// recover turns the scanner's mistake, if there is one, into a flaw.
+// recover turns the scanner's error, if there is one, into a flaw.
 func (p *parser) recover(subject, form string) *Flaw {
-	if p.mistake == nil {
+	if p.syntaxError == nil {
 		return nil
 	}
-	flaw := p.warn(p.mistake.at, "%s: %s; write it like %s", subject, p.mistake.text, form)
+	flaw := p.warn(p.syntaxError.at, "%s: %s; write it like %s", subject, p.syntaxError.text, form)
 	p.ignore()
 	return &flaw
 }
 
-// warn records a flaw of the file. The caller attaches it to what it spoils.
+// warn records a flaw of the file. The caller attaches it to the message or signal that it affects.
 func (p *parser) warn(at position, format string, args ...any) Flaw {
 	if len(p.flaws) > maxFlaws {
 		return p.flaws[maxFlaws] // the file will be refused
@@ -207,7 +207,7 @@ func (p *parser) warn(at position, format string, args ...any) Flaw {
 	return flaw
 }
 
-func (p *parser) settleLayouts() {
+func (p *parser) resolveLayouts() {
 	run(p.renames)
 	run(p.layouts)
 	for _, m := range p.messages {
@@ -215,14 +215,14 @@ func (p *parser) settleLayouts() {
 	}
 }
 
-// settleDetails comes last, so that a multiplexer's flawed value names do not
+// resolveDetails comes last, so that a multiplexer's flawed value names do not
 // spread to the signals that it selects.
-func (p *parser) settleDetails() {
+func (p *parser) resolveDetails() {
 	run(p.details)
 	for _, m := range p.messages {
 		p.applyAttributes(m)
 		for _, s := range m.signals {
-			p.settleValues(s)
+			p.sortValues(s)
 		}
 	}
 }
@@ -231,11 +231,11 @@ func (p *parser) database() (*Database, error) {
 	if err := p.checkLimits(); err != nil {
 		return nil, err
 	}
-	drafted := &Database{Flaws: p.flaws}
+	parsed := &Database{Flaws: p.flaws}
 	for _, m := range p.messages {
-		drafted.Messages = append(drafted.Messages, m.Message)
+		parsed.Messages = append(parsed.Messages, m.Message)
 	}
-	db := Merge(drafted)
+	db := Merge(parsed)
 	slices.SortStableFunc(db.Flaws, func(a, b Flaw) int { return cmp.Compare(a.Line, b.Line) })
 	return db, nil
 }

@@ -19,7 +19,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite testdata/*.want; review the difference")
 
-func oddityFiles(t failer) []string {
+func quirkFiles(t failer) []string {
 	t.Helper()
 	paths, _ := filepath.Glob("testdata/*.dbc")
 	if len(paths) == 0 {
@@ -28,10 +28,10 @@ func oddityFiles(t failer) []string {
 	return paths
 }
 
-// Each file in testdata shows one kind of oddity, and its .want file what is
-// made of it. Every message decodes the file's "// payload HEX" lines.
-func TestOddities(t *testing.T) {
-	for _, path := range oddityFiles(t) {
+// Each file in testdata shows one quirk, and its .want file has the result.
+// Every message decodes the file's "// payload HEX" lines.
+func TestQuirks(t *testing.T) {
+	for _, path := range quirkFiles(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			text, wantPath := string(mustRead(t, path)), strings.TrimSuffix(path, "dbc")+"want"
 			db := mustParse(t, filepath.Base(path), text)
@@ -42,7 +42,7 @@ func TestOddities(t *testing.T) {
 			if diff := cmp.Diff(string(mustRead(t, wantPath)), got); diff != "" {
 				t.Errorf("(-want +got):\n%s", diff)
 			}
-			checkRewrite(t, soundPart(db))
+			checkRewrite(t, writablePart(db))
 		})
 	}
 }
@@ -88,7 +88,7 @@ func describeSignal(s *Signal) string {
 func remarks(comment string, flaws []Flaw) string {
 	text := when(comment != "", fmt.Sprintf("%q", comment))
 	for _, flaw := range flaws {
-		text += fmt.Sprint(" SPOILED by line ", flaw.Line)
+		text += fmt.Sprint(" FLAW on line ", flaw.Line)
 	}
 	return text
 }
@@ -123,7 +123,7 @@ func TestHowAFileIsSavedDoesNotMatter(t *testing.T) {
 }
 
 // Whichever byte of a statement is lost or garbled, the statements after it are read as before.
-func TestBrokenStatementSparesTheNext(t *testing.T) {
+func TestBrokenStatementDoesNotAffectTheNext(t *testing.T) {
 	const next = "\nBO_ 9 Horn: 1 BCM\n SG_ On : 0|1@1+ (1,0) [0|1] \"\" ECU\nVAL_ 9 On 1 \"Loud\";\n"
 	want := mustParse(t, "a.dbc", next).ByName("Horn")
 	for _, statement := range []string{

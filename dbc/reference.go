@@ -15,7 +15,7 @@ type reference struct {
 
 func (p *parser) messageReference(keyword string) reference {
 	id := read(&p.scanner, "a message id", parseID)
-	return reference{at: p.at, keyword: keyword, id: id, hasID: p.mistake == nil}
+	return reference{at: p.at, keyword: keyword, id: id, hasID: p.syntaxError == nil}
 }
 
 func (p *parser) signalReference(keyword string) reference {
@@ -29,9 +29,9 @@ func (r reference) String() string {
 }
 
 // findMessage returns the message, or warns and returns nil.
-func (p *parser) findMessage(r reference) *messageDraft {
+func (p *parser) findMessage(r reference) *parsedMessage {
 	if !r.hasID {
-		return nil // reported as a mistake already
+		return nil // already reported as a syntax error
 	}
 	m := p.byID[r.id.frameID()]
 	if m == nil {
@@ -41,7 +41,7 @@ func (p *parser) findMessage(r reference) *messageDraft {
 }
 
 // findSignal returns as much as it finds, and warns if that is not all.
-func (p *parser) findSignal(r reference) (*messageDraft, *signalDraft) {
+func (p *parser) findSignal(r reference) (*parsedMessage, *parsedSignal) {
 	m := p.findMessage(r)
 	if m == nil {
 		return nil, nil

@@ -14,13 +14,13 @@ const (
 // position is a place in a file, counted from 1.
 type position struct{ line, column int }
 
-// mistake is what the scanner could not read.
-type mistake struct {
+// syntaxError is what the scanner could not read.
+type syntaxError struct {
 	at   position
 	text string
 }
 
-// scanner reads the pieces of one statement at a time. After a mistake it reads
+// scanner reads the pieces of one statement at a time. After an error it reads
 // nothing more and returns zero values, so callers check once, at the end. It
 // never reads into a line that starts with a keyword, so a broken statement
 // cannot take the next one with it.
@@ -32,9 +32,9 @@ type scanner struct {
 	newLine   bool // the next piece is the first of its line
 	lastClose int  // of the last "*/"
 
-	start   int      // of the statement
-	last    position // just after the last piece read
-	mistake *mistake
+	start       int      // of the statement
+	last        position // just after the last piece read
+	syntaxError *syntaxError
 }
 
 func newScanner(source string) scanner {
@@ -118,7 +118,7 @@ func (s *scanner) lineEnded() bool {
 
 // peek returns the first byte of the next piece, or 0 if there is none to read.
 func (s *scanner) peek() byte {
-	if s.mistake != nil || s.ended() {
+	if s.syntaxError != nil || s.ended() {
 		return 0
 	}
 	return s.source[s.next]
@@ -135,14 +135,14 @@ func (s *scanner) atNumber() bool { return strings.IndexByte("+-0123456789", s.p
 
 // fail notes that the next piece is not the expected one.
 func (s *scanner) fail(expected string) {
-	if s.mistake != nil {
+	if s.syntaxError != nil {
 		return
 	}
 	at, found := s.last, "the end of the line"
 	if !s.lineEnded() {
 		at, found = s.position(), fmt.Sprintf("%.24q", s.rest()[:max(1, len(leadingWord(s.rest())))])
 	}
-	s.mistake = &mistake{at, fmt.Sprintf("expected %s, found %s", expected, found)}
+	s.syntaxError = &syntaxError{at, fmt.Sprintf("expected %s, found %s", expected, found)}
 }
 
 func (s *scanner) accept(mark byte) bool {

@@ -12,7 +12,7 @@ var ErrRange = errors.New("the value is outside what the signal's bits can carry
 
 var errNoRoom = errors.New("the signal does not lie within the payload")
 
-// maxNesting is how many multiplexers may stand above a signal.
+// maxNesting is how many multiplexers may be nested above a signal.
 const maxNesting = 16
 
 // Signal is a number within a payload: physical = raw × Factor + Offset.
@@ -211,7 +211,7 @@ func (s *Signal) quantize(physical float64) (raw uint64, ok bool) {
 	case inside:
 		return uint64(number), true
 	}
-	// In a wide signal, float64 rounding can carry even a limit over the edge.
+	// In a wide signal, float64 rounding can carry even a limit out of range.
 	low, high := s.Limits()
 	within := low <= physical && physical <= high
 	if number >= s.number(highest) {

@@ -89,7 +89,7 @@ func TestDecodeMatchesTheReference(t *testing.T) {
 	})
 }
 
-func TestEncodeUndoesDecodeAndSparesOtherBits(t *testing.T) {
+func TestEncodeUndoesDecodeAndKeepsOtherBits(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawSignal(t)
 		source, before := drawPayload(t, s), drawPayload(t, s)

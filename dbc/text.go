@@ -14,7 +14,7 @@ func (s *scanner) text(what string) string {
 	length, closed := quotedLength(s.rest())
 	quoted := s.take(length)
 	if !closed {
-		s.mistake = &mistake{at, what + " has no closing quote"}
+		s.syntaxError = &syntaxError{at, what + " has no closing quote"}
 		return ""
 	}
 	return trimLineEnds(strings.ReplaceAll(quoted[1:length-1], `\"`, `"`))
@@ -36,7 +36,7 @@ func trimLineEnds(text string) string {
 }
 
 // quotedLength measures the quoted text that source starts with. A text that
-// runs over other statements is believed only if it ends as a statement does.
+// runs over other statements is accepted only if it ends as a statement does.
 // Otherwise its closing quote is missing, and it is cut at the end of its line.
 func quotedLength(source string) (length int, closed bool) {
 	if end := closingQuote(source); end > 0 {

@@ -21,7 +21,7 @@ func (p *parser) valueTable() {
 }
 
 func (p *parser) tableEntries() (entries []tableEntry) {
-	for p.atNumber() && p.spend(1) {
+	for p.atNumber() && p.countItems(1) {
 		raw := read(&p.scanner, "a whole number", parseInteger)
 		entries = append(entries, tableEntry{raw, p.text("the value's name")})
 		p.accept(',')
@@ -47,10 +47,10 @@ func (p *parser) valueNames() {
 		switch _, s := p.findSignal(r); {
 		case s == nil:
 		case broken != nil:
-			s.spoil(*broken)
+			s.addFlaw(*broken)
 		case table != "" && !known:
-			s.spoil(p.warn(r.at, "%v: there is no sound VAL_TABLE_ %s; define it, or list the values here", r, table))
-		case p.spend(len(shared)):
+			s.addFlaw(p.warn(r.at, "%v: there is no sound VAL_TABLE_ %s; define it, or list the values here", r, table))
+		case p.countItems(len(shared)):
 			p.addValues(s, r, slices.Concat(shared, entries))
 		}
 	})
@@ -68,7 +68,7 @@ func (p *parser) namesVariable() bool {
 
 // addValues leaves out names that the signal can never take, so that a rule
 // that uses one is refused instead of never matching.
-func (p *parser) addValues(s *signalDraft, r reference, entries []tableEntry) {
+func (p *parser) addValues(s *parsedSignal, r reference, entries []tableEntry) {
 	if s.unreadable {
 		return
 	}
@@ -103,13 +103,13 @@ func (s *Signal) fit(n integer) (raw int64, ok bool) {
 	return raw, bits == n.bits
 }
 
-// settleValues sorts the names and finds a value that has two.
-func (p *parser) settleValues(s *signalDraft) {
+// sortValues sorts the names and finds a value that has two.
+func (p *parser) sortValues(s *parsedSignal) {
 	slices.SortStableFunc(s.Values, func(a, b Value) int { return cmp.Compare(a.Raw, b.Raw) })
 	s.Values = slices.Compact(s.Values)
 	for i := 1; i < len(s.Values); i++ {
 		if a, b := s.Values[i-1], s.Values[i]; a.Raw == b.Raw {
-			s.spoil(p.warn(s.valuesAt, "VAL_ of %s: %d is named both %.40q and %.40q; keep one", s.Name, a.Raw, a.Name, b.Name))
+			s.addFlaw(p.warn(s.valuesAt, "VAL_ of %s: %d is named both %.40q and %.40q; keep one", s.Name, a.Raw, a.Name, b.Name))
 			return
 		}
 	}

@@ -11,8 +11,8 @@ import (
 	"github.com/lightgw/lightgw/can"
 )
 
-// Write writes the database as a DBC file in UTF-8. A name that is long or no
-// identifier gets a stand-in and a long-name attribute. Control characters in
+// Write writes the database as a DBC file in UTF-8. A name that is long or not an identifier
+// gets a replacement and a long-name attribute. Control characters in
 // text become spaces.
 //
 // It writes nothing if a message or signal has a flaw, or would have one when

@@ -10,8 +10,8 @@ import (
 	"pgregory.net/rapid"
 )
 
-// awkwardText draws text that tries to end its statement and start another.
-var awkwardText = rapid.Custom(func(t *rapid.T) string {
+// trickyText draws text that tries to end its statement and start another.
+var trickyText = rapid.Custom(func(t *rapid.T) string {
 	pieces := []string{`"`, `\`, ";", "\n", "\r", "\x00", " ", "//", "é€", "a", "9", "-", "BO_ 7 X: 8 N", "SG_", strings.Repeat("Long", 9)}
 	return strings.Join(rapid.SliceOfN(rapid.SampledFrom(pieces), 0, 6).Draw(t, "pieces"), "")
 })
@@ -20,10 +20,10 @@ func drawDatabase(t *rapid.T) *Database {
 	var messages []*Message
 	for i := range rapid.IntRange(0, 3).Draw(t, "messages") {
 		m := &Message{
-			Name: fmt.Sprint(awkwardText.Draw(t, "name"), "x", i), ID: uint32(i), Length: 64, FD: true,
+			Name: fmt.Sprint(trickyText.Draw(t, "name"), "x", i), ID: uint32(i), Length: 64, FD: true,
 			Extended: rapid.Bool().Draw(t, "extended"), BitRateSwitch: rapid.Bool().Draw(t, "brs"),
 			Cycle:  time.Duration(rapid.IntRange(0, 5000).Draw(t, "cycle")) * 500 * time.Microsecond,
-			Sender: rapid.SampledFrom([]string{"", "BCM", "rear lamps"}).Draw(t, "sender"), Comment: awkwardText.Draw(t, "comment"),
+			Sender: rapid.SampledFrom([]string{"", "BCM", "rear lamps"}).Draw(t, "sender"), Comment: trickyText.Draw(t, "comment"),
 		}
 		for range rapid.IntRange(0, 5).Draw(t, "signals") {
 			m.Signals = append(m.Signals, drawDescribedSignal(t, m.Signals))
@@ -35,11 +35,11 @@ func drawDatabase(t *rapid.T) *Database {
 
 func drawDescribedSignal(t *rapid.T, earlier []*Signal) *Signal {
 	s := drawSignal(t)
-	s.Name = fmt.Sprint(awkwardText.Draw(t, "name"), "x", len(earlier))
-	s.Unit, s.Comment = awkwardText.Draw(t, "unit"), awkwardText.Draw(t, "comment")
+	s.Name = fmt.Sprint(trickyText.Draw(t, "name"), "x", len(earlier))
+	s.Unit, s.Comment = trickyText.Draw(t, "unit"), trickyText.Draw(t, "comment")
 	s.Min, s.Max = s.Limits()
 	if rapid.Bool().Draw(t, "named") {
-		s.Values = []Value{{0, awkwardText.Draw(t, "value")}}
+		s.Values = []Value{{0, trickyText.Draw(t, "value")}}
 	}
 	if !s.Float {
 		s.initial = rapid.Uint64().Draw(t, "initial") & s.mask()

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the packages, installs and removes them, and holds the ARM builds against amd64's.
+# Builds the packages, installs and removes them, and compares the ARM builds with amd64's.
 # They go into scratch roots, so this machine stays as it is.
 # It needs Debian on amd64, root or sudo, systemd's tools, qemu-user and busybox-static.
 set -euo pipefail

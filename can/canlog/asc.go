@@ -88,9 +88,9 @@ func (p *ascParser) parseHeader(w words) error {
 		return expected("hex or dec", w.next())
 	}
 	p.clock.deltas = w.take("timestamps") && w.take("relative")
-	if p.clock.deltas && sampleTrend(p.lines, ascTime).climbs() {
+	if p.clock.deltas && sampleTrend(p.lines, ascTime).risesSteadily() {
 		p.clock.deltas = false
-		p.tell(Assumed, "the time stamps are called relative but only ever rise, so they are taken as absolute")
+		p.report(Assumed, "the time stamps are called relative but only ever rise, so they are taken as absolute")
 	}
 	return nil
 }
@@ -184,7 +184,7 @@ func (p *ascParser) parseFD(w words, frame *can.Frame) (entry, error) {
 	}
 	if p.fdBase == 10 && looksHex(id, w, frame.Len) {
 		p.fdBase = 16
-		p.tell(Assumed, "the header says base dec but this CANFD line is in hex, so all CANFD lines are taken as hex")
+		p.report(Assumed, "the header says base dec but this CANFD line is in hex, so all CANFD lines are taken as hex")
 	}
 	if !setASCID(frame, id, p.fdBase) {
 		return 0, expected("an id", id)

@@ -179,7 +179,7 @@ func (b *blfSource) parseMessage64(object []byte, headerBytes int, record *Recor
 		data = data[:stored]
 	}
 	if setPayload(frame, data) != nil {
-		b.tell(Assumed, fmt.Sprintf("the object holds only %d of its %d data bytes, so the rest are taken as zeros", len(data), frame.Len))
+		b.report(Assumed, fmt.Sprintf("the object holds only %d of its %d data bytes, so the rest are taken as zeros", len(data), frame.Len))
 	}
 	return frameEntry, nil
 }

@@ -60,11 +60,11 @@ func (p *candumpParser) parse(w words, record *Record) (entry, error) {
 	return found, err
 }
 
-// parseOther gives a second look to a line that failed as a plain frame.
+// parseOther handles a line that is not a plain frame.
 func (p *candumpParser) parseOther(w words, record *Record, failure error) (entry, error) {
 	line := w.rest
 	switch {
-	case bytes.Contains(line, []byte("[0m")): // candump -c; the first escape went with the spaces
+	case bytes.Contains(line, []byte("[0m")): // candump -c; the first escape was trimmed with the spaces
 		line = colourCode.ReplaceAll(append([]byte{0x1B}, line...), nil)
 		w.rest = line
 		if w.done() {
@@ -154,9 +154,9 @@ func (p *candumpParser) chooseClock(firstLine []byte) {
 		var record Record
 		ok := !w.done() && candumpTime(&w, &record) == nil && !record.Untimed
 		return record.Time, ok
-	}).wanders()
+	}).fallsOften()
 	if p.clock.deltas {
-		p.tell(Assumed, "the time stamps do not rise, so they are taken as the gaps between frames that candump -td prints")
+		p.report(Assumed, "the time stamps do not rise, so they are taken as the gaps between frames that candump -td prints")
 	}
 }
 

@@ -25,7 +25,7 @@ func (p *candumpParser) parseCompactFrame(w words, frame *can.Frame, id uint32, 
 	}
 	recent := p.lengths[byte(id)]
 	if w.open && len(text) == 0 && recent.id == id && recent.length > frame.Len && !frame.Remote {
-		p.tell(Assumed, fmt.Sprintf("the last line may be cut off: it has no line end, and its length is %d where its id had %d before", frame.Len, recent.length))
+		p.report(Assumed, fmt.Sprintf("the last line may be cut off: it has no line end, and its length is %d where its id had %d before", frame.Len, recent.length))
 	}
 	p.rememberLength(frame)
 	return found, nil
@@ -76,7 +76,7 @@ func compactData(text []byte, frame *can.Frame) []byte {
 	return text[at:]
 }
 
-// isCompactEnd allows a raw DLC above 8 ("_F"), the direction and a remark after the data.
+// isCompactEnd allows a raw DLC above 8 ("_F"), the direction and a comment after the data.
 func isCompactEnd(text []byte, frame *can.Frame) bool {
 	if len(text) > 1 && text[0] == '_' && frame.Len == can.MaxClassicLen && digitValues[text[1]] != notDigit {
 		text = text[2:]

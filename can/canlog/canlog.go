@@ -1,11 +1,11 @@
 // Package canlog reads the logs that CAN tools record, and writes candump -l logs.
 //
-// A Reader knows a log by its content: candump (-l and the screen forms), Vector
+// A Reader detects the format from the content: candump (-l and the screen forms), Vector
 // ASC and BLF, PEAK TRC, or SavvyCAN/GVRET CSV, each also gzipped, and the text
 // formats in UTF-8, UTF-16 or Windows-1252. It streams in constant memory.
 //
 // Start with [NewReader], and call [Reader.Read] until it returns [io.EOF].
-// [Options] says what becomes of damaged lines. A [Writer] takes the same records.
+// [Options] says how damaged lines are handled. A [Writer] takes the same records.
 package canlog
 
 import (
@@ -28,9 +28,9 @@ type Record struct {
 
 // Options holds the settings of a Reader. The zero value is strict.
 type Options struct {
-	// Notify is told of everything but headers and blank lines that Read does not
-	// return just as the log has it. If it is nil, Read returns Damaged and CutOff
-	// notices as errors, after which reading may go on, and drops the others.
+	// Notify is called for everything that Read skips or changes, except headers and
+	// blank lines. If it is nil, Read returns Damaged and CutOff notices as errors,
+	// after which reading can continue, and drops the others.
 	Notify func(Notice)
 }
 
@@ -40,13 +40,13 @@ type Kind int
 // The kinds of Notice.
 const (
 	ErrorFrame Kind = iota + 1 // an error frame was skipped
-	Event                      // a status, a remark or another bus's traffic was skipped
+	Event                      // a status, a comment or another bus's traffic was skipped
 	Damaged                    // something unreadable was skipped
 	CutOff                     // the log ends in the middle of something
-	Assumed                    // the log is odd or ambiguous, and Text says how it was taken
+	Assumed                    // the log is unusual or ambiguous, and Text says how it was read
 )
 
-// Notice is a remark on one place in a log.
+// Notice is a warning about one place in a log.
 type Notice struct {
 	Kind Kind
 	Line int // as in Record

@@ -138,7 +138,7 @@ func (p *csvParser) parseRow(w words, record *Record) error {
 	return p.parseTime(record)
 }
 
-// split drops a direction that stands where the layout has the bus.
+// split drops a direction in the column where the layout has the bus.
 func (p *csvParser) split(line []byte) {
 	p.cells = splitCells(p.cells[:0], line, p.layout.separator)
 	if bus := p.layout.bus; is(p.cell(bus), "Rx", "Tx") {
@@ -169,10 +169,10 @@ func (p *csvParser) parseIdentity(frame *can.Frame) error {
 func (p *csvParser) parseData(frame *can.Frame, open bool) error {
 	columns, padded := p.layout.data, true
 	for i := range int(frame.Len) {
-		named := min(i, len(columns)-1) // an FD frame's bytes go on past the header
+		named := min(i, len(columns)-1) // an FD frame's bytes continue past the header
 		index := columns[named] + i - named
 		cell := trimHexPrefix(p.cell(index))
-		if halved := open && index == len(p.cells)-1 && padded && len(cell) == 1; halved || len(cell) == 0 {
+		if truncated := open && index == len(p.cells)-1 && padded && len(cell) == 1; truncated || len(cell) == 0 {
 			return missingBytes(i, frame)
 		}
 		value, ok := number(cell, 16, math.MaxUint8)
@@ -204,14 +204,14 @@ func (p *csvParser) parseTime(record *Record) error {
 	return nil
 }
 
-// chooseUnit knows the seconds of some loggers by their decimals. Three or fewer
-// would not do: they could be milliseconds, or a separator of thousands.
+// chooseUnit recognises the seconds of some loggers by their decimals. Three or fewer are
+// not enough: they could be milliseconds, or a separator of thousands.
 func (p *csvParser) chooseUnit(first []byte) {
 	p.unit = time.Microsecond
 	for i, cell := 0, first; i < sampledLines; i++ {
 		if _, ok := timeIn(time.Second, cell); ok && len(fractionOf(cell)) > 3 {
 			p.unit = time.Second
-			p.tell(Assumed, "the time stamps have decimals, so they are taken as seconds, not microseconds")
+			p.report(Assumed, "the time stamps have decimals, so they are taken as seconds, not microseconds")
 			return
 		}
 		line, _ := p.lines.peek(i)
@@ -235,7 +235,7 @@ func wrappedMicroseconds(cell []byte) (time.Duration, bool) {
 	return time.Duration(value) * time.Microsecond, err == nil && -value < uint64(maxTime.Microseconds())
 }
 
-// expectedCell knows what a spreadsheet does to 1E3 and to long numbers.
+// expectedCell also explains cells that a spreadsheet has changed, such as 1E3 and long numbers.
 func expectedCell(what string, cell []byte) error {
 	if bytes.Contains(cell, []byte("E+")) {
 		return fmt.Errorf("%w, which a spreadsheet has rounded; use the file as it was recorded", expected(what, cell))

@@ -52,12 +52,12 @@ func (t *trend) count(step time.Duration) {
 	}
 }
 
-// wanders reports that the stamps fall too often to be those of a clock.
-func (t trend) wanders() bool {
+// fallsOften reports that the stamps fall too often to be those of a clock.
+func (t trend) fallsOften() bool {
 	return t.falls >= 2 && t.falls*5 >= t.steps
 }
 
-// climbs reports that the stamps rise too steadily to be gaps.
-func (t trend) climbs() bool {
+// risesSteadily reports that the stamps rise too steadily to be gaps.
+func (t trend) risesSteadily() bool {
 	return t.falls == 0 && t.rises >= 16
 }

@@ -49,7 +49,7 @@ func FuzzBLF(f *testing.F) {
 	f.Fuzz(checkAnyLog)
 }
 
-// checkAnyLog wants valid frames in file order, which survive being written and read again.
+// checkAnyLog expects valid frames in file order, which survive being written and read again.
 func checkAnyLog(t *testing.T, log []byte) {
 	records, _, _ := readAll(log)
 	var written bytes.Buffer

@@ -64,13 +64,13 @@ func (g *gzipReader) Read(p []byte) (n int, err error) {
 	return n, err
 }
 
-// refuseForeign names the files that are often brought in place of a readable log.
+// refuseForeign recognises file types that are often mistaken for a readable log.
 func refuseForeign(head []byte) error {
 	const (
 		unpack  = "unpack it first"
 		convert = "convert it to ASC, BLF or candump -l"
 	)
-	for _, foreign := range []struct{ signature, name, mend string }{
+	for _, foreign := range []struct{ signature, name, fix string }{
 		{"PK\x03\x04", "a zip archive or a spreadsheet", "unpack it, or save it as CSV"},
 		{"7z\xBC\xAF", "a 7z archive", unpack},
 		{"Rar!", "a RAR archive", unpack},
@@ -85,7 +85,7 @@ func refuseForeign(head []byte) error {
 		{"\n\r\r\n", "a pcapng capture", convert},
 	} {
 		if bytes.HasPrefix(head, []byte(foreign.signature)) {
-			return fmt.Errorf("the file is %s; %s", foreign.name, foreign.mend)
+			return fmt.Errorf("the file is %s; %s", foreign.name, foreign.fix)
 		}
 	}
 	return nil

@@ -67,14 +67,14 @@ func (r *Reader) Read(record *Record) error {
 	return r.err
 }
 
-// skip accounts for what gave no frame, and returns an error only for a strict Reader.
+// skip reports an entry that is not a frame, and returns an error only for a strict Reader.
 func (r *Reader) skip(found entry, err error) error {
 	if err == nil {
 		switch found {
 		case errorFrameEntry:
-			r.state.tell(ErrorFrame, "error frame")
+			r.state.report(ErrorFrame, "error frame")
 		case eventEntry:
-			r.state.tell(Event, "not a CAN frame")
+			r.state.report(Event, "not a CAN frame")
 		default:
 		}
 		return nil

@@ -21,7 +21,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the .want files")
 
-// Each sample shows one oddity, and its .want file what becomes of every line.
+// Each sample shows one quirk, and its .want file has the result for every line.
 func TestSamples(t *testing.T) {
 	for path, log := range samples(t, "*") {
 		wantPath := strings.TrimSuffix(path, filepath.Ext(path)) + ".want"
@@ -55,7 +55,7 @@ func TestSavedDifferently(t *testing.T) {
 			"gzipped UTF-16":  func(log []byte) []byte { return gzipped(utf16(log)) },
 		} {
 			if name == "no final end" && strings.Contains(want[strings.LastIndex(want[:len(want)-1], "\n")+1:], "damaged") {
-				continue // the notice rightly becomes "cut off"
+				continue // the notice correctly becomes "cut off"
 			}
 			expectTranscript(t, path+", "+name, save(log), want)
 		}
@@ -65,7 +65,7 @@ func TestSavedDifferently(t *testing.T) {
 	}
 }
 
-// Wherever a file with stated lengths is cut, what is read is what the whole file has.
+// Wherever a file with stated lengths is cut, the frames that are read match those of the whole file.
 func TestCutAnywhere(t *testing.T) {
 	logs := map[string][]byte{
 		"gzip": gzipped(readFile(t, "testdata/candump_compact.txt")),
@@ -81,8 +81,8 @@ func TestCutAnywhere(t *testing.T) {
 			if len(part) > len(whole) || !slices.Equal(part, whole[:len(part)]) {
 				t.Fatalf("%s cut to %d bytes gave %v", name, size, part[len(part)-1])
 			}
-			said := err != nil || slices.ContainsFunc(notices, func(n canlog.Notice) bool { return n.Kind == canlog.CutOff })
-			if binary := name == "gzip" || name == "BLF"; binary && size > 1 && len(part) < len(whole) && !said {
+			texts := err != nil || slices.ContainsFunc(notices, func(n canlog.Notice) bool { return n.Kind == canlog.CutOff })
+			if binary := name == "gzip" || name == "BLF"; binary && size > 1 && len(part) < len(whole) && !texts {
 				t.Errorf("%s cut to %d bytes lost frames in silence", name, size)
 			}
 		}

@@ -14,7 +14,7 @@ type state struct {
 	lastChannel string
 }
 
-func (s *state) tell(kind Kind, text string) {
+func (s *state) report(kind Kind, text string) {
 	if s.notify != nil {
 		s.notify(Notice{kind, s.line, text})
 	}
@@ -49,14 +49,14 @@ func (s *state) accept(record *Record) error {
 	}
 	if frame.ID > can.MaxStandardID && frame.ID <= can.MaxExtendedID && !frame.Extended {
 		frame.Extended = true
-		s.tell(Assumed, fmt.Sprintf("id %X needs more than 11 bits, so it is taken as extended", frame.ID))
+		s.report(Assumed, fmt.Sprintf("id %X needs more than 11 bits, so it is taken as extended", frame.ID))
 	}
 	if frame.FD && frame.Remote {
 		frame.Remote = false
-		s.tell(Assumed, "CAN FD has no remote frames, so the remote flag is ignored")
+		s.report(Assumed, "CAN FD has no remote frames, so the remote flag is ignored")
 	}
 	if padded := uint8(can.PaddedLen(int(frame.Len))); frame.FD && padded > frame.Len {
-		s.tell(Assumed, fmt.Sprintf("CAN FD cannot carry %d bytes, so zeros pad them to %d", frame.Len, padded))
+		s.report(Assumed, fmt.Sprintf("CAN FD cannot carry %d bytes, so zeros pad them to %d", frame.Len, padded))
 		frame.Len = padded
 	}
 	if err := frame.Validate(); err != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/text/textfile"
 )
 
-// searchedLines is how far down the first line of a known format may stand.
+// searchedLines is how many lines are searched for one of a known format.
 const searchedLines = 200
 
 // parser reads the lines of one text format.
@@ -18,11 +18,11 @@ type parser interface {
 	parse(words, *Record) (entry, error)
 }
 
-// textFormats is in the order in which the formats may claim a line.
+// textFormats is in the order in which the formats are tried.
 var textFormats = []struct {
-	name   string
-	claims func(words) bool
-	open   func(*state, *lineReader) parser
+	name    string
+	matches func(words) bool
+	open    func(*state, *lineReader) parser
 }{
 	{"candump", isCandump, newCandumpParser},
 	{"ASC", isASC, newASCParser},
@@ -47,7 +47,7 @@ func openText(r io.Reader, s *state) (*textSource, string, error) {
 			break
 		}
 		for _, format := range textFormats {
-			if format.claims(words{rest: text}) {
+			if format.matches(words{rest: text}) {
 				return &textSource{s, lines, format.open(s, lines)}, format.name, nil
 			}
 		}

@@ -89,7 +89,7 @@ func (p *trcParser) parseComment(text []byte) error {
 	return nil
 }
 
-// trcVersionOf goes by a line's shape, which serves also where the header is lost or wrong.
+// trcVersionOf uses a line's shape, which also works if the header is lost or wrong.
 func trcVersionOf(w words) string {
 	w.next() // number
 	w.next() // time
@@ -174,7 +174,7 @@ func (p *trcParser) parseData(w words, row trcRow, frame *can.Frame) (entry, err
 		return eventEntry, nil // a J1939 message, put together from several frames
 	case isLong && !frame.FD:
 		frame.FD, frame.Len = true, uint8(row.length)
-		p.tell(Assumed, fmt.Sprintf("a classic frame cannot carry %d bytes, so it is taken as CAN FD", row.length))
+		p.report(Assumed, fmt.Sprintf("a classic frame cannot carry %d bytes, so it is taken as CAN FD", row.length))
 	case row.length > can.MaxFDLen:
 		return 0, errors.New("the data length is above 64")
 	case frame.FD && (isLong || !row.isDLC || row.length > maxDLC):

@@ -55,8 +55,8 @@ func (w *words) payload(frame *can.Frame, base uint64) error {
 	padded := true // every byte so far had two digits
 	for i := range int(frame.Len) {
 		word := w.next()
-		halved := w.open && len(w.rest) == 0 && base == 16 && padded && len(word) == 1
-		if len(word) == 0 || halved || base == 2 && len(word) < 8 {
+		truncated := w.open && len(w.rest) == 0 && base == 16 && padded && len(word) == 1
+		if len(word) == 0 || truncated || base == 2 && len(word) < 8 {
 			return missingBytes(i, frame)
 		}
 		value, ok := number(word, base, 0xFF)
@@ -69,13 +69,13 @@ func (w *words) payload(frame *can.Frame, base uint64) error {
 	return nil
 }
 
-// dataBytes reads the payload of a line on which a surplus is only worth a notice.
+// dataBytes reads the payload of a line on which extra bytes only cause a notice.
 func (s *state) dataBytes(w words, frame *can.Frame, base uint64) error {
 	if err := w.payload(frame, base); err != nil {
 		return err
 	}
 	if w.atByte() {
-		s.tell(Assumed, fmt.Sprintf("the line has more data bytes than the %d of its frame, so the rest are ignored", frame.Len))
+		s.report(Assumed, fmt.Sprintf("the line has more data bytes than the %d of its frame, so the rest are ignored", frame.Len))
 	}
 	return nil
 }

@@ -2,7 +2,7 @@ package e2e
 
 import "github.com/lightgw/lightgw/can"
 
-// crcTable serves an unreflected CRC. Eight-bit ones run in the register's high byte.
+// crcTable is for an unreflected CRC. Eight-bit ones run in the register's high byte.
 type crcTable [256]uint16
 
 var (

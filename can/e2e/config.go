@@ -43,7 +43,7 @@ type Config struct {
 	MaxDelta     int      // the largest good step of the counter; 0 means 1, which tolerates no lost frame
 }
 
-// Validate says what is wrong with c and how to mend it, or returns nil.
+// Validate says what is wrong with c and how to fix it, or returns nil.
 func (c *Config) Validate() error {
 	if c.Profile < AUTOSAR1 || c.Profile > VWMQB {
 		return fmt.Errorf("no profile is chosen: use one of %s", strings.Join(profileNames, ", "))
@@ -124,7 +124,7 @@ func (c *Config) counterValues() uint {
 	return 1 << c.Counter.Bits
 }
 
-// idNibble returns where part of the data id travels, if anywhere, and that part.
+// idNibble returns where part of the data id is sent, if anywhere, and that part.
 func (c *Config) idNibble() (Field, uint) {
 	if c.IDMode != Nibble {
 		return Field{}, 0

@@ -24,10 +24,10 @@ func (s *Sender) Protect(f *can.Frame) {
 	s.counter = (s.counter + 1) % c.counterValues()
 }
 
-// Result is the verdict on one frame.
+// Result is the outcome of checking one frame.
 type Result int
 
-// The verdicts.
+// The results.
 const (
 	OK          Result = iota
 	BadLength          // neither the configured length nor that length padded for CAN FD
@@ -54,7 +54,7 @@ func NewReceiver(c Config) *Receiver {
 	return &Receiver{config: c}
 }
 
-// Check judges the next frame. After a wrong step the count goes on from the new
+// Check verifies the next frame. After a wrong step the count continues from the new
 // value; a corrupt frame or an invalid value never moves it. Check does not allocate.
 func (r *Receiver) Check(f *can.Frame) Result {
 	c, data := &r.config, f.Payload()
@@ -82,7 +82,7 @@ func (r *Receiver) follow(counter uint) bool {
 	return good
 }
 
-// Reset forgets the counter, as is due after a timeout.
+// Reset forgets the counter. Call it after a timeout.
 func (r *Receiver) Reset() {
 	r.hasLast = false
 }

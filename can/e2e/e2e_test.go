@@ -9,8 +9,8 @@ import (
 	"github.com/lightgw/lightgw/can"
 )
 
-// laidOut completes c with a length of 8 and the profile's default layout.
-func laidOut(c Config) Config {
+// withDefaultLayout completes c with a length of 8 and the profile's default layout.
+func withDefaultLayout(c Config) Config {
 	if c.Length == 0 {
 		c.Length = 8
 	}
@@ -29,8 +29,8 @@ func frame(t *testing.T, id uint32, data string) can.Frame {
 	return f
 }
 
-// counted returns an otherwise empty frame with a right checksum over any counter.
-func counted(c Config, counter uint) can.Frame {
+// frameWithCounter returns an otherwise empty frame with a right checksum over any counter.
+func frameWithCounter(c Config, counter uint) can.Frame {
 	f := can.Frame{ID: 0x2E4, Len: uint8(c.Length)}
 	(&Sender{config: c, counter: counter}).Protect(&f)
 	return f
@@ -72,7 +72,7 @@ func TestExampleFrames(t *testing.T) {
 		{Config{Profile: Honda}, 0x12E4, []string{"112233445566770E"}},
 		{Config{Profile: VWMQB, DataIDs: [16]byte(slices.Repeat([]byte{0xDA}, 16))}, 0x126, []string{"EC01020304050607"}},
 	} {
-		c := laidOut(tc.config)
+		c := withDefaultLayout(tc.config)
 		t.Run(c.Profile.String()+"/"+c.IDMode.String(), func(t *testing.T) {
 			if err := c.Validate(); err != nil {
 				t.Fatal(err)
@@ -117,20 +117,20 @@ func TestCounterSequences(t *testing.T) {
 		counters []uint
 		want     []Result
 	}{
-		"wraps after 14":    {laidOut(Config{Profile: AUTOSAR11}), []uint{13, 14, 0}, []Result{ok, ok, ok}},
-		"15 moves nothing":  {laidOut(Config{Profile: AUTOSAR1}), []uint{15, 7, 15, 8}, []Result{bad, ok, bad, ok}},
-		"wraps after 15":    {laidOut(Config{Profile: AUTOSAR2}), []uint{14, 15, 0}, []Result{ok, ok, ok}},
-		"wraps after 255":   {laidOut(Config{Profile: AUTOSAR5}), []uint{255, 0}, []Result{ok, ok}},
-		"stuck":             {laidOut(Config{Profile: AUTOSAR2}), []uint{3, 3, 3, 4}, []Result{ok, bad, bad, ok}},
-		"resynchronises":    {laidOut(Config{Profile: AUTOSAR2}), []uint{3, 5, 6, 5}, []Result{ok, bad, ok, bad}},
-		"tolerates losses":  {laidOut(Config{Profile: AUTOSAR1, MaxDelta: 3}), []uint{13, 1, 5, 6}, []Result{ok, ok, bad, ok}},
+		"wraps after 14":    {withDefaultLayout(Config{Profile: AUTOSAR11}), []uint{13, 14, 0}, []Result{ok, ok, ok}},
+		"15 moves nothing":  {withDefaultLayout(Config{Profile: AUTOSAR1}), []uint{15, 7, 15, 8}, []Result{bad, ok, bad, ok}},
+		"wraps after 15":    {withDefaultLayout(Config{Profile: AUTOSAR2}), []uint{14, 15, 0}, []Result{ok, ok, ok}},
+		"wraps after 255":   {withDefaultLayout(Config{Profile: AUTOSAR5}), []uint{255, 0}, []Result{ok, ok}},
+		"stuck":             {withDefaultLayout(Config{Profile: AUTOSAR2}), []uint{3, 3, 3, 4}, []Result{ok, bad, bad, ok}},
+		"resynchronises":    {withDefaultLayout(Config{Profile: AUTOSAR2}), []uint{3, 5, 6, 5}, []Result{ok, bad, ok, bad}},
+		"tolerates losses":  {withDefaultLayout(Config{Profile: AUTOSAR1, MaxDelta: 3}), []uint{13, 1, 5, 6}, []Result{ok, ok, bad, ok}},
 		"two bits":          {twoBits, []uint{2, 3, 0, 2}, []Result{ok, ok, ok, bad}},
-		"without a counter": {laidOut(Config{Profile: Toyota}), []uint{0, 0}, []Result{ok, ok}},
+		"without a counter": {withDefaultLayout(Config{Profile: Toyota}), []uint{0, 0}, []Result{ok, ok}},
 	} {
 		var got []Result
 		r := NewReceiver(tc.config)
 		for _, counter := range tc.counters {
-			f := counted(tc.config, counter)
+			f := frameWithCounter(tc.config, counter)
 			got = append(got, r.Check(&f))
 		}
 		if !slices.Equal(got, tc.want) {
@@ -140,9 +140,9 @@ func TestCounterSequences(t *testing.T) {
 }
 
 func TestOnlyResetAndIntactFramesMoveTheCounter(t *testing.T) {
-	c := laidOut(Config{Profile: AUTOSAR11})
+	c := withDefaultLayout(Config{Profile: AUTOSAR11})
 	r := NewReceiver(c)
-	first, corrupt, second := counted(c, 1), counted(c, 9), counted(c, 2)
+	first, corrupt, second := frameWithCounter(c, 1), frameWithCounter(c, 9), frameWithCounter(c, 2)
 	corrupt.Data[7] ^= 1
 	got := []Result{r.Check(&first), r.Check(&corrupt), r.Check(&second)}
 	r.Reset()
@@ -153,16 +153,16 @@ func TestOnlyResetAndIntactFramesMoveTheCounter(t *testing.T) {
 }
 
 func TestNibbleOfAnotherDataID(t *testing.T) {
-	f := counted(laidOut(Config{Profile: AUTOSAR11, IDMode: Nibble, DataID: 0x223}), 0)
-	if got := NewReceiver(laidOut(Config{Profile: AUTOSAR11, IDMode: Nibble, DataID: 0x123})).Check(&f); got != BadChecksum {
+	f := frameWithCounter(withDefaultLayout(Config{Profile: AUTOSAR11, IDMode: Nibble, DataID: 0x223}), 0)
+	if got := NewReceiver(withDefaultLayout(Config{Profile: AUTOSAR11, IDMode: Nibble, DataID: 0x123})).Check(&f); got != BadChecksum {
 		t.Errorf("got %v", got)
 	}
 }
 
 func TestLengths(t *testing.T) {
-	c := laidOut(Config{Profile: AUTOSAR5, Length: 10})
+	c := withDefaultLayout(Config{Profile: AUTOSAR5, Length: 10})
 	for length, want := range map[uint8]Result{0: BadLength, 8: BadLength, 10: OK, 12: OK, 16: BadLength} {
-		f := counted(c, 0)
+		f := frameWithCounter(c, 0)
 		f.Len = length
 		if got := NewReceiver(c).Check(&f); got != want {
 			t.Errorf("%d bytes: got %v, want %v", length, got, want)
@@ -182,7 +182,7 @@ func TestMovedFields(t *testing.T) {
 
 func TestLongRunWithoutAllocating(t *testing.T) {
 	for _, p := range Profiles() {
-		c := laidOut(Config{Profile: p, Length: 64})
+		c := withDefaultLayout(Config{Profile: p, Length: 64})
 		s, r, f := NewSender(c), NewReceiver(c), can.Frame{FD: true, Len: 64}
 		allocations := testing.AllocsPerRun(600, func() {
 			s.Protect(&f)
@@ -197,7 +197,7 @@ func TestLongRunWithoutAllocating(t *testing.T) {
 }
 
 func TestValidate(t *testing.T) {
-	for want, spoil := range map[string]func(*Config){
+	for want, change := range map[string]func(*Config){
 		"no profile is chosen":              func(c *Config) { c.Profile = 0 },
 		"it needs 1 to 64":                  func(c *Config) { c.Length = 65 },
 		"checksum has 16 bits":              func(c *Config) { c.CRC.Bits = 16 },
@@ -215,8 +215,8 @@ func TestValidate(t *testing.T) {
 		"cannot step by 15: use 1 to 14":    func(c *Config) { c.MaxDelta = 15 },
 		"counter step is -1: use 1 or more": func(c *Config) { c.MaxDelta = -1 },
 	} {
-		c := laidOut(Config{Profile: AUTOSAR11})
-		spoil(&c)
+		c := withDefaultLayout(Config{Profile: AUTOSAR11})
+		change(&c)
 		if err := c.Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}

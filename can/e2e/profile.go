@@ -2,7 +2,7 @@
 // counter, in the manner of AUTOSAR's profiles 1, 2, 5 and 11 and of four car makers.
 //
 // Describe a message in a [Config], and validate that. A [Sender] then fills in
-// each frame before it is sent, and a [Receiver] judges each one that comes.
+// each frame before it is sent, and a [Receiver] checks each one that arrives.
 //
 // It is checked against example frames of open implementations, not against the
 // AUTOSAR specification. Timeouts and debouncing are left to the caller.
@@ -80,7 +80,7 @@ type IDMode int
 // The data id modes.
 const (
 	Both        IDMode = iota // both bytes
-	Nibble                    // the low byte; bits 8 to 11 travel in the other half of the counter's byte
+	Nibble                    // the low byte; bits 8 to 11 are sent in the other half of the counter's byte
 	Low                       // the low byte only; profile 1
 	Alternating               // the low byte at even counters, the high byte at odd ones; profile 1
 )

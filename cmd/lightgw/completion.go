@@ -16,8 +16,8 @@ import (
 	"github.com/lightgw/lightgw/internal/diag/uds"
 )
 
-// addCompletion goes by the names of flags and arguments, so a new command is covered
-// as it is. What it does not know completes to nothing, rather than to file names.
+// addCompletion uses the names of flags and arguments, so a new command needs no change here.
+// What it does not know completes to nothing, rather than to file names.
 func addCompletion(root *cobra.Command) {
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 	addBuiltInCommands(root)
@@ -55,26 +55,26 @@ func flagCompletions() map[string]cobra.CompletionFunc {
 		"state-dir":   cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 		"log-level":   oneOf("debug", "info", "warn", "error"),
 		"log-format":  oneOf("text", "json"),
-		"interface":   offering(interfacesFor),
-		"watchdog":    offering(watchdogs),
-		"filter":      offering(namesInDBCs),
+		"interface":   completeFrom(interfacesFor),
+		"watchdog":    completeFrom(watchdogs),
+		"filter":      completeFrom(namesInDBCs),
 	}
 }
 
-// completeArgument goes by the argument's placeholder in the usage line.
+// completeArgument uses the argument's placeholder in the usage line.
 func completeArgument(cmd *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 	complete := cobra.NoFileCompletions
 	switch placeholder(cmd.Use, len(args)) {
 	case "LOG":
 		complete = filesOf("log", "asc", "blf", "trc", "csv", "txt", "gz")
 	case "LAMP":
-		complete = offering(fromConfig(lampNames))
+		complete = completeFrom(fromConfig(lampNames))
 	case "LEVEL":
 		complete = oneOf("off", "on", "25%", "50%", "75%", "100%")
 	case "DTC":
-		complete, typed = offering(fromConfig(dtcNumbers)), strings.ToUpper(typed)
+		complete, typed = completeFrom(fromConfig(dtcNumbers)), strings.ToUpper(typed)
 	case "NAME|DID":
-		complete = offering(fromConfig(didNames))
+		complete = completeFrom(fromConfig(didNames))
 	}
 	return complete(cmd, args, typed)
 }
@@ -109,11 +109,11 @@ func completeOutput(cmd *cobra.Command, args []string, typed string) ([]string, 
 }
 
 func oneOf(words ...string) cobra.CompletionFunc {
-	return offering(func(*cobra.Command) []string { return words })
+	return completeFrom(func(*cobra.Command) []string { return words })
 }
 
-// offering completes to the words that list returns, each of which may have a description.
-func offering(list func(*cobra.Command) []string) cobra.CompletionFunc {
+// completeFrom completes to the words that list returns, each of which may have a description.
+func completeFrom(list func(*cobra.Command) []string) cobra.CompletionFunc {
 	return func(cmd *cobra.Command, _ []string, typed string) (fitting []string, _ cobra.ShellCompDirective) {
 		for _, word := range list(cmd) {
 			if strings.HasPrefix(word, typed) {

@@ -66,7 +66,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, logs []string) error {
 	if err != nil {
 		return err
 	}
-	warnOfFlaws(logOpts.Warn, db.Flaws, len(logs) == 0)
+	warnAboutFlaws(logOpts.Warn, db.Flaws, len(logs) == 0)
 	opts := decode.Options{JSON: f.json}
 	if f.filter != "" {
 		if opts.Filter, err = decode.NewFilter(f.filter); err != nil {
@@ -90,7 +90,7 @@ func (f *decodeFlags) run(cmd *cobra.Command, logs []string) error {
 	return decode.Signals(cmd.OutOrStdout(), log, db, opts)
 }
 
-func warnOfFlaws(warn func(string), flaws []dbc.Flaw, all bool) {
+func warnAboutFlaws(warn func(string), flaws []dbc.Flaw, all bool) {
 	const shown = 30
 	for i, flaw := range flaws {
 		if i == shown && !all {

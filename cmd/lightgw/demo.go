@@ -67,14 +67,14 @@ func demo(cmd *cobra.Command, results *resultFlags) error {
 	}
 	defer drive.Close()
 
-	forPeople := !results.json && results.printsTimeline()
-	if forPeople {
+	printsText := !results.json && results.printsTimeline()
+	if printsText {
 		fmt.Fprint(cmd.OutOrStdout(), demoIntroduction)
 	}
 	log := logfile.New(demoDrive, drive, logfile.Options{Monotonic: true})
 	err = results.play(cmd, cfg, replay.Options{Log: log, Scenario: faults}, nil)
 	switch {
-	case err != nil || !forPeople:
+	case err != nil || !printsText:
 	case results.report == "":
 		fmt.Fprintln(cmd.OutOrStdout(), "\nTo see this drive in a browser, with the reason for each change: lightgw demo --report report.html")
 		fmt.Fprintln(cmd.OutOrStdout(), "To work the lamps yourself: lightgw demo --http")

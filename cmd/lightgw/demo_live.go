@@ -28,7 +28,7 @@ func liveDemo(cmd *cobra.Command, address string) error {
 	}
 	options := service.Options{Version: buildVersion(), Simulate: true, HTTP: address, Prepare: func(view *live.Server) error {
 		fmt.Fprintf(cmd.OutOrStdout(), "A rear-lamp module of three simulated chips is running. Ctrl+C stops it.\nOpen %s in a browser.\n", view.URL())
-		return standAtDusk(view)
+		return sendInitialSignals(view)
 	}}
 	if err := completeAddress("http", &options.HTTP, httpPort); err != nil {
 		return err
@@ -46,7 +46,7 @@ func liveDemo(cmd *cobra.Command, address string) error {
 	return failure(service.Run(ctx, cfg, configfile.Copy{}, options, log.Logger))
 }
 
-func standAtDusk(view *live.Server) error {
+func sendInitialSignals(view *live.Server) error {
 	const ignitionOn, left, drive = 2, 1, 3
 	return errors.Join(
 		view.Send("BCM_Lights", map[string]float64{"Ignition": ignitionOn, "LowBeam": 1, "Turn": left, "LampHousingTemp": 25}),

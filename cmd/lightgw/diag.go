@@ -32,7 +32,7 @@ Its configuration gives the CAN ids, and the names for the numbers.`,
   lightgw diag read -c rear.yaml --interface vcan0
   lightgw diag override fog 100% --for 10s -c rear.yaml --socketcand 29536`,
 		Args: cobra.ArbitraryArgs,
-		// So that a misspelt subcommand is the mistake that is told, and not its flags.
+		// So that a misspelt subcommand is reported, and not its flags.
 		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 		RunE: func(*cobra.Command, []string) error {
 			return errors.New("say what to do: dtcs, clear, read, override or self-test; see lightgw diag --help")

@@ -38,26 +38,26 @@ func withTester(cmd *cobra.Command, prepare func(cfg *config.Config, args []stri
 			return fmt.Errorf("%s has no diagnostics, so its gateway answers no tester; add diagnostics: {request_id: 0x740, response_id: 0x748}", cfg.Path)
 		}
 		job, jobErr := prepare(cfg, args)
-		patience, timeErr := parseDiagTime("--timeout", f.timeout)
+		timeout, timeErr := parseDiagTime("--timeout", f.timeout)
 		if err := errors.Join(jobErr, timeErr); err != nil {
 			return err
 		}
-		bus, err := f.connect(cfg, patience)
+		bus, err := f.connect(cfg, timeout)
 		if err != nil {
 			return err
 		}
-		t := tester.New(cfg, bus, cmd.OutOrStdout(), patience)
+		t := tester.New(cfg, bus, cmd.OutOrStdout(), timeout)
 		defer t.Close()
 		return failure(job(t))
 	}
 	return cmd
 }
 
-func (f *diagFlags) connect(cfg *config.Config, patience time.Duration) (tester.Bus, error) {
+func (f *diagFlags) connect(cfg *config.Config, timeout time.Duration) (tester.Bus, error) {
 	iface := cmp.Or(f.iface, cfg.Interface)
 	switch {
 	case f.socketcand != "":
-		return joinSocketcand(f.socketcand, iface, patience)
+		return joinSocketcand(f.socketcand, iface, timeout)
 	case iface == daemon.VirtualInterface:
 		return nil, errors.New("the virtual bus is inside the gateway's process; add --socketcand 29536, both here and to lightgw run")
 	}
@@ -71,11 +71,11 @@ func (f *diagFlags) connect(cfg *config.Config, patience time.Duration) (tester.
 	return nil, failure(fmt.Errorf("%w\nname another interface with --interface, or reach a simulated gateway with --socketcand", err))
 }
 
-func joinSocketcand(address, bus string, patience time.Duration) (tester.Bus, error) {
+func joinSocketcand(address, bus string, timeout time.Duration) (tester.Bus, error) {
 	if err := completeAddress("socketcand", &address, socketcandPort); err != nil {
 		return nil, err
 	}
-	client, err := socketcand.Dial(address, bus, patience)
+	client, err := socketcand.Dial(address, bus, timeout)
 	if err != nil {
 		return nil, failure(fmt.Errorf("%w\ncheck the address, and that the gateway runs with --sim --interface virtual --socketcand", err))
 	}

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	diagBench    = " -c ../../test/diagnostics/testdata/bench.yaml"
-	diagPatience = 30 * time.Second
+	diagBench   = " -c ../../test/diagnostics/testdata/bench.yaml"
+	diagTimeout = 30 * time.Second
 )
 
 // serveSocketcand runs a gateway until the test ends, and returns the loopback port that it has chosen.
@@ -48,14 +48,14 @@ func TestDiagOverSocketcand(t *testing.T) {
 			t.Errorf("%s: status %d\n%swant status %d and %q", args, got, output, status, want)
 		}
 	}
-	diag := "diag --timeout=" + diagPatience.String()
+	diag := "diag --timeout=" + diagTimeout.String()
 	expect(1, "run --sim --interface virtual", "choose a free port")
 	expect(0, diag+" read", "age over a minute, or never seen")
 	expect(0, diag+" clear", "cleared all DTCs")
 	expect(0, diag+" dtcs --all", "9A1013  lamp stop: open circuit")
 	expect(1, diag+" self-test", "control_when (Speed < 5) must hold")
 
-	car, err := socketcand.Dial("127.0.0.1:"+port, "can0", diagPatience)
+	car, err := socketcand.Dial("127.0.0.1:"+port, "can0", diagTimeout)
 	if err != nil {
 		t.Fatal(err)
 	}

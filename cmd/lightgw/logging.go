@@ -26,6 +26,6 @@ func (f *logFlags) open(cmd *cobra.Command) (daemon.Logger, error) {
 	if f.format != "text" && f.format != "json" {
 		return daemon.Logger{}, fmt.Errorf("--log-format %s: use text or json", f.format)
 	}
-	journald, _ := journal.StderrIsJournalStream() // false if it cannot be told
+	journald, _ := journal.StderrIsJournalStream() // false if unknown
 	return daemon.NewLogger(cmd.ErrOrStderr(), level, daemon.LogFormat{JSON: f.format == "json", Journald: journald}), nil
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 )
 
-// output is a file that takes its name only once it is whole, so that a failed
+// output is a file that gets its name only once it is complete, so that a failed
 // command leaves an earlier result alone.
 type output struct {
 	io.Writer
@@ -69,7 +69,7 @@ func (o *output) finish(err error) error {
 		err = failure(os.Rename(o.file.Name(), o.target))
 	}
 	if err != nil {
-		_ = os.Remove(o.file.Name()) // the first error is the one to tell
+		_ = os.Remove(o.file.Name()) // only the first error is reported
 	}
 	return err
 }

@@ -19,7 +19,7 @@ The exit status is 1 if a bus, a chip or a PWM line could not be reached.`,
 		Example: "  lightgw park -c /etc/lightgw/lightgw.yaml --state-dir /var/lib/lightgw",
 		Args:    onlyFlags,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, _, stop := handleSignals(cmd.Context()) // none may end it half way; it takes a few seconds at most
+			_, _, stop := handleSignals(cmd.Context()) // no signal may interrupt it; it takes a few seconds at most
 			defer stop()
 			log, err := logging.open(cmd)
 			if err != nil {

@@ -97,5 +97,5 @@ func (f *probeFlags) openBoard(cfg *config.Config) (hardware daemon.Hardware, er
 		_, hardware, err = daemon.Simulate(cfg, zap.NewNop())
 		return hardware, err
 	}
-	return daemon.OpenBoard(cfg, zap.NewNop()) // what it would log, the checks find
+	return daemon.OpenBoard(cfg, zap.NewNop()) // the checks report what it would log
 }

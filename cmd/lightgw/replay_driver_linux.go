@@ -3,7 +3,7 @@ package main
 import "golang.org/x/sys/unix"
 
 // driverOf names an interface's driver, as ethtool -i does. Neither the interface's
-// name nor /sys/devices/virtual would do: the latter also holds slcan, a real bus.
+// name nor /sys/devices/virtual is enough: the latter also holds slcan, a real bus.
 func driverOf(iface string) (string, error) {
 	fd, err := unix.Socket(unix.AF_CAN, unix.SOCK_RAW|unix.SOCK_CLOEXEC, unix.CAN_RAW)
 	if err != nil {

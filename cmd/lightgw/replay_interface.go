@@ -15,7 +15,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 )
 
-// interfaceFlags has a replay go onto a CAN interface.
+// interfaceFlags are the flags that send a replay to a CAN interface.
 type interfaceFlags struct {
 	name      string
 	allowReal bool
@@ -73,12 +73,12 @@ func (f *interfaceFlags) refuseRealBus() error {
 		return nil
 	}
 	driver, err := driverOf(f.name)
-	const mend = "replayed frames can make a vehicle act. Use a vcan or vxcan interface, or insist with --allow-real-bus"
+	const advice = "replayed frames can make a vehicle act. Use a vcan or vxcan interface, or insist with --allow-real-bus"
 	switch {
 	case err != nil:
-		return fmt.Errorf("cannot tell whether %s is virtual (%w), and %s", f.name, err, mend)
+		return fmt.Errorf("cannot tell whether %s is virtual (%w), and %s", f.name, err, advice)
 	case driver != "vcan" && driver != "vxcan":
-		return fmt.Errorf("%s is not a virtual interface, and %s", f.name, mend)
+		return fmt.Errorf("%s is not a virtual interface, and %s", f.name, advice)
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 )
 
-// resultFlags says what to make of a replay.
+// resultFlags select the outputs of a replay.
 type resultFlags struct {
 	json                       bool
 	canOut, report, junit, vcd string
@@ -65,7 +65,7 @@ func (f *resultFlags) printsTimeline() bool {
 	return !slices.ContainsFunc(f.files(), func(file *resultFile) bool { return file.path == "-" })
 }
 
-// play keeps the files whatever the verdicts are, but not if the log cannot be read.
+// play keeps the files even if expectations fail, but not if the log cannot be read.
 func (f *resultFlags) play(cmd *cobra.Command, cfg *config.Config, options replay.Options, inputs []string) error {
 	if s := options.Scenario; f.junit != "" && (s == nil || len(s.Expectations)+len(s.Requests) == 0) {
 		return errors.New("--junit would have no verdict to write; name a --scenario that has expect or uds")

@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/daemon"
 )
 
-// handleSignals returns a context that ends when the gateway should, and the requests to reload.
+// handleSignals returns a context that ends when the gateway should stop, and the requests to reload.
 func handleSignals(parent context.Context) (ctx context.Context, reloads <-chan os.Signal, stop func()) {
 	signal.Ignore(syscall.SIGPIPE) // a closed log must not end the process with the lamps frozen
 	hangUps, ends := make(chan os.Signal, 1), make(chan os.Signal, 1)

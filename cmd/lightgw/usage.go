@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 )
 
-// usageError is the mend for arguments that do not fit a command.
+// usageError shows the correct usage, for arguments that do not fit a command.
 func usageError(cmd *cobra.Command) error {
 	return fmt.Errorf("write %s, as in\n%s", cmd.UseLine(), cmd.Example)
 }

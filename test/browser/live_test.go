@@ -47,7 +47,7 @@ func openLive(t *testing.T, args ...string) *livePage {
 			must(t, cmd.Wait())
 		}
 	}}
-	t.Cleanup(p.stop) // after the browser has gone, which would complain of it
+	t.Cleanup(p.stop) // after the browser has gone, which would log an error
 
 	address := regexp.MustCompile(`http://127\.0\.0\.1:\d+/`)
 	for lines := bufio.NewScanner(output); p.url == "" && lines.Scan(); {
@@ -63,7 +63,7 @@ func openLive(t *testing.T, args ...string) *livePage {
 	return p
 }
 
-// open also checks, at the test's end, that the page has asked nobody else for anything.
+// open also checks, at the test's end, that the page has made no request to another host.
 func (p *livePage) open() {
 	t := p.t
 	p.Page = chromium.Start(t)
@@ -109,7 +109,7 @@ func (p *livePage) awaitLamp(name, text string) {
 	p.Await(fmt.Sprintf(`%s.innerText.includes(%q)`, named(".lamp", name), text))
 }
 
-func (p *livePage) photograph(name string) {
+func (p *livePage) screenshot(name string) {
 	p.t.Helper()
 	for _, scheme := range []string{"light", "dark"} {
 		p.Prefer(scheme)
@@ -157,7 +157,7 @@ func TestTheLiveDemo(t *testing.T) {
 	p.click(stop)
 	p.awaitText("#mode", "limp-home")
 	p.awaitLamp("plate", "derated · limp-home")
-	p.photograph("live-faults")
+	p.screenshot("live-faults")
 
 	p.click(stop)
 	p.awaitText("#mode", "normal")
@@ -194,7 +194,7 @@ func TestMarkupStaysTextInTheLiveView(t *testing.T) {
 		t.Errorf("%d elements were made of users' text", n)
 	}
 	p.awaitText("#chips", "write-only")
-	p.photograph("live-markup")
+	p.screenshot("live-markup")
 }
 
 // The binary would need real chips for this, so the view is not told that they are simulated.
@@ -245,7 +245,7 @@ func TestTheLiveViewOfEveryTypeOfChip(t *testing.T) {
 	}
 	p.awaitLamp("ambient", "#0000ff")
 	p.awaitLamp("switches", "80")
-	p.photograph("live-cabin")
+	p.screenshot("live-cabin")
 
 	p.enter("#kind", "power_loss")
 	p.enter("#target", "dash")

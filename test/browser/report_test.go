@@ -62,7 +62,7 @@ type reportPage struct {
 	t testing.TB
 }
 
-// openReport also checks, at the test's end, that the page has asked for nothing.
+// openReport also checks, at the test's end, that the page has made no request.
 func openReport(t testing.TB, html []byte) reportPage {
 	p := reportPage{chromium.Start(t), t}
 	url := p.Save(html)
@@ -217,7 +217,7 @@ func TestReportShowsHeat(t *testing.T) {
 	p.Screenshot("report-narrow")
 }
 
-// The other tests lean on this: that an error or a request would be noticed.
+// The other tests rely on this: that an error or a request would be noticed.
 func TestTheBrowserNoticesErrorsAndRequests(t *testing.T) {
 	p := chromium.Start(t)
 	p.Open(p.Save([]byte(`<img src="missing.png"><script>undefinedFunction()</script>`)))

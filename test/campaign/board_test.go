@@ -21,7 +21,7 @@ type board struct {
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
-type draftChip struct {
+type randomChip struct {
 	name  string
 	lines []string
 	free  []string
@@ -68,7 +68,7 @@ func (b *board) load(version int, hardware string, wiring []string) error {
 // thetaJA returns the key that lets a chip be derated ahead of time, or nothing.
 func thetaJA(r *rand.Rand) string { return pick(r, "", ", theta_ja: 30", ", theta_ja: 45") }
 
-func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*draftChip) {
+func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*randomChip) {
 	text.WriteString("buses:\n")
 	for bus := range pick(r, 1, 1, 2) {
 		if r.IntN(4-2*bus) == 0 {
@@ -85,7 +85,7 @@ func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*d
 			if r.IntN(3) == 0 {
 				part, inputs = "bd18377", min(inputs, 1)
 			}
-			chip := newDraft(r, len(chips), 12, strconv.Itoa)
+			chip := newRandomChip(r, len(chips), 12, strconv.Itoa)
 			fmt.Fprintf(text, "      - {name: %s, type: %s, rext: %dk", chip.name, part, pick(r, 15, 20, 30, 40))
 			for _, line := range r.Perm(len(lines))[:min(inputs, len(lines))] {
 				chip.lines = append(chip.lines, lines[line])
@@ -100,15 +100,15 @@ func writeBuses(r *rand.Rand, text *strings.Builder, lines []string) (chips []*d
 	return chips
 }
 
-func newDraft(r *rand.Rand, index, outputs int, name func(int) string) *draftChip {
-	chip := &draftChip{name: fmt.Sprint("c", index)}
+func newRandomChip(r *rand.Rand, index, outputs int, name func(int) string) *randomChip {
+	chip := &randomChip{name: fmt.Sprint("c", index)}
 	for _, output := range r.Perm(outputs)[:1+r.IntN(outputs)] {
 		chip.free = append(chip.free, chip.name+"."+name(output))
 	}
 	return chip
 }
 
-func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftChip) []*draftChip {
+func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*randomChip) []*randomChip {
 	readBack := r.IntN(2) == 0
 	fmt.Fprintf(text, "  - spi: /dev/spidev%d.0\n    read_back: %v\n", bus, readBack)
 	text.WriteString(pick(r, "", fmt.Sprintf("    enable_pin: GPIO%d\n", bus)))
@@ -118,17 +118,17 @@ func writeBD2808s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftCh
 	}
 	text.WriteString("    chips:\n")
 	for _, address := range addresses {
-		chips = append(chips, newDraft(r, len(chips), 24, func(n int) string { return fmt.Sprintf("%c%d", "rgb"[n%3], n/3) }))
+		chips = append(chips, newRandomChip(r, len(chips), 24, func(n int) string { return fmt.Sprintf("%c%d", "rgb"[n%3], n/3) }))
 		fmt.Fprintf(text, "      - {name: %s, type: bd2808, address: %d, riset: %dk%s}\n", chips[len(chips)-1].name, address+1, pick(r, 100, 160), thetaJA(r))
 	}
 	return chips
 }
 
-func writeBD7844s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftChip) []*draftChip {
+func writeBD7844s(r *rand.Rand, text *strings.Builder, bus int, chips []*randomChip) []*randomChip {
 	fmt.Fprintf(text, "  - i2c: /dev/i2c-%d\n", bus)
 	text.WriteString(pick(r, "", fmt.Sprintf("    reset_pin: GPIO%d\n", bus)) + "    chips:\n")
 	for _, address := range r.Perm(8)[:1+r.IntN(4)] {
-		chips = append(chips, newDraft(r, len(chips), 16, strconv.Itoa))
+		chips = append(chips, newRandomChip(r, len(chips), 16, strconv.Itoa))
 		fmt.Fprintf(text, "      - {name: %s, type: bd7844, address: %#x, write_only: %v, pwm_rate: %s%s}\n",
 			chips[len(chips)-1].name, 0x50+address, r.IntN(3) == 0, pick(r, "2kHz", "60kHz"), thetaJA(r))
 	}
@@ -136,7 +136,7 @@ func writeBD7844s(r *rand.Rand, text *strings.Builder, bus int, chips []*draftCh
 }
 
 // wireLamps returns each lamp's keys that no reload changes.
-func wireLamps(r *rand.Rand, chips []*draftChip) (lamps []string) {
+func wireLamps(r *rand.Rand, chips []*randomChip) (lamps []string) {
 	for turn := range 3 * len(chips) {
 		chip, other := chips[turn%len(chips)], pick(r, chips...)
 		if len(chip.free) == 0 {
@@ -157,7 +157,7 @@ func wireLamps(r *rand.Rand, chips []*draftChip) (lamps []string) {
 	return lamps
 }
 
-func (c *draftChip) take(count int) (outputs []string) {
+func (c *randomChip) take(count int) (outputs []string) {
 	for ; count > 0 && len(c.free) > 0; count, c.free = count-1, c.free[1:] {
 		outputs = append(outputs, c.free[0])
 	}

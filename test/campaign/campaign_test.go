@@ -16,10 +16,10 @@ import (
 const quickSet = 1000
 
 var (
-	only        = flag.String("troubles", "", "draw only these kinds of trouble, such as noise,restart")
+	only        = flag.String("inject", "", "inject only these kinds of fault, such as noise,restart")
 	first       = flag.Uint64("first", 1, "the first seed")
 	seeds       = flag.Uint64("seeds", quickSet, "how many seeds to run")
-	showWords   = flag.Bool("words", false, "with one seed, also tell every latch")
+	showWords   = flag.Bool("words", false, "with one seed, also log every latch")
 	maxFailures = flag.Int64("failures", 10, "stop after this many failed seeds")
 )
 
@@ -88,10 +88,10 @@ func trySeed(t *testing.T, seed uint64, measured times, met *[features]atomic.In
 		}
 	}
 	if *seeds == 1 {
-		t.Logf("\n%s\n%s", w.yaml, strings.Join(w.story, "\n"))
+		t.Logf("\n%s\n%s", w.yaml, strings.Join(w.trace, "\n"))
 	}
 	if w.failure != "" {
-		t.Errorf("seed %d %s\n\tunder %v", seed, w.failure, w.troubles[1:])
+		t.Errorf("seed %d %s\n\tunder %v", seed, w.failure, w.injections[1:])
 	}
 	return w.failure == ""
 }

@@ -1,6 +1,6 @@
 package campaign
 
-// feature is a situation that the oracle has something to say about. The quick set must meet them all.
+// feature is a situation that the oracle checks. The quick set must reach them all.
 type feature int
 
 const (
@@ -24,8 +24,8 @@ const (
 	holdEnded
 	standingIn
 	fading
-	silentWhileParked
-	lostThenParked
+	silentWhileOff
+	lostThenOff
 	woken
 	deratedAhead
 	hotAmbientLost
@@ -64,8 +64,8 @@ var featureNames = [features]string{
 	holdEnded:               "a held rule that live signals end",
 	standingIn:              "a stand-in",
 	fading:                  "a fade",
-	silentWhileParked:       "silence while parked",
-	lostThenParked:          "parking with a lost message",
+	silentWhileOff:          "silence with the ignition off",
+	lostThenOff:             "ignition off with a lost message",
 	woken:                   "waking",
 	deratedAhead:            "derating by the ambient",
 	hotAmbientLost:          "the loss of a hot ambient",
@@ -82,7 +82,7 @@ var featureNames = [features]string{
 	failedByDerating:        "a lamp failed by derating",
 }
 
-// coverage is the features that one run has met.
+// coverage is the features that one run has reached.
 type coverage [features]bool
 
 func (c *coverage) note(f feature, met bool) {

@@ -6,34 +6,34 @@ type setting struct {
 	flashes bool
 }
 
-// verdict is what the rules say, before limp_home.
-type verdict struct {
+// outcome is the result of the rules, before limp_home.
+type outcome struct {
 	setting
 	matched bool
 	missing validity // the worst that the rules read
 }
 
-func (v verdict) limps() bool { return !v.matched && v.missing == lost }
+func (v outcome) needsLimpHome() bool { return !v.matched && v.missing == lost }
 
-func (r *rule) judge(v view) verdict {
+func (r *rule) evaluate(v view) outcome {
 	when := r.when.eval(v)
 	if when.isFalse() {
-		return verdict{missing: when.lacks()}
+		return outcome{missing: when.lacks()}
 	}
 	level := r.level.eval(v)
 	v.cover.note(levelMissing, when.isTrue() && level.validity == lost)
 	if !when.isTrue() {
-		return verdict{missing: max(when.lacks(), level.lacks())}
+		return outcome{missing: max(when.lacks(), level.lacks())}
 	}
 	if level.validity != valid {
-		return verdict{missing: level.lacks()}
+		return outcome{missing: level.lacks()}
 	}
-	return verdict{setting{min(level.number/100, 1), r.flashes && level.number > 0}, true, max(when.lacks(), level.lacks())}
+	return outcome{setting{min(level.number/100, 1), r.flashes && level.number > 0}, true, max(when.lacks(), level.lacks())}
 }
 
-func (l *lampRules) judge(v view) (all verdict) {
+func (l *lampRules) evaluate(v view) (all outcome) {
 	for i := range l.rules {
-		one := l.rules[i].judge(v)
+		one := l.rules[i].evaluate(v)
 		if one.matched {
 			return one
 		}
@@ -45,7 +45,7 @@ func (l *lampRules) judge(v view) (all verdict) {
 // awaits reports whether a rule that would come first lacks only values that have yet to come.
 func (l *lampRules) awaits(v view) bool {
 	for i := range l.rules {
-		one := l.rules[i].judge(v)
+		one := l.rules[i].evaluate(v)
 		if one.matched {
 			return false
 		}
@@ -59,35 +59,35 @@ func (l *lampRules) awaits(v view) bool {
 // decider works out what one lamp's rules should give.
 type decider struct {
 	*lampRules
-	decided  bool      // since it was made
-	lastSaid []verdict // by each rule, for hold
+	decided     bool      // since it was made
+	lastOutcome []outcome // by each rule, for hold
 }
 
 func newDecider(rules *lampRules) decider {
-	return decider{lampRules: rules, lastSaid: make([]verdict, len(rules.rules))}
+	return decider{lampRules: rules, lastOutcome: make([]outcome, len(rules.rules))}
 }
 
 func (d *decider) decide(v view) setting {
-	live := d.judge(v)
+	live := d.evaluate(v)
 	v.cover.note(matchesDespiteLoss, live.matched && live.missing == lost)
 	if d.holds {
 		d.remember(v)
-		if live.limps() {
+		if live.needsLimpHome() {
 			return d.held(v)
 		}
 		return live.setting
 	}
-	without := func(least trust) verdict {
-		return d.judge(view{readings: v.readings, failed: v.failed, distrust: least})
+	without := func(least trust) outcome {
+		return d.evaluate(view{readings: v.readings, failed: v.failed, distrust: least})
 	}
 	switch {
-	case live.limps():
+	case live.needsLimpHome():
 		v.cover.note(limpsHome, d.limpHome > 0)
 	case !d.readsDistrusted(v):
 		return live.setting
-	case !live.matched && without(returning).limps():
+	case !live.matched && without(returning).needsLimpHome():
 		v.cover.note(limpsWhileReturning, d.limpHome > 0)
-	case live.level < d.limpHome && without(onProbation).limps():
+	case live.level < d.limpHome && without(onProbation).needsLimpHome():
 		v.cover.note(raisedOnProbation, true)
 	default:
 		return live.setting
@@ -106,23 +106,23 @@ func (d *decider) readsDistrusted(v view) bool {
 
 func (d *decider) remember(v view) {
 	for i := range d.rules {
-		if said := d.rules[i].judge(v); said.matched || said.missing != lost && d.rules[i].when.eval(v).isFalse() {
-			d.lastSaid[i] = said
-		} else if said.missing == pending {
-			d.lastSaid[i].matched = false // it has gone dark
+		if last := d.rules[i].evaluate(v); last.matched || last.missing != lost && d.rules[i].when.eval(v).isFalse() {
+			d.lastOutcome[i] = last
+		} else if last.missing == pending {
+			d.lastOutcome[i].matched = false // it has gone dark
 		}
 	}
 }
 
 func (d *decider) held(v view) setting {
 	v.recallsLast = true
-	for i, said := range d.lastSaid {
-		if !said.matched {
+	for i, last := range d.lastOutcome {
+		if !last.matched {
 			continue
 		}
 		if !d.rules[i].when.eval(v).isFalse() {
-			v.cover.note(heldLit, said.level > 0)
-			return said.setting
+			v.cover.note(heldLit, last.level > 0)
+			return last.setting
 		}
 		v.cover.note(holdEnded, true)
 	}

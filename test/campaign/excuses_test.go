@@ -7,33 +7,34 @@ import (
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
-// leeway is what the troubles excuse at one output.
-type leeway struct {
-	since    time.Duration // any wish since then may still show
-	dimmer   bool          // than wished, or dark
-	brighter bool          // than wished, while it is wished lit
+// tolerance is the deviation that the injections allow at one output.
+type tolerance struct {
+	since    time.Duration // any level expected since then may still show
+	dimmer   bool          // than expected, or dark
+	brighter bool          // than expected, while it is expected lit
 	anything bool
-	uneven   bool // its level may be wrong for commandLag, but it is lit or dark as wished
+	uneven   bool // its level may be wrong for commandLag, but it is lit or dark as expected
 
-	glitch   time.Duration // how long it may be wrong
-	helpless bool          // nobody can put it right just now, so that time does not run
+	glitch      time.Duration // how long it may be wrong
+	unreachable bool          // the gateway cannot correct it now, so that time is not counted
 }
 
-func noLeeway(now time.Duration) leeway { return leeway{since: now - commandLag} }
+func noTolerance(now time.Duration) tolerance { return tolerance{since: now - commandLag} }
 
-func (w *world) leeway(l *led, now time.Duration) leeway {
-	e := noLeeway(now)
-	for _, t := range w.troubles {
-		if t.lingers(now) {
-			w.excuse(&e, t, l, now)
+func (w *world) tolerance(l *led, now time.Duration) tolerance {
+	e := noTolerance(now)
+	for _, t := range w.injections {
+		if t.inEffect(now) {
+			w.tolerate(&e, t, l, now)
 		}
 	}
 	e.uneven = l.lamp >= 0 && len(w.Chips[l.Chip].Lines) > 0 && w.deratedOnSeveralChips(l)
 	return e
 }
 
-// excuse names a seed for what is not plain, after the -troubles that it needs.
-func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
+// tolerate adds the deviation that one injection allows.
+// A case that is not obvious names its -inject kinds and a seed.
+func (w *world) tolerate(e *tolerance, t *injection, l *led, now time.Duration) {
 	chip := &w.Chips[l.Chip]
 	onChip, onBus := t.Chip == l.Chip, t.Bus == chip.Bus
 	switch {
@@ -41,48 +42,48 @@ func (w *world) excuse(e *leeway, t *trouble, l *led, now time.Duration) {
 		e.dimmer, e.anything = true, e.anything || t.Kind == sim.GroundShort
 	case t.Kind == restart, t.stopsBus() && onBus:
 		e.since = min(e.since, t.from-2*commandLag)
-		e.helpless = e.helpless || t.present(now) // noise,restart: 1399
+		e.unreachable = e.unreachable || t.present(now) // noise,restart: 1399
 		// Chips that cannot be read cannot be taken over (restart,chain_broken: 624).
-		e.dimmer = e.dimmer || t.Kind == restart && w.blindAround(t, chip.Bus)
+		e.dimmer = e.dimmer || t.Kind == restart && w.unreadableAround(t, chip.Bus)
 	case t.Kind == sim.Noise && onBus:
 		e.glitch = max(e.glitch, t.allowed())
 	case t.ofLine() && w.chained(l.Chip):
-		// A line that takes in a second lamp changes from duty to current (pwm_missing: 1).
+		// A line that gets a second lamp changes from duty to current (pwm_missing: 1).
 		e.glitch = max(e.glitch, commandLag)
 		if slices.Contains(chip.Lines, t.Line) {
 			e.dimmer, e.brighter = e.dimmer || t.Kind == sim.PWMMissing, e.brighter || t.Kind == sim.PWMStuckOn
 		}
 	case onChip && t.is(sim.Register, sim.RExt, sim.WeakSupply, sim.Reset, sim.PowerLoss, sim.Overheat):
-		w.excuseChip(e, t, now)
+		w.tolerateChip(e, t, now)
 	case onBus && chip.Position > w.Chips[t.Chip].Position:
-		w.excuseBehind(e, t, l)
-	case w.cuts(t, chip.Bus):
+		w.tolerateDownstream(e, t, l)
+	case w.blocksReads(t, chip.Bus):
 		e.since = min(e.since, now-3*commandLag) // while the chain is examined (chain_broken: 189)
 	}
 }
 
-func (w *world) excuseChip(e *leeway, t *trouble, now time.Duration) {
+func (w *world) tolerateChip(e *tolerance, t *injection, now time.Duration) {
 	switch {
 	case t.Kind == sim.Register:
 		e.anything = true
 	case t.Kind == sim.RExt:
 		e.dimmer, e.brighter = true, e.brighter || w.chained(t.Chip) // a BD18378 falls back on a current of its own
 	case t.Kind == sim.WeakSupply:
-		e.dimmer = e.dimmer || t.starves()
+		e.dimmer = e.dimmer || t.tooLowForLEDs()
 	case t.Kind == sim.Overheat && t.Value < 150:
-	case t.Kind == sim.Overheat && now > w.dies[t.Chip].lastHot+recoveryTime && (!w.kills(t) || !w.hidden(t, t.Chip)):
+	case t.Kind == sim.Overheat && now > w.dies[t.Chip].lastHot+recoveryTime && (!w.holdsInReset(t) || !w.hidden(t, t.Chip)):
 		// It has cooled, and nothing has kept it from being started again (overheat,bus_error: 901).
 	default:
-		// A chip that is driven blind is lit before its reset is known (reset,chain_broken: 4050),
+		// A chip that is driven without read-back is lit before its reset is known (reset,chain_broken: 4050),
 		// and a BD18377 garbles its first word (power_loss: 467).
-		e.dimmer, e.brighter = true, e.brighter || w.kills(t) || w.isBD18377(t.Chip) || t.Kind == sim.Reset && w.blindAround(t, t.Bus)
+		e.dimmer, e.brighter = true, e.brighter || w.holdsInReset(t) || w.isBD18377(t.Chip) || t.Kind == sim.Reset && w.unreadableAround(t, t.Bus)
 	}
 }
 
-// excuseBehind is for the chips that get their words through the trouble's.
-func (w *world) excuseBehind(e *leeway, t *trouble, l *led) {
+// tolerateDownstream is for the chips that come after the faulty chip in the chain.
+func (w *world) tolerateDownstream(e *tolerance, t *injection, l *led) {
 	switch {
-	case w.cuts(t, t.Bus):
+	case w.blocksReads(t, t.Bus):
 		e.since = min(e.since, t.from-2*commandLag)
 		e.brighter = true // the PWM goes on changing (chain_broken: 41)
 		// An unlocked BD18377 latches zeros, which is a write to its first two currents (chain_broken: 791).
@@ -100,8 +101,8 @@ func (w *world) deratedOnSeveralChips(l *led) bool {
 	return leds[0].Chip != leds[len(leds)-1].Chip && slices.ContainsFunc(leds, func(o *led) bool { return w.dies[o.Chip].derates() })
 }
 
-func (w *world) blindAround(start *trouble, bus int) bool {
-	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return w.cuts(t, bus) && t.from <= start.until+recoveryTime && t.end() >= start.until
+func (w *world) unreadableAround(start *injection, bus int) bool {
+	return slices.ContainsFunc(w.injections, func(t *injection) bool {
+		return w.blocksReads(t, bus) && t.from <= start.until+recoveryTime && t.end() >= start.until
 	})
 }

@@ -29,7 +29,7 @@ func truth(b bool) value {
 	return value{}
 }
 
-// lacks is what a rule goes by. A NaN counts only if it reaches the result.
+// lacks is the validity that a rule uses. A NaN counts only if it reaches the result.
 func (v value) lacks() validity { return max(v.validity, v.missing) }
 
 func (v value) isTrue() bool  { return v.validity == valid && v.number != 0 }
@@ -69,7 +69,7 @@ func (v view) present() view {
 	return v
 }
 
-// expression is written into the configuration as text, and judged here as a tree.
+// expression is written into the configuration as text, and evaluated here as a tree.
 type expression interface {
 	fmt.Stringer
 	eval(view) value
@@ -185,26 +185,26 @@ func combine(result float64, a, b value) value {
 
 func equals(s signal, n int) expression { return operation{s, "==", number(n)} }
 
-// author makes up the expressions of one lamp, and notes what they name.
-type author struct {
+// generator makes the expressions of one lamp, and notes what they name.
+type generator struct {
 	*rand.Rand
-	order signal
-	named []signal
+	command signal
+	named   []signal
 }
 
-func (a *author) name(s signal) signal {
+func (a *generator) name(s signal) signal {
 	a.named = append(a.named, s)
 	return s
 }
 
-func (a *author) ofSomeMessage(first signal) signal {
+func (a *generator) ofSomeMessage(first signal) signal {
 	return a.name(first + pick[signal](a.Rand, protectedMessage, protectedMessage, plainMessage, plainMessage, eventMessage))
 }
 
-func (a *author) flag() signal    { return a.ofSomeMessage(firstFlag) }
-func (a *author) percent() signal { return a.ofSomeMessage(firstLevel) }
+func (a *generator) flag() signal    { return a.ofSomeMessage(firstFlag) }
+func (a *generator) percent() signal { return a.ofSomeMessage(firstLevel) }
 
-func (a *author) condition(depth int) expression {
+func (a *generator) condition(depth int) expression {
 	if depth == 0 {
 		return a.comparison()
 	}
@@ -220,7 +220,7 @@ func (a *author) condition(depth int) expression {
 	return or{part(), part()}
 }
 
-func (a *author) comparison() expression {
+func (a *generator) comparison() expression {
 	switch a.IntN(10) {
 	case 0:
 		return isValid{a.flag()}
@@ -233,12 +233,12 @@ func (a *author) comparison() expression {
 		ratio := operation{operation{flag, "/", flag}, ">", number(0)} // NaN while the flag is 0
 		return pick[expression](a.Rand, ratio, and{equals(flag, 1), ratio})
 	case 4, 5, 6:
-		return equals(a.name(a.order), pick(a.Rand, dimmed, flashing))
+		return equals(a.name(a.command), pick(a.Rand, dimmed, flashing))
 	}
 	return equals(a.flag(), 1)
 }
 
-func (a *author) level() expression {
+func (a *generator) level() expression {
 	switch a.IntN(10) {
 	case 0, 1:
 		return a.percent()

@@ -24,10 +24,10 @@ func (f feedback) mayBeBehind(now time.Duration) bool { return now < f.at+publis
 
 func (w *world) takeFeedback(data []byte) {
 	w.feedback = feedback{uint32(data[0]) | uint32(data[1])<<8 | uint32(data[2])<<16, w.now}
-	w.tell("failed lamps: %b", w.feedback.bits)
+	w.logf("failed lamps: %b", w.feedback.bits)
 }
 
-// checkFailed holds lamps.NAME.failed against the light and the faults.
+// checkFailed compares lamps.NAME.failed with the light and the faults.
 func (w *world) checkFailed(i int) {
 	lamp, failed := &w.lamps[i], w.feedback.failed(i)
 	if w.down {
@@ -36,14 +36,14 @@ func (w *world) checkFailed(i int) {
 	}
 	var must, may bool
 	for _, l := range lamp.leds {
-		reported := slices.ContainsFunc(w.heard, func(f fault.Fault) bool { return w.darkens(f, l) })
+		reported := slices.ContainsFunc(w.reported, func(f fault.Fault) bool { return w.darkens(f, l) })
 		cause, dark := w.darkFor(l)
 		must = must || reported || dark
 		may = may || reported || failed && w.mayBeDark(l)
 		w.cover.note(cause, dark)
 	}
-	if complaint := lamp.failedCheck.note(w.now, failed, must, may); complaint != "" {
-		w.fail(w.now, "lamps.l%d.failed %s", i, complaint)
+	if problem := lamp.failedCheck.note(w.now, failed, must, may); problem != "" {
+		w.fail(w.now, "lamps.l%d.failed %s", i, problem)
 	}
 }
 
@@ -64,23 +64,23 @@ func (w *world) darkens(f fault.Fault, l *led) bool {
 // mayBeDark covers the causes that darken some of a chip's lamps, and need not darken all.
 func (w *world) mayBeDark(l *led) bool {
 	// The fault can heal before the outputs have passed, and a dead bus then keeps them from it (seed 113742).
-	untested := slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return t.starves() && t.Chip == l.Chip && t.lingers(w.now) && w.hidden(t, l.Chip)
+	untested := slices.ContainsFunc(w.injections, func(t *injection) bool {
+		return t.tooLowForLEDs() && t.Chip == l.Chip && t.inEffect(w.now) && w.hidden(t, l.Chip)
 	})
-	return (untested || w.heard.ofChip(l.Chip, safety.WeakSupply)) && w.starved(l) || w.lostAllInputs(l.Chip) ||
-		w.heard.ofChip(l.Chip, safety.HeatShutdown) && w.now <= w.dies[l.Chip].lastHot+reportTime ||
+	return (untested || w.reported.ofChip(l.Chip, safety.WeakSupply)) && w.undersupplied(l) || w.lostAllInputs(l.Chip) ||
+		w.reported.ofChip(l.Chip, safety.HeatShutdown) && w.now <= w.dies[l.Chip].lastHot+reportTime ||
 		w.lamps[l.lamp].level.high+l.kept.high > 0 && w.dies[l.Chip].share(w.Lamps[l.lamp].DerateFloor).low == 0
 }
 
-func (w *world) starved(l *led) bool {
-	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return t.Chip == l.Chip && t.from <= w.now && (t.starves() || t.ofLED()) && l.span(t.from-commandLag, w.now).high > 0
+func (w *world) undersupplied(l *led) bool {
+	return slices.ContainsFunc(w.injections, func(t *injection) bool {
+		return t.Chip == l.Chip && t.from <= w.now && (t.tooLowForLEDs() || t.ofLED()) && l.span(t.from-commandLag, w.now).high > 0
 	})
 }
 
 func (w *world) lostAllInputs(chip int) bool {
 	missing := 0
-	for _, f := range w.heard {
+	for _, f := range w.reported {
 		if f.Kind == safety.PWMMissing && f.Chip == chip {
 			missing++
 		}
@@ -97,7 +97,7 @@ func (w *world) darkFor(l *led) (cause feature, dark bool) {
 	if w.dies[l.Chip].share(w.Lamps[l.lamp].DerateFloor).high == 0 && !w.starting() {
 		return failedByDerating, w.now-l.darkSince > commandLag
 	}
-	for _, t := range w.troubles {
+	for _, t := range w.injections {
 		if cause, shows := w.shows(t, l); shows && t.present(w.now) && !w.hidden(t, l.Chip) {
 			return cause, w.now-max(l.darkSince, t.from) > reportTime
 		}
@@ -106,8 +106,8 @@ func (w *world) darkFor(l *led) (cause feature, dark bool) {
 	return 0, false
 }
 
-// shows reports whether the chips show that a trouble has darkened an output.
-func (w *world) shows(t *trouble, l *led) (feature, bool) {
+// shows reports whether the chips show that an injection has darkened an output.
+func (w *world) shows(t *injection, l *led) (feature, bool) {
 	chip := &w.Chips[l.Chip]
 	switch {
 	case t.ofLine():
@@ -116,7 +116,7 @@ func (w *world) shows(t *trouble, l *led) (feature, bool) {
 		return 0, false
 	case t.Kind == sim.Open:
 		return failedByLED, w.chained(l.Chip) && t.Output == l.Channel && l.driven
-	case t.starves():
+	case t.tooLowForLEDs():
 		return failedBySupply, w.chained(l.Chip) && l.driven && !w.otherLEDFails(t) // a shorted LED conducts on any supply
 	case t.Kind == sim.Overheat:
 		return failedByHeat, w.chained(l.Chip) && t.Value > 180
@@ -124,9 +124,9 @@ func (w *world) shows(t *trouble, l *led) (feature, bool) {
 	return failedByChip, t.Kind == sim.PowerLoss || t.Kind == sim.RExt && !w.chained(l.Chip)
 }
 
-// hidden reports whether another trouble can keep the gateway from seeing one on a chip.
-func (w *world) hidden(t *trouble, chip int) bool {
-	return slices.ContainsFunc(w.troubles, func(other *trouble) bool {
-		return other != t && other.lingers(w.now) && w.blocks(other, chip)
+// hidden reports whether another injection can keep the gateway from seeing one on a chip.
+func (w *world) hidden(t *injection, chip int) bool {
+	return slices.ContainsFunc(w.injections, func(other *injection) bool {
+		return other != t && other.inEffect(w.now) && w.blocks(other, chip)
 	})
 }

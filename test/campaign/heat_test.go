@@ -57,7 +57,7 @@ type die struct {
 	warnings  int // heard so far
 	warned    bool
 	warnedAt  time.Duration
-	calmAt    time.Duration // 0: no warning yet
+	steadyAt  time.Duration // 0: no warning yet
 	atWarning float64       // the least power that there may have been then
 	demand    float64       // the most that the lamps may have asked for then
 }
@@ -81,7 +81,7 @@ func (d *die) derates() bool { return min(d.least[0], d.least[1]) < 1+rampSlack 
 
 func (w *world) updateDie(chip int) {
 	d, limit := &w.dies[chip], w.ambientLimit(chip)
-	heated := slices.ContainsFunc(w.troubles, func(t *trouble) bool { return t.Kind == sim.Overheat && t.Chip == chip })
+	heated := slices.ContainsFunc(w.injections, func(t *injection) bool { return t.Kind == sim.Overheat && t.Chip == chip })
 	if !heated && math.IsInf(limit, 1) && !d.derates() {
 		d.updated, d.fitsAtMost, d.most = w.now, [...]float64{1, 1}, [...]float64{1, 1}
 		return
@@ -103,7 +103,7 @@ func (w *world) updateDie(chip int) {
 		}
 		d.least[part] = min(d.least[part]+rise, fit)
 		if [...]float64{lightest.unprotected, lightest.aboveFloors}[part] == 0 {
-			d.most[part] = 1 // lamps that were all dark start afresh
+			d.most[part] = 1 // lamps that were all dark start again
 		}
 	}
 	w.cover.note(deratedAhead, d.fitsAtMost[0] > 0 && d.fitsAtMost[0] < 0.9)
@@ -147,7 +147,7 @@ func (w *world) loads(chip int) (lightest, heaviest load, capacity float64) {
 		if lamp.standsIn && w.feedback.failed(w.watched[l.lamp]) {
 			level.high = max(level.high, lamp.other.level)
 		}
-		if cfg.AllOff && w.heard.lampFailed(l.lamp) {
+		if cfg.AllOff && w.reported.lampFailed(l.lamp) {
 			level.low = 0
 		}
 		lightest.add(level.low*watts, cfg.DerateFloor)
@@ -167,30 +167,30 @@ func (b *board) watts(o config.Output) float64 {
 
 func (w *world) followWarning(chip int, lightest, heaviest load) {
 	d := &w.dies[chip]
-	warned := w.heard.ofChip(chip, safety.HeatWarning, safety.HeatShutdown)
+	warned := w.reported.ofChip(chip, safety.HeatWarning, safety.HeatShutdown)
 	if warned && !d.warned {
 		d.warnings, d.warnedAt = d.warnings+1, w.now
 	}
-	unheard := d.warnings == 0 && w.chained(chip) && slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return t.Kind == sim.Overheat && t.Chip == chip && t.lingers(w.now)
+	unreported := d.warnings == 0 && w.chained(chip) && slices.ContainsFunc(w.injections, func(t *injection) bool {
+		return t.Kind == sim.Overheat && t.Chip == chip && t.inEffect(w.now)
 	})
 	switch {
 	case d.warnings > 1:
 		d.atWarning = 0 // it may have come with the lamps still dimmed
-	case unheard, d.warnings == 1 && w.now <= d.warnedAt+publishGap: // stand-ins change with it
+	case unreported, d.warnings == 1 && w.now <= d.warnedAt+publishGap: // stand-ins change with it
 		d.atWarning = min(d.atWarning, lightest.total())
 		if w.usesAmbient {
 			d.atWarning = 0 // they may have been dimmed ahead of time
 		}
 	}
 	d.warned = warned
-	if warned || unheard {
-		d.calmAt, d.demand = w.now, max(d.demand, heaviest.total())
+	if warned || unreported {
+		d.steadyAt, d.demand = w.now, max(d.demand, heaviest.total())
 	}
 }
 
 func (w *world) measureDies() {
-	for _, t := range w.troubles {
+	for _, t := range w.injections {
 		if t.Kind == sim.Overheat && w.rig.Board.Temperature(t.Chip) >= w.relightCelsius(t.Chip) {
 			w.dies[t.Chip].lastHot = w.now
 		}
@@ -207,14 +207,14 @@ func (b *board) relightCelsius(chip int) float64 {
 
 // limitAfterWarning returns the least power that the chip must be allowed.
 func (d *die) limitAfterWarning(now time.Duration, lightest load, capacity float64) float64 {
-	calm := now - d.calmAt - rampLag
+	steady := now - d.steadyAt - rampLag
 	switch {
-	case d.calmAt == 0:
+	case d.steadyAt == 0:
 		return math.Inf(1)
-	case calm <= 0:
+	case steady <= 0:
 		return 0
 	}
-	returned := d.atWarning * min(returnRate*calm.Seconds(), ceilingShare)
-	crept := capacity * creepRate * max(calm-restTime, 0).Seconds()
+	returned := d.atWarning * min(returnRate*steady.Seconds(), ceilingShare)
+	crept := capacity * creepRate * max(steady-restTime, 0).Seconds()
 	return returned + crept + max(lightest.total()-d.demand, 0)
 }

@@ -66,14 +66,14 @@ func randomProgram(r *rand.Rand, lamps int) *program {
 	return p
 }
 
-// randomRules always has one that lights the lamp on the order full, so that every test can run in the end.
+// randomRules always has one that lights the lamp on the command full, so that every test can run in the end.
 func (p *program) randomRules(r *rand.Rand, lamp int) *lampRules {
-	a := author{Rand: r, order: signal(lamp)}
-	l := &lampRules{limpHome: pick(r, 0, 0.3, 1), rules: []rule{{when: equals(a.name(a.order), full), level: number(100)}}}
+	a := generator{Rand: r, command: signal(lamp)}
+	l := &lampRules{limpHome: pick(r, 0, 0.3, 1), rules: []rule{{when: equals(a.name(a.command), full), level: number(100)}}}
 	if r.IntN(2) == 0 {
 		l.rules = append(l.rules,
-			rule{when: equals(a.order, dimmed), level: pick[number](r, 5, 20, 50)},
-			rule{when: equals(a.order, flashing), level: number(100), flashes: true})
+			rule{when: equals(a.command, dimmed), level: pick[number](r, 5, 20, 50)},
+			rule{when: equals(a.command, flashing), level: number(100), flashes: true})
 	} else {
 		for range 1 + r.IntN(2) {
 			l.rules = append(l.rules, rule{a.condition(r.IntN(3)), a.level(), r.IntN(6) == 0})

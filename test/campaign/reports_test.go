@@ -9,18 +9,18 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// heard is the active faults, as a listener on the bus knows them.
-type heard []fault.Fault
+// reported is the active faults, as a listener on the bus knows them.
+type reported []fault.Fault
 
-func (h heard) lampFailed(lamp int) bool {
+func (h reported) lampFailed(lamp int) bool {
 	return slices.ContainsFunc(h, func(f fault.Fault) bool { return f.Lamp == lamp })
 }
 
-func (h heard) outputFailed(chip, output int) bool {
+func (h reported) outputFailed(chip, output int) bool {
 	return slices.ContainsFunc(h, func(f fault.Fault) bool { return f.Chip == chip && f.Output == output && f.Lamp != fault.None })
 }
 
-func (h heard) ofChip(chip int, kinds ...safety.FaultKind) bool {
+func (h reported) ofChip(chip int, kinds ...safety.FaultKind) bool {
 	return slices.ContainsFunc(h, func(f fault.Fault) bool { return f.Chip == chip && slices.Contains(kinds, f.Kind) })
 }
 
@@ -43,35 +43,35 @@ func parseFault(d []byte) (f fault.Fault, active bool) {
 func (w *world) takeFault(data []byte) {
 	f, active := parseFault(data)
 	at := w.now
-	if slices.Contains(w.heard, f) == active {
+	if slices.Contains(w.reported, f) == active {
 		return
 	}
-	w.tell("%v %s active=%v", f.Kind, f.Target(w.Config), active)
+	w.logf("%v %s active=%v", f.Kind, f.Target(w.Config), active)
 	if active {
-		w.heard = append(w.heard, f)
-		explained := func(t *trouble) bool { return t.lingers(at) && w.explains(t, f) }
-		if !w.explainedBySupervision(f) && !slices.ContainsFunc(w.troubles, explained) {
+		w.reported = append(w.reported, f)
+		explained := func(t *injection) bool { return t.inEffect(at) && w.explains(t, f) }
+		if !w.explainedBySupervision(f) && !slices.ContainsFunc(w.injections, explained) {
 			w.fail(at, "false fault: %v %s", f.Kind, f.Target(w.Config))
 		}
 	} else {
-		w.heard = slices.DeleteFunc(w.heard, func(other fault.Fault) bool { return other == f })
+		w.reported = slices.DeleteFunc(w.reported, func(other fault.Fault) bool { return other == f })
 	}
-	for _, d := range w.duties {
+	for _, d := range w.requiredFaults {
 		if d.fault == f {
 			w.noteReport(d, at, active)
 		}
 	}
 }
 
-// explains reports whether a fault is a fair account of a trouble.
-func (w *world) explains(t *trouble, f fault.Fault) bool {
+// explains reports whether a fault is a correct report for an injection.
+func (w *world) explains(t *injection, f fault.Fault) bool {
 	onChip := f.Chip == t.Chip
 	switch {
-	case slices.Contains(w.owed(t), f):
+	case slices.Contains(w.mustReport(t), f):
 		return true
 	case t.ofMessage():
 		return false
-	case t.unechoed && !t.ofLine():
+	case t.addressed && !t.ofLine():
 		return w.explainsAddressed(t, f)
 	case t.Kind == sim.GroundShort && !w.testsDark(t.Chip):
 		return onChip && f.Output == t.Output && f.Kind == safety.Open
@@ -84,11 +84,11 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 		return f.Bus == t.Bus && f.Kind == safety.Reset && w.isBD18377(f.Chip)
 	case t.Kind == sim.Overheat && t.Value > 150:
 		// A BD18377 that has cooled before it can be reached shows only its reset (seed 34546).
-		cooled := f.Kind == safety.Reset && w.kills(t) && w.hidden(t, t.Chip)
+		cooled := f.Kind == safety.Reset && w.holdsInReset(t) && w.hidden(t, t.Chip)
 		return onChip && (f.Kind == safety.HeatWarning || f.Kind == safety.HeatShutdown || cooled)
 	case t.Kind == sim.Overheat:
 		// A BD18377 that loses its supply while hot looks as if the heat had reset it (overheat,reset: 33).
-		return onChip && f.Kind == safety.HeatShutdown && w.isBD18377(t.Chip) && slices.ContainsFunc(w.troubles, func(other *trouble) bool {
+		return onChip && f.Kind == safety.HeatShutdown && w.isBD18377(t.Chip) && slices.ContainsFunc(w.injections, func(other *injection) bool {
 			return other.is(sim.Reset, sim.PowerLoss) && other.Chip == t.Chip
 		})
 	case t.Kind == sim.PowerLoss:
@@ -97,7 +97,7 @@ func (w *world) explains(t *trouble, f fault.Fault) bool {
 	return false
 }
 
-func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
+func (w *world) explainsAddressed(t *injection, f fault.Fault) bool {
 	switch f.Kind {
 	case safety.Open:
 		if f.Bus == t.Bus && w.Chips[t.Chip].WriteOnly && t.Kind == sim.Overheat {
@@ -117,14 +117,14 @@ func (w *world) explainsAddressed(t *trouble, f fault.Fault) bool {
 	}
 }
 
-// otherLEDFails reports whether another LED of the trouble's chip has failed by now, which blurs the evidence.
-func (w *world) otherLEDFails(t *trouble) bool {
-	return slices.ContainsFunc(w.troubles, func(other *trouble) bool {
+// otherLEDFails reports whether another LED of the injection's chip has failed by now, which makes the diagnosis ambiguous.
+func (w *world) otherLEDFails(t *injection) bool {
+	return slices.ContainsFunc(w.injections, func(other *injection) bool {
 		return other != t && other.ofLED() && other.Chip == t.Chip && other.from <= w.now
 	})
 }
 
-// steadilyLit counts a chip's outputs that have been wished lit ever since a time.
+// steadilyLit counts a chip's outputs that have been expected lit ever since a time.
 func (w *world) steadilyLit(chip int, since time.Duration) (count int) {
 	for _, l := range w.ledsOf(chip) {
 		if l.span(since, w.now).low > 0 {
@@ -168,15 +168,15 @@ func (w *world) checkMessage(message int) {
 	if invalid {
 		c.lastInvalid = w.now
 	}
-	var heardLoss, heardInvalid bool
-	for _, f := range w.heard {
-		heardLoss = heardLoss || f.Message == message && f.Kind != safety.Invalid
-		heardInvalid = heardInvalid || f.Message == message && f.Kind == safety.Invalid
+	var reportedLoss, reportedInvalid bool
+	for _, f := range w.reported {
+		reportedLoss = reportedLoss || f.Message == message && f.Kind != safety.Invalid
+		reportedInvalid = reportedInvalid || f.Message == message && f.Kind == safety.Invalid
 	}
-	if complaint := c.loss.note(w.now, heardLoss, lost, s.messages[message].damaged); complaint != "" {
-		w.fail(w.now, "the fault of M%d %s", message, complaint)
+	if problem := c.loss.note(w.now, reportedLoss, lost, s.messages[message].damaged); problem != "" {
+		w.fail(w.now, "the fault of M%d %s", message, problem)
 	}
-	if complaint := c.invalid.note(w.now, heardInvalid, invalid, false); complaint != "" {
-		w.fail(w.now, "invalid M%d %s", message, complaint)
+	if problem := c.invalid.note(w.now, reportedInvalid, invalid, false); problem != "" {
+		w.fail(w.now, "invalid M%d %s", message, problem)
 	}
 }

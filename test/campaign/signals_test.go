@@ -15,7 +15,7 @@ const (
 )
 
 const (
-	lampMessages = 2 // the first two carry the lamps' orders
+	lampMessages = 2 // the first two carry the lamps' commands
 	maxLamps     = 24
 	cycle        = 50 * ms
 	timeout      = 3 * cycle
@@ -25,7 +25,7 @@ const (
 	faultID        = 0x501
 )
 
-// signal is an index into layouts. The first maxLamps are the lamps' orders.
+// signal is an index into layouts. The first maxLamps are the lamps' commands.
 type signal int
 
 const (
@@ -37,7 +37,7 @@ const (
 	signals           = ambient + 1
 )
 
-// A lamp's orders.
+// A lamp's commands.
 const (
 	dark = iota
 	full

@@ -9,10 +9,10 @@ const (
 	firstProbation   = time.Second
 	longestProbation = 16 * time.Second
 	firstGrace       = time.Second
-	mostLapses       = 2 // that double the grace
+	maxExpiredGraces = 2 // that double the grace
 )
 
-// trust is how far a valid value is believed.
+// trust is how far a valid value can be relied on.
 type trust uint8
 
 const (
@@ -21,25 +21,25 @@ const (
 	onProbation
 )
 
-// standing is the state of a message, or of a checked signal by itself.
-type standing struct {
-	validity   validity
-	trust      trust
-	probation  time.Duration // of the next or the present return
-	trustedAt  time.Duration // the end of the last recovery, once that is known; else 0
-	graceUntil time.Duration // 0: no grace
-	lapses     int           // graces that have run out since the last loss that was no relapse
+// health is the state of a message, or of a checked signal by itself.
+type health struct {
+	validity      validity
+	trust         trust
+	probation     time.Duration // of the next or the present return
+	trustedAt     time.Duration // the end of the last recovery, once that is known; else 0
+	graceUntil    time.Duration // 0: no grace
+	expiredGraces int           // graces that have run out since the last loss that was no relapse
 }
 
-func (s *standing) faulty() bool { return s.validity == lost || s.trust != trusted }
+func (s *health) faulty() bool { return s.validity == lost || s.trust != trusted }
 
-func (s *standing) gone() bool { return s.validity == lost || s.graceUntil > 0 }
+func (s *health) gone() bool { return s.validity == lost || s.graceUntil > 0 }
 
 // lose takes whether the loss is a relapse, and if so whether it counts against the next probation.
-func (s *standing) lose(now time.Duration, relapse, doubles bool) {
+func (s *health) lose(now time.Duration, relapse, doubles bool) {
 	switch {
 	case !relapse:
-		s.probation, s.lapses = 0, 0
+		s.probation, s.expiredGraces = 0, 0
 	case doubles || s.probation == 0:
 		s.probation = min(max(2*s.probation, firstProbation), longestProbation)
 	}
@@ -47,12 +47,12 @@ func (s *standing) lose(now time.Duration, relapse, doubles bool) {
 	if s.trust != onProbation {
 		s.validity, s.trust = lost, trusted
 	} else if s.graceUntil == 0 {
-		s.graceUntil = now + firstGrace<<min(s.lapses, mostLapses)
+		s.graceUntil = now + firstGrace<<min(s.expiredGraces, maxExpiredGraces)
 	}
 }
 
 // use takes a usable value, and the trust that the first return after a loss gets.
-func (s *standing) use(first trust) {
+func (s *health) use(first trust) {
 	if s.validity == lost {
 		s.trust = first
 		if s.probation > 0 {
@@ -62,40 +62,40 @@ func (s *standing) use(first trust) {
 	s.validity, s.graceUntil = valid, 0
 }
 
-func (s *standing) pass(now time.Duration) {
+func (s *health) pass(now time.Duration) {
 	if s.graceUntil > 0 && now >= s.graceUntil {
 		s.validity, s.trust, s.graceUntil = lost, trusted, 0
-		s.lapses++
+		s.expiredGraces++
 	}
 }
 
-func (s *standing) trustIfDue(now time.Duration) {
+func (s *health) trustIfDue(now time.Duration) {
 	if s.trustedAt > 0 && now >= s.trustedAt {
 		s.trust = trusted
 	}
 }
 
-func (s *standing) forgive() {
+func (s *health) clearFault() {
 	if s.validity == lost || s.graceUntil > 0 {
 		s.validity = pending
 	}
-	*s = standing{validity: s.validity}
+	*s = health{validity: s.validity}
 }
 
 type messageState struct {
-	standing
-	everGood  bool
-	lastHeard time.Duration
-	lastGood  time.Duration
-	countFrom time.Duration // of its timeout
-	overdue   bool          // no good frame has come since it timed out
-	goodInRow int
-	badInRow  int
-	damaged   bool // its frames have raised a fault, without a timeout
+	health
+	everGood     bool
+	lastReceived time.Duration
+	lastGood     time.Duration
+	countFrom    time.Duration // of its timeout
+	overdue      bool          // no good frame has come since it timed out
+	goodInRow    int
+	badInRow     int
+	damaged      bool // its frames have raised a fault, without a timeout
 }
 
 type signalState struct {
-	standing
+	health
 	outOfRange bool
 }
 
@@ -127,7 +127,7 @@ func (s *supervision) accept(now time.Duration, message int, values *[signals]in
 		m.goodInRow = 0
 	}
 	m.everGood, m.lastGood, m.countFrom, m.overdue = true, now, now, false
-	m.lastHeard = now
+	m.lastReceived = now
 	m.goodInRow, m.badInRow = m.goodInRow+1, 0
 	m.damaged = m.damaged && m.goodInRow < goodFrames
 	if m.gone() && m.goodInRow == 1 && message == protectedMessage {
@@ -146,13 +146,13 @@ func (s *supervision) accept(now time.Duration, message int, values *[signals]in
 }
 
 func (s *supervision) followsCounter(now time.Duration, message int) bool {
-	return s.messages[message].everGood && now-s.messages[message].lastHeard <= timeout
+	return s.messages[message].everGood && now-s.messages[message].lastReceived <= timeout
 }
 
 // reject takes a damaged frame.
 func (s *supervision) reject(now time.Duration, message int) {
 	m := &s.messages[message]
-	m.lastHeard = now
+	m.lastReceived = now
 	m.badInRow++
 	if m.badInRow >= badFrames && !s.paused {
 		m.damaged, m.goodInRow = true, 0
@@ -186,9 +186,9 @@ func (s *supervision) update(now time.Duration) {
 		m := &s.messages[i]
 		switch {
 		case s.paused:
-			s.cover.note(lostThenParked, m.validity == lost)
-			s.cover.note(silentWhileParked, i != eventMessage && now-m.lastGood > timeout)
-			m.forgive()
+			s.cover.note(lostThenOff, m.validity == lost)
+			s.cover.note(silentWhileOff, i != eventMessage && now-m.lastGood > timeout)
+			m.clearFault()
 			m.overdue, m.damaged = false, false
 		case wasPaused:
 			m.countFrom = now
@@ -198,7 +198,7 @@ func (s *supervision) update(now time.Duration) {
 				m.lose(now, m.faulty() || m.trustedAt > 0 && m.lastGood-m.trustedAt < relapseTime, m.trustedAt > 0)
 			}
 		}
-		s.pass(now, &m.standing, messageOnProbation)
+		s.pass(now, &m.health, messageOnProbation)
 	}
 	for i := range s.readings {
 		c, m := &s.checked[i], &s.messages[signal(i).message()]
@@ -212,7 +212,7 @@ func (s *supervision) update(now time.Duration) {
 func (s *supervision) updateChecked(now time.Duration, c *signalState, message int) {
 	switch {
 	case s.paused:
-		c.forgive()
+		c.clearFault()
 		if c.outOfRange {
 			c.validity = pending
 		}
@@ -221,10 +221,10 @@ func (s *supervision) updateChecked(now time.Duration, c *signalState, message i
 	}
 	c.trustIfDue(now)
 	s.cover.note(invalidValue, c.validity == lost)
-	s.pass(now, &c.standing, signalOnProbation)
+	s.pass(now, &c.health, signalOnProbation)
 }
 
-func (s *supervision) pass(now time.Duration, state *standing, probation feature) {
+func (s *supervision) pass(now time.Duration, state *health, probation feature) {
 	inGrace := state.graceUntil > 0
 	state.pass(now)
 	s.cover.note(probation, state.trust == onProbation)

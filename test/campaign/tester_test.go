@@ -47,7 +47,7 @@ func (w *world) test() {
 		clear(t.overrides)
 	}
 	switch {
-	case !w.hasTester || w.now >= w.vehicle.calmAt:
+	case !w.hasTester || w.now >= w.vehicle.steadyAt:
 		return
 	case t.next != nil:
 		t.asked = t.next
@@ -85,7 +85,7 @@ func (w *world) takeResponse(frame []byte) {
 	}
 	asked := t.asked
 	t.asked = nil
-	w.tell("% X is answered % X", asked, response)
+	w.logf("% X is answered % X", asked, response)
 	switch {
 	case asked == nil:
 		w.fail(w.now, "an answer without a request: % X", response)

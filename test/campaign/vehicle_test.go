@@ -21,20 +21,20 @@ func (all periods) present(at time.Duration) bool {
 	return slices.ContainsFunc(all, func(p period) bool { return p.present(at) })
 }
 
-// vehicle sends the messages. Its mishaps come on top of the troubles.
+// vehicle sends the messages. Its outages are in addition to the injections.
 type vehicle struct {
 	values     [signals]int // as the driver wants them
 	e2e, stuck e2e.Sender   // stuck repeats the last good counter
 
-	calmAt      time.Duration // from then on every lamp is ordered lit
+	steadyAt    time.Duration // from then on every lamp is commanded on
 	silent      [messages]periods
 	unavailable [signals]periods
-	parked      period
+	ignitionOff period
 	sent        [signals]int
 }
 
 func randomVehicle(r *rand.Rand, b *board) *vehicle {
-	v := &vehicle{calmAt: lastTrouble, e2e: *e2e.NewSender(*b.Messages[protectedMessage].E2E)}
+	v := &vehicle{steadyAt: lastInjection, e2e: *e2e.NewSender(*b.Messages[protectedMessage].E2E)}
 	v.stuck = v.e2e
 	var checked []signal
 	for s, check := range b.checks {
@@ -50,7 +50,7 @@ func randomVehicle(r *rand.Rand, b *board) *vehicle {
 		}
 	}
 	if b.superviseWhen != nil {
-		v.park(r)
+		v.switchOff(r)
 	}
 	if r.IntN(3) == 0 {
 		v.silent[eventMessage] = periods{{0, time.Hour}}
@@ -68,28 +68,28 @@ func (v *vehicle) flap(r *rand.Rand) (outages periods) {
 	for range 1 + r.IntN(5) {
 		until := at + between(r, 20*ms, pick(r, 300*ms, 400*ms, 400*ms, 1600*ms))
 		outages = append(outages, period{at, until})
-		v.calmAt = max(v.calmAt, until+300*ms)
+		v.steadyAt = max(v.steadyAt, until+300*ms)
 		at = until + between(r, 10*ms, pick(r, 150*ms, 400*ms, 800*ms, 1800*ms))
 	}
 	return outages
 }
 
-// park switches the ignition off. The messages stop a little later, and wake one by one.
-func (v *vehicle) park(r *rand.Rand) {
-	v.parked.from = pick(r, 0, between(r, 0, 1500*ms), between(r, 0, 1500*ms))
-	v.parked.until = v.parked.from + between(r, 300*ms, 1200*ms)
-	v.calmAt = max(v.calmAt, v.parked.until+500*ms)
+// switchOff switches the ignition off. The messages stop a little later, and wake one by one.
+func (v *vehicle) switchOff(r *rand.Rand) {
+	v.ignitionOff.from = pick(r, 0, between(r, 0, 1500*ms), between(r, 0, 1500*ms))
+	v.ignitionOff.until = v.ignitionOff.from + between(r, 300*ms, 1200*ms)
+	v.steadyAt = max(v.steadyAt, v.ignitionOff.until+500*ms)
 	for message := range v.silent {
-		asleep := period{v.parked.from + between(r, 0, 300*ms), v.parked.until + between(r, -200*ms, 250*ms)}
+		asleep := period{v.ignitionOff.from + between(r, 0, 300*ms), v.ignitionOff.until + between(r, -200*ms, 250*ms)}
 		v.silent[message] = append(v.silent[message], asleep)
 	}
 }
 
-// act changes an order about every 150 ms, and the other signals less often.
+// act changes a command about every 150 ms, and the other signals less often.
 func (v *vehicle) act(r *rand.Rand, now time.Duration, lamps int) {
-	change := func(s signal, every time.Duration, calm int, choices ...int) {
-		if now >= v.calmAt {
-			v.values[s] = calm
+	change := func(s signal, every time.Duration, steady int, choices ...int) {
+		if now >= v.steadyAt {
+			v.values[s] = steady
 		} else if now == 0 || r.Int64N(int64(every/tick)) == 0 {
 			v.values[s] = pick(r, choices...)
 		}
@@ -103,7 +103,7 @@ func (v *vehicle) act(r *rand.Rand, now time.Duration, lamps int) {
 	}
 	change(moving, 700*ms, 1, 0, 0, 1)
 	change(ambient, 600*ms, 25, 25, 25, 100, 110, 125, 150, 151, 175, -61)
-	v.values[ignition] = int(truth(!v.parked.present(now)).number)
+	v.values[ignition] = int(truth(!v.ignitionOff.present(now)).number)
 }
 
 // due reports whether a message is to be sent now, and notes its values.

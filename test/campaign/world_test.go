@@ -18,47 +18,47 @@ const tick = 5 * ms
 // world is one seed's run.
 type world struct {
 	*board
-	random   *rand.Rand
-	troubles []*trouble
-	rig      *rig.Rig
-	now      time.Duration
-	staged   time.Duration // troubles up to then have begun and ended
-	down     bool          // the gateway is not running
+	random       *rand.Rand
+	injections   []*injection
+	rig          *rig.Rig
+	now          time.Duration
+	appliedUntil time.Duration // injections up to then have begun and ended
+	down         bool          // the gateway is not running
 
 	version  int // of the program that is in force
 	reloadAt []time.Duration
 	vehicle  *vehicle
 	tester   tester
 
-	supervision   *supervision
-	decidedOn     inputs
-	lamps         []lamp
-	dies          []die
-	feedback      feedback
-	messageChecks [messages]messageCheck
-	leds          []*led
-	byChip        [][]*led
-	changes       []change
-	heard         heard
-	duties        []*duty
+	supervision    *supervision
+	decidedOn      inputs
+	lamps          []lamp
+	dies           []die
+	feedback       feedback
+	messageChecks  [messages]messageCheck
+	leds           []*led
+	byChip         [][]*led
+	changes        []change
+	reported       reported
+	requiredFaults []*requiredFault
 
 	times   times
 	cover   coverage
-	telling bool
-	story   []string
+	tracing bool
+	trace   []string
 	failure string // the first
 }
 
 func newWorld(seed uint64, measured times) (*world, error) {
-	w := &world{random: rand.New(rand.NewPCG(seed, 0)), staged: -1, times: measured, telling: *seeds == 1}
+	w := &world{random: rand.New(rand.NewPCG(seed, 0)), appliedUntil: -1, times: measured, tracing: *seeds == 1}
 	var err error
 	if w.board, err = randomBoard(w.random); err != nil {
 		return nil, err
 	}
-	w.troubles = w.randomTroubles(w.random)
-	for _, t := range w.troubles {
-		for _, f := range w.owed(t) {
-			w.duties = append(w.duties, &duty{trouble: t, fault: f})
+	w.injections = w.randomInjections(w.random)
+	for _, t := range w.injections {
+		for _, f := range w.mustReport(t) {
+			w.requiredFaults = append(w.requiredFaults, &requiredFault{injection: t, fault: f})
 		}
 	}
 	w.vehicle, w.tester = randomVehicle(w.random, w.board), newTester()
@@ -68,18 +68,18 @@ func newWorld(seed uint64, measured times) (*world, error) {
 	}
 	for range pick(w.random, 1, 2, 3) {
 		if w.reloads {
-			w.reloadAt = append(w.reloadAt, between(w.random, 0, w.vehicle.calmAt))
+			w.reloadAt = append(w.reloadAt, between(w.random, 0, w.vehicle.steadyAt))
 		}
 	}
 	slices.Sort(w.reloadAt)
 	w.addLEDs()
-	w.takeOver(w.troubles[0])
+	w.takeOver(w.injections[0])
 
 	spec := rig.SpecOf(w.Config)
 	spec.Seed = seed
 	for _, bus := range spec.Buses {
 		for i := range bus.Chips {
-			bus.Chips[i].ThetaJA = 0 // so that every die cools as trouble.end reckons
+			bus.Chips[i].ThetaJA = 0 // so that every die cools as injection.end assumes
 		}
 	}
 	if w.random.IntN(2) == 0 {
@@ -89,7 +89,7 @@ func newWorld(seed uint64, measured times) (*world, error) {
 		return nil, err
 	}
 	if *showWords {
-		w.rig.Board.Tap(func(at time.Duration, bus int, words []uint16) { w.tell("bus %d latches %04X at %v", bus, words, at) })
+		w.rig.Board.Tap(func(at time.Duration, bus int, words []uint16) { w.logf("bus %d latches %04X at %v", bus, words, at) })
 	}
 	w.rig.Board.Watch(func(at time.Duration, chip int) {
 		for _, l := range w.ledsOf(chip) {
@@ -114,7 +114,7 @@ func (w *world) addLEDs() {
 	for chip := range w.Chips {
 		first := len(w.leds)
 		for channel := range w.Chips[chip].Part.Outputs {
-			w.leds = append(w.leds, &led{Output: config.Output{Chip: chip, Channel: channel}, lamp: -1, wishes: []wish{{}}, wrongSince: -1})
+			w.leds = append(w.leds, &led{Output: config.Output{Chip: chip, Channel: channel}, lamp: -1, expectations: []expectation{{}}, wrongSince: -1})
 		}
 		w.byChip, w.dies = append(w.byChip, w.leds[first:]), append(w.dies, newDie())
 	}
@@ -130,11 +130,11 @@ func (w *world) addLEDs() {
 
 func (w *world) ledsOf(chip int) []*led { return w.byChip[chip] }
 
-func (w *world) tell(format string, values ...any) {
-	if !w.telling {
+func (w *world) logf(format string, values ...any) {
+	if !w.tracing {
 		return
 	}
-	w.story = append(w.story, fmt.Sprintf("%12.6f  ", w.now.Seconds())+fmt.Sprintf(format, values...))
+	w.trace = append(w.trace, fmt.Sprintf("%12.6f  ", w.now.Seconds())+fmt.Sprintf(format, values...))
 }
 
 func (w *world) fail(at time.Duration, format string, values ...any) {
@@ -146,8 +146,8 @@ func (w *world) fail(at time.Duration, format string, values ...any) {
 func (w *world) run() {
 	// A reset or a repair stays on the bus for a second.
 	const afterwards = time.Second + reportTime
-	end := w.vehicle.calmAt
-	for _, t := range w.troubles {
+	end := w.vehicle.steadyAt
+	for _, t := range w.injections {
 		end = max(end, t.overAt)
 	}
 	end += afterwards
@@ -160,12 +160,12 @@ func (w *world) run() {
 			}
 		}
 		w.runTo(next)
-		lively := next < w.vehicle.calmAt+time.Second || w.changesByItself()
-		if lively || next%cycle == 0 {
+		busy := next < w.vehicle.steadyAt+time.Second || w.changesByItself()
+		if busy || next%cycle == 0 {
 			w.drive()
 			w.check()
 		}
-		if lively || slices.ContainsFunc(w.dies, func(d die) bool { return d.derates() }) {
+		if busy || slices.ContainsFunc(w.dies, func(d die) bool { return d.derates() }) {
 			end = max(end, next+3*reportTime)
 		}
 	}
@@ -193,14 +193,14 @@ func (w *world) listen(at time.Duration, frame *can.Frame) {
 	default:
 		return
 	}
-	w.updateWishes()
+	w.updateExpectations()
 }
 
-// runTo starts and ends troubles at their own times on the way.
+// runTo starts and ends injections at their own times on the way.
 func (w *world) runTo(end time.Duration) {
-	for after := w.staged; after < end; {
+	for after := w.appliedUntil; after < end; {
 		next := end
-		for _, t := range w.troubles[1:] {
+		for _, t := range w.injections[1:] {
 			for _, at := range [...]time.Duration{t.from, t.until} {
 				if at > after {
 					next = min(next, at)
@@ -212,19 +212,19 @@ func (w *world) runTo(end time.Duration) {
 		} else {
 			w.rig.RunUntil(next)
 		}
-		w.now, w.staged, after = next, next, next
-		for _, t := range w.troubles[1:] {
-			w.stage(t)
+		w.now, w.appliedUntil, after = next, next, next
+		for _, t := range w.injections[1:] {
+			w.applyInjection(t)
 		}
 	}
 }
 
-func (w *world) stage(t *trouble) {
+func (w *world) applyInjection(t *injection) {
 	begins, ends := w.now == t.from, w.now == t.until
 	if !begins && !ends {
 		return
 	}
-	w.tell("%v begins=%v", t.Kind, begins)
+	w.logf("%v begins=%v", t.Kind, begins)
 	switch {
 	case t.ofMessage():
 	case t.Kind == restart && begins:
@@ -238,8 +238,8 @@ func (w *world) stage(t *trouble) {
 	}
 }
 
-func (w *world) restart(t *trouble) {
-	w.down, w.heard, w.feedback = false, nil, feedback{at: w.now}
+func (w *world) restart(t *injection) {
+	w.down, w.reported, w.feedback = false, nil, feedback{at: w.now}
 	if err := w.rig.Restart(0); err != nil {
 		w.fail(w.now, "%v", err)
 	}
@@ -262,7 +262,7 @@ func (w *world) drive() {
 	}
 	w.supervision.update(w.now)
 	w.test()
-	w.updateWishes()
+	w.updateExpectations()
 }
 
 func (w *world) send(message int) {
@@ -279,8 +279,8 @@ func (w *world) send(message int) {
 	}
 	w.supervision.accept(w.now, message, &w.vehicle.sent)
 	for _, s := range signalsOf[message] {
-		if w.telling && before[s] != w.vehicle.sent[s] {
-			w.tell("%v = %d", s, w.vehicle.sent[s])
+		if w.tracing && before[s] != w.vehicle.sent[s] {
+			w.logf("%v = %d", s, w.vehicle.sent[s])
 		}
 	}
 }
@@ -288,17 +288,17 @@ func (w *world) send(message int) {
 // reload comes between two ticks, as a signal to the process would.
 func (w *world) reload() {
 	w.reloadAt, w.version = w.reloadAt[1:], 1-w.version
-	w.tell("reload of version %d", w.version)
+	w.logf("reload of version %d", w.version)
 	if err := w.rig.Reload(w.reloaded[w.version]); err != nil {
 		w.fail(w.now, "%v", err)
 	}
 	w.changeRules()
 	w.tester = newTester()
-	w.updateWishes()
+	w.updateExpectations()
 }
 
 func (w *world) damage(message int) sim.FaultKind {
-	for _, t := range w.troubles {
+	for _, t := range w.injections {
 		if t.ofMessage() && t.message == message && t.present(w.now) {
 			return t.Kind
 		}
@@ -318,8 +318,8 @@ func (w *world) check() {
 		}
 	}
 	w.changes = w.changes[:0]
-	for _, d := range w.duties {
-		w.checkDuty(d)
+	for _, d := range w.requiredFaults {
+		w.checkRequired(d)
 	}
 	for lamp := range w.lamps {
 		w.checkFailed(lamp)
@@ -333,7 +333,7 @@ func (w *world) check() {
 }
 
 func (w *world) checkRecovered() {
-	for _, f := range w.heard {
+	for _, f := range w.reported {
 		w.fail(w.now, "%v %s is still active at the end", f.Kind, f.Target(w.Config))
 	}
 	if !w.rig.Settle(recoveryTime) {

@@ -110,7 +110,7 @@ func (b *bench) brake() {
 
 func (b *bench) diag(status int, subcommand, pattern string) {
 	b.t.Helper()
-	cmd := b.command("diag", subcommand, "--timeout", guest.Patience.String())
+	cmd := b.command("diag", subcommand, "--timeout", guest.Timeout.String())
 	output, err := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != status || !regexp.MustCompile(pattern).Match(output) {
 		b.t.Errorf("diag %s: %v, want status %d and %s\n%s", subcommand, err, status, pattern, output)

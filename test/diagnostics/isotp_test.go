@@ -70,7 +70,7 @@ func (s isotpSocket) decode(text string) []byte {
 
 func (s isotpSocket) receive() []byte {
 	s.t.Helper()
-	must(s.t, s.file.SetReadDeadline(time.Now().Add(guest.Patience)))
+	must(s.t, s.file.SetReadDeadline(time.Now().Add(guest.Timeout)))
 	message := make([]byte, 4095)
 	n, err := s.file.Read(message)
 	must(s.t, err)
@@ -79,7 +79,7 @@ func (s isotpSocket) receive() []byte {
 
 func (s isotpSocket) ask(request string) []byte {
 	s.t.Helper()
-	must(s.t, s.file.SetWriteDeadline(time.Now().Add(guest.Patience)))
+	must(s.t, s.file.SetWriteDeadline(time.Now().Add(guest.Timeout)))
 	_, err := s.file.Write(s.decode(request))
 	must(s.t, err)
 	return s.receive()

@@ -86,7 +86,7 @@ func diagAnOpenLED(b *bench, s isotpSocket) {
 
 func diagOverride(b *bench, s isotpSocket) {
 	s.close()
-	override := b.start("diag", "override", "fog", "100%", "--timeout", guest.Patience.String())
+	override := b.start("diag", "override", "fog", "100%", "--timeout", guest.Timeout.String())
 	b.Await("left.3", fullAmps, tolerance)
 	b.interrupt(override)
 	b.Await("left.3", 0, tolerance)

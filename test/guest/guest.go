@@ -10,8 +10,11 @@ import (
 	"time"
 )
 
-// Patience bounds every wait. It is generous, because the guest is emulated.
-const Patience = 30 * time.Second
+// Timeout bounds every wait. It is generous, because the guest is emulated.
+const Timeout = 30 * time.Second
+
+// Patience is the old name of Timeout.
+const Patience = Timeout // SHIM
 
 const device = "/dev/vboard"
 
@@ -44,7 +47,7 @@ func AddBus(t testing.TB, name string) {
 // Eventually waits for done to hold.
 func Eventually(t testing.TB, what string, done func() bool) {
 	t.Helper()
-	for end := time.Now().Add(Patience); !done(); time.Sleep(10 * time.Millisecond) {
+	for end := time.Now().Add(Timeout); !done(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(end) {
 			t.Fatalf("timed out waiting for %s", what)
 		}
@@ -56,7 +59,7 @@ func Receive[T any](t testing.TB, c <-chan T) (value T) {
 	t.Helper()
 	select {
 	case value = <-c:
-	case <-time.After(Patience):
+	case <-time.After(Timeout):
 		t.Fatalf("timed out waiting for a %T", value)
 	}
 	return value

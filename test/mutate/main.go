@@ -24,18 +24,18 @@ import (
 	"os/signal"
 )
 
-// project says what to mutate and what judges it. Paths are from the module's root.
+// project says what to mutate and which tests to run. Paths are from the module's root.
 type project struct {
 	root         string
 	packages     []string
-	judges       []judge
+	testPackages []testPackage
 	explanations string
 }
 
 var lightgw = project{
 	root:     ".",
 	packages: []string{"safety", "lighting", "internal/core/gateway"},
-	judges: []judge{
+	testPackages: []testPackage{
 		{dir: "safety"},
 		{dir: "lighting"},
 		{dir: "internal/core/gateway"},

@@ -11,7 +11,7 @@ import (
 
 const sampleDir = "test/mutate/testdata/sample"
 
-var sample = project{root: "../..", packages: []string{sampleDir}, judges: []judge{{dir: sampleDir}}, explanations: sampleDir + "/survivors.txt"}
+var sample = project{root: "../..", packages: []string{sampleDir}, testPackages: []testPackage{{dir: sampleDir}}, explanations: sampleDir + "/survivors.txt"}
 
 func TestTheGapsInASampleAreFound(t *testing.T) {
 	if testing.Short() {

@@ -27,12 +27,12 @@ type listed struct {
 }
 
 func (p project) goCommand(ctx context.Context, args ...string) ([]byte, error) {
-	var complaints strings.Builder
+	var stderr strings.Builder
 	cmd := exec.CommandContext(ctx, "go", args...)
-	cmd.Dir, cmd.Stderr = p.root, &complaints
+	cmd.Dir, cmd.Stderr = p.root, &stderr
 	output, err := cmd.Output()
 	if err != nil {
-		return nil, fmt.Errorf("go %s: %w\n%s", strings.Join(args, " "), err, &complaints)
+		return nil, fmt.Errorf("go %s: %w\n%s", strings.Join(args, " "), err, &stderr)
 	}
 	return output, nil
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// mutation is one change to the source, and its verdict.
+// mutation is one change to the source, and whether a test killed it.
 type mutation struct {
 	id             int
 	file, function string

@@ -47,7 +47,7 @@ func runBaseline(ctx context.Context, tests []*test) error {
 	})
 }
 
-// runMutants gives each mutation its verdict.
+// runMutants finds out for each mutation whether a test kills it.
 func runMutants(ctx context.Context, mutations []*mutation, tests []*test, progress io.Writer) error {
 	history := killHistory{kills: map[kill]int{}}
 	return inParallel(ctx, len(mutations), func(i int) (err error) {

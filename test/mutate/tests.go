@@ -15,8 +15,8 @@ import (
 	"time"
 )
 
-// judge is a package whose tests may kill a mutant.
-type judge struct {
+// testPackage is a package whose tests may kill a mutant.
+type testPackage struct {
 	dir      string
 	short    bool // run with -short
 	last     bool // asked only if no other test kills
@@ -25,7 +25,7 @@ type judge struct {
 
 // test is a top-level test or a script, which is run in a process of its own.
 type test struct {
-	judge
+	testPackage
 	name                     string
 	binary, workDir, scratch string
 
@@ -38,7 +38,7 @@ func (t *test) String() string { return t.dir + " " + t.name }
 
 func (p project) buildTests(ctx context.Context, overlay, scratch string) (tests []*test, err error) {
 	args := []string{"test", "-c", "-vet=off", "-overlay", overlay, "-o", scratch + string(filepath.Separator)}
-	for _, j := range p.judges {
+	for _, j := range p.testPackages {
 		args = append(args, "./"+j.dir)
 	}
 	if _, err := p.goCommand(ctx, args...); err != nil {
@@ -48,7 +48,7 @@ func (p project) buildTests(ctx context.Context, overlay, scratch string) (tests
 	if err != nil {
 		return nil, err
 	}
-	for _, j := range p.judges {
+	for _, j := range p.testPackages {
 		binary := filepath.Join(scratch, path.Base(j.dir)+".test"+strings.TrimSpace(string(suffix)))
 		if _, err := os.Stat(binary); errors.Is(err, fs.ErrNotExist) { // the package has no tests
 			continue
@@ -59,7 +59,7 @@ func (p project) buildTests(ctx context.Context, overlay, scratch string) (tests
 			return nil, fmt.Errorf("listing the tests of %s: %w", j.dir, err)
 		}
 		for _, name := range names {
-			tests = append(tests, &test{judge: j, name: name, binary: binary, workDir: workDir, scratch: scratch})
+			tests = append(tests, &test{testPackage: j, name: name, binary: binary, workDir: workDir, scratch: scratch})
 		}
 	}
 	return tests, nil

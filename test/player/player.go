@@ -92,7 +92,7 @@ func (p *Player) record() {
 // Now returns the time since power-up.
 func (p *Player) Now() time.Duration { return time.Since(p.began) }
 
-// Do brings the board up to the present and lends it to f. The wires wait meanwhile,
+// Do advances the board to the current time and passes it to f. The wires wait meanwhile,
 // so f must neither use them nor call the Player.
 func (p *Player) Do(f func(*sim.Board)) {
 	p.mu.Lock()
@@ -131,7 +131,7 @@ func (p *Player) Current(output string) float64 {
 // Await waits until an output's current is within tolerance of amps.
 func (p *Player) Await(output string, amps, tolerance float64) {
 	p.t.Helper()
-	for end := p.Now() + guest.Patience; math.Abs(p.Current(output)-amps) > tolerance; time.Sleep(10 * time.Millisecond) {
+	for end := p.Now() + guest.Timeout; math.Abs(p.Current(output)-amps) > tolerance; time.Sleep(10 * time.Millisecond) {
 		if p.Now() > end {
 			p.t.Fatalf("%s never reached %v A: %v", output, amps, p.History(output, 0))
 		}

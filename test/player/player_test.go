@@ -157,7 +157,7 @@ func TestKernelPlayerDrivesERR(t *testing.T) {
 	fell := make(chan bool, 1)
 	go func() { fell <- pin.Wait() }()
 
-	// A BD18378 lets go of ERR without power, and pulls it after power-on.
+	// A BD18378 releases ERR without power, and pulls it after power-on.
 	p.Inject(sim.PowerLoss, "left")
 	p.Remove(sim.PowerLoss, "left")
 	if !guest.Receive(t, fell) {

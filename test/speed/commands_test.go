@@ -76,8 +76,8 @@ func median(times []time.Duration) float64 {
 	return 1e3 * times[len(times)/2].Seconds()
 }
 
-// race runs a command and log2long in turn on one log. Both write to /dev/null.
-func race(b *testing.B, log string, args ...string) {
+// compareWithLog2long runs a command and log2long in turn on one log. Both write to /dev/null.
+func compareWithLog2long(b *testing.B, log string, args ...string) {
 	binary := build(b)
 	for b.Loop() {
 		var ours, theirs []time.Duration
@@ -97,10 +97,12 @@ func race(b *testing.B, log string, args ...string) {
 	}
 }
 
-func BenchmarkReplay(b *testing.B) { race(b, writeLog(b, 20), "replay", "--json", "-c", rear) }
+func BenchmarkReplay(b *testing.B) {
+	compareWithLog2long(b, writeLog(b, 20), "replay", "--json", "-c", rear)
+}
 
 func BenchmarkDecodeJSON(b *testing.B) {
-	race(b, writeLog(b, 1), "decode", "--json", "--dbc", "../../configs/rear.dbc")
+	compareWithLog2long(b, writeLog(b, 1), "decode", "--json", "--dbc", "../../configs/rear.dbc")
 }
 
 // BenchmarkColdStart adds the whole process's CPU time, simulator included, to the wire time until the last lamp is lit.

@@ -11,7 +11,7 @@ import (
 	"github.com/lightgw/lightgw/test/player"
 )
 
-func TestAddressedChipsThroughTheirWholeLife(t *testing.T) {
+func TestAddressedChipLifecycle(t *testing.T) {
 	b := newBenchOf(t, "testdata/cabin.yaml", player.Wiring{
 		SPI: []int{1, player.I2C}, ERR: map[int]int{0: 4}, Enable: map[int]int{0: 6}, Reset: map[int]int{1: 7},
 	})

@@ -27,16 +27,16 @@ func (b *bench) hangWires() (release func()) {
 	return release
 }
 
-func TestAHungBusStarvesTheWatchdogAndHeals(t *testing.T) {
-	bitten := harmlessWatchdog(t)
+func TestAHungBusStopsFeedingTheWatchdogAndRecovers(t *testing.T) {
+	expired := harmlessWatchdog(t)
 	b := newLitBench(t, "--http", "0", "--watchdog", "/dev/watchdog", "--watchdog-timeout", "2s")
-	bitten()
+	expired()
 	release := b.hangWires()
 	b.await("candump", `510#01`) // the stop lamp has failed
 	if health := b.get("/healthz"); !strings.Contains(health, "a transfer is stuck on /dev/spidev0.0") {
 		t.Error(health)
 	}
-	guest.Eventually(t, "the bite", bitten)
+	guest.Eventually(t, "the bite", expired)
 	b.send("02")
 	release()
 	b.awaitLamps(0, tailAmps)

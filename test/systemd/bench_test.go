@@ -164,7 +164,7 @@ func (u *unit) awaitParked() {
 	}
 }
 
-// survives wants a new gateway to follow, without a flicker.
+// survives expects a new gateway to follow, without a flicker.
 func (u *unit) survives(what string, act func()) {
 	u.t.Helper()
 	u.step(what)

@@ -16,7 +16,7 @@ import (
 )
 
 // A step here is several programs, and the emulator takes long to start each.
-const patience = 4 * guest.Patience
+const stepTimeout = 4 * guest.Timeout
 
 // machine is a system of its own within the guest, with the guest's devices.
 type machine struct {
@@ -98,7 +98,7 @@ func (m *machine) refuses(command string) {
 
 func (m *machine) await(what string, done func() bool) {
 	m.t.Helper()
-	for end := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
+	for end := time.Now().Add(stepTimeout); !done(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(end) {
 			m.t.Fatalf("timed out waiting for %s", what)
 		}

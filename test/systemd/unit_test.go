@@ -13,8 +13,8 @@ import (
 	"testing"
 )
 
-// One story, since a boot takes long.
-func TestTheUnitsThroughTheirWholeLife(t *testing.T) {
+// One test for all steps, since a boot is slow.
+func TestUnitLifecycle(t *testing.T) {
 	b := newBench(t)
 	install(b)
 	start(b.rear)
@@ -39,8 +39,8 @@ func TestTheUnitsThroughTheirWholeLife(t *testing.T) {
 	}
 }
 
-// The cabin's gateway is deaf to a stop, as a hung one is, so only the park unit can set its lamps.
-const deaf = "[Service]\nKillSignal=SIGWINCH\nTimeoutStopSec=1\n"
+// The cabin's gateway ignores a stop, as a hung one does, so only the park unit can set its lamps.
+const ignoreStop = "[Service]\nKillSignal=SIGWINCH\nTimeoutStopSec=1\n"
 
 func install(b *bench) {
 	b.step("installing")
@@ -49,7 +49,7 @@ func install(b *bench) {
 	for i, dropIn := range dropIns {
 		b.write(fmt.Sprintf("/etc/systemd/system/lightgw@cabin.service.d/manual%d.conf", i), dropIn[1])
 	}
-	b.write("/etc/systemd/system/lightgw@cabin.service.d/test.conf", deaf+"WatchdogSec=10\n")
+	b.write("/etc/systemd/system/lightgw@cabin.service.d/test.conf", ignoreStop+"WatchdogSec=10\n")
 	b.write("/etc/systemd/system/lightgw.service.d/slow-guest.conf", "[Service]\nWatchdogSec=3\n")
 
 	b.run("dpkg -i " + b.deb)

@@ -83,7 +83,7 @@ func framesOf(t *testing.T, data []byte) []string {
 	t.Helper()
 	log := logfile.New("log", bytes.NewReader(data), logfile.Options{Warn: func(text string) {
 		if strings.HasSuffix(text, "; skipped") || strings.Contains(text, "cut off") {
-			t.Errorf("a sound log gave the warning %s", text)
+			t.Errorf("a valid log gave the warning %s", text)
 		}
 	}})
 	var output bytes.Buffer

@@ -15,7 +15,7 @@ type Options struct {
 	Filter *Filter // nil for every signal
 }
 
-// OutputError is a failure to write the results, which is no fault of the input.
+// OutputError is a failure to write the results, which is not caused by the input.
 type OutputError struct{ Err error }
 
 func (e OutputError) Error() string { return "cannot write the results: " + e.Err.Error() }

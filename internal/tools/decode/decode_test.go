@@ -106,7 +106,7 @@ type fullDisk struct{}
 
 func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
-func TestFailedOutputIsNoFaultOfTheInput(t *testing.T) {
+func TestFailedOutputIsNotAnInputError(t *testing.T) {
 	db, text := syntheticDrive(1)
 	open := func() *logfile.Log { return logfile.New("a.log", strings.NewReader(text), logfile.Options{}) }
 	for i, err := range []error{

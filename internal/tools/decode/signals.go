@@ -20,11 +20,11 @@ func Signals(w io.Writer, log *logfile.Log, db *dbc.Database, opts Options) erro
 		db:      db,
 		opts:    opts,
 		layouts: map[*dbc.Message]*layout{},
-		tally:   tally{log: log},
+		counts:  frameCounts{log: log},
 	}
 	err := printAll(log, p)
 	if err == nil {
-		p.tally.summarise()
+		p.counts.summarise()
 	}
 	return err
 }
@@ -34,7 +34,7 @@ type signalPrinter struct {
 	db      *dbc.Database
 	opts    Options
 	layouts map[*dbc.Message]*layout // nil for a message that the filter drops
-	tally   tally
+	counts  frameCounts
 	line    []byte
 }
 
@@ -55,7 +55,7 @@ func (p *signalPrinter) Flush() error { return p.output.Flush() }
 func (p *signalPrinter) Write(record *canlog.Record) error {
 	frame := &record.Frame
 	message := p.db.ByID(frame.ID, frame.Extended)
-	if !p.tally.decodable(frame, message) {
+	if !p.counts.decodable(frame, message) {
 		return nil
 	}
 	layout := p.layoutOf(message)
@@ -63,7 +63,7 @@ func (p *signalPrinter) Write(record *canlog.Record) error {
 		return nil
 	}
 	if int(frame.Len) < message.Length {
-		p.tally.short(record, message)
+		p.counts.short(record, message)
 	}
 	if p.opts.JSON {
 		p.line = layout.appendJSON(p.line[:0], record)

@@ -25,7 +25,7 @@ func appendJSONString(line []byte, text string) []byte {
 	return append(line, bytes.TrimSpace(quoted.Bytes())...)
 }
 
-// oneLine keeps a file's text from breaking a line or steering the terminal.
+// oneLine keeps a file's text from breaking a line or sending control codes to the terminal.
 func oneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
 }

@@ -46,7 +46,7 @@ func decimalsOf(value float64) int {
 	return len(fraction)
 }
 
-// shift returns value × 10^decimals, going by the digits that the DBC wrote.
+// shift returns value × 10^decimals, using the digits that the DBC wrote.
 func shift(value float64, decimals int) (int64, bool) {
 	whole, fraction, _ := strings.Cut(strconv.FormatFloat(value, 'f', -1, 64), ".")
 	shifted, err := strconv.ParseInt(whole+fraction+strings.Repeat("0", decimals-len(fraction)), 10, 64)

@@ -64,7 +64,7 @@ func Eval[T any](p *Page, expression string) (value T) {
 // Await waits until a JavaScript expression is true.
 func (p *Page) Await(condition string) {
 	p.t.Helper()
-	for end := time.Now().Add(patience); !Eval[bool](p, "Boolean("+condition+")"); p.Settle() {
+	for end := time.Now().Add(waitTimeout); !Eval[bool](p, "Boolean("+condition+")"); p.Settle() {
 		if time.Now().After(end) {
 			p.t.Fatalf("timed out waiting for %s", condition)
 		}

@@ -14,8 +14,8 @@ import (
 	"time"
 )
 
-// patience bounds every wait. It is generous, because CI machines are busy.
-const patience = 90 * time.Second
+// waitTimeout bounds every wait. It is generous, because CI machines are busy.
+const waitTimeout = 90 * time.Second
 
 // nobody runs the browser when the test is root, for whom Chromium has no sandbox.
 const nobody = 65534
@@ -136,7 +136,7 @@ func (p *Page) Call(method string, params Params, result any) {
 
 func (p *Page) receive() (m message) {
 	p.t.Helper()
-	p.must(p.replies.SetReadDeadline(time.Now().Add(patience)))
+	p.must(p.replies.SetReadDeadline(time.Now().Add(waitTimeout)))
 	text, err := p.reader.ReadBytes(0)
 	if err != nil {
 		p.t.Fatalf("no word from Chromium: %v; without user namespaces it needs Debian's chromium-sandbox", err)

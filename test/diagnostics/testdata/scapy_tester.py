@@ -24,7 +24,7 @@ logging.getLogger("can").setLevel(logging.ERROR)  # it warns of every read that 
 BINARY = sys.argv.pop(1)
 HERE = Path(__file__).parent
 SECRET = (HERE / "bench.key").read_bytes().strip()
-PATIENCE = 20  # seconds
+TIMEOUT = 20  # seconds
 
 # As in bench.yaml.
 LIGHTS, REQUEST, RESPONSE, FUNCTIONAL = 0x100, 0x740, 0x748, 0x7DF
@@ -33,7 +33,7 @@ PART = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789abcdefghijklmnopqr"
 
 
 def eventually(what, probe):
-    end = time.monotonic() + PATIENCE
+    end = time.monotonic() + TIMEOUT
     while not (result := probe()):
         if time.monotonic() > end:
             raise AssertionError(f"timed out waiting for {what}")
@@ -46,7 +46,7 @@ def send(bus, ident, data):
 
 
 def receive(bus, ident):
-    end = time.monotonic() + PATIENCE
+    end = time.monotonic() + TIMEOUT
     while time.monotonic() < end:
         message = bus.recv(0.1)
         if message is not None and message.arbitration_id == ident:
@@ -109,7 +109,7 @@ class Bench(unittest.TestCase):
     def ask(self, request):
         """Returns the next message, whatever it is: sr1 would pass over a wrong one."""
         request = uds.UDS(bytes.fromhex(request)) if isinstance(request, str) else uds.UDS() / request
-        responses = self.tester.sniff(count=1, timeout=PATIENCE, started_callback=lambda: self.tester.send(request))
+        responses = self.tester.sniff(count=1, timeout=TIMEOUT, started_callback=lambda: self.tester.send(request))
         self.assertTrue(responses, f"no answer to {bytes(request).hex()}")
         return responses[0]
 
@@ -161,7 +161,7 @@ class Scapy(Bench):
         self.unlock()
         self.expect("2F 1020 03 32", "6F 1020 03 32")
         self.await_lamp("fog", 50)
-        self.expect("22 1020", "62 1020 32 03 00 00")  # 50 %, by a tester, steady, sound
+        self.expect("22 1020", "62 1020 32 03 00 00")  # 50 %, by a tester, steady, no fault
         self.drive(brake=False, speed=30)
         self.await_lamp("fog", 0)
         self.expect("2F 1020 03 32", "7F 2F 22")
@@ -222,7 +222,7 @@ class PythonCAN(Bench):
         thread = threading.Thread(target=flood)
         thread.start()
         try:
-            self.assertTrue(flooding.wait(PATIENCE))
+            self.assertTrue(flooding.wait(TIMEOUT))
             self.assertIn(receive(self.car, RESPONSE)[0], [0x04, 0x10])  # it is being served
             for brake in [True, False, True]:
                 self.drive(brake)  # a single frame, so none may be lost

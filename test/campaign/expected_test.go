@@ -26,14 +26,14 @@ type lamp struct {
 	waitsUntil time.Duration // after a restart or a reload, its outputs may keep their light; 0: not
 }
 
-// inputs is all that the rules read. They are judged again only when it changes.
+// inputs is all that the rules read. They are evaluated again only when it changes.
 type inputs struct {
 	readings [signals]reading
 	failed   uint32
 }
 
-// updateWishes works out what each output should show, from the frames that went each way.
-func (w *world) updateWishes() {
+// updateExpectations works out what each output should show, from the frames that went each way.
+func (w *world) updateExpectations() {
 	in := inputs{w.supervision.readings, w.feedback.bits}
 	changed := in != w.decidedOn
 	w.decidedOn = in
@@ -68,8 +68,8 @@ func (w *world) updateLamp(i int) {
 	l.flashes, l.mayFlash = one.flashes && other.flashes, one.flashes || other.flashes
 
 	goal := exactly(one.level).or(exactly(other.level))
-	if w.telling && goal != l.fade.to {
-		w.tell("l%d should be at %v, flashing=%v", i, goal, l.flashes)
+	if w.tracing && goal != l.fade.to {
+		w.logf("l%d should be at %v, flashing=%v", i, goal, l.flashes)
 	}
 	if overridden || l.flashes || wasSure {
 		l.fade.jump(goal)
@@ -88,7 +88,7 @@ func (w *world) updateLamp(i int) {
 func (w *world) settings(i int) (one, other setting) {
 	l, v := &w.lamps[i], view{readings: &w.supervision.readings, failed: w.feedback.failed(w.watched[i]), cover: &w.cover}
 	one = l.decide(v)
-	w.cover.note(neverSent, w.now > lastTrouble && !w.supervision.messages[eventMessage].everGood && l.judge(v).missing == pending)
+	w.cover.note(neverSent, w.now > lastInjection && !w.supervision.messages[eventMessage].everGood && l.evaluate(v).missing == pending)
 	if !l.standsIn {
 		return one, one
 	}
@@ -98,9 +98,9 @@ func (w *world) settings(i int) (one, other setting) {
 	return one, other
 }
 
-// starting reports whether the gateway may have yet to meet some chip.
+// starting reports whether the gateway may not have reached every chip yet.
 func (w *world) starting() bool {
-	return slices.ContainsFunc(w.troubles, func(t *trouble) bool { return t.Kind == restart && t.lingers(w.now) })
+	return slices.ContainsFunc(w.injections, func(t *injection) bool { return t.Kind == restart && t.inEffect(w.now) })
 }
 
 // updateWaiting ends a lamp's wait for its messages.
@@ -113,14 +113,14 @@ func (w *world) updateWaiting(i int, decided setting) {
 		return slices.ContainsFunc(l.named, func(s signal) bool { return readings[s].validity == v })
 	}
 	waits := names(pending) && w.now < l.waitsUntil
-	verdict := l.judge(view{readings: readings})
-	if !waits && !w.starting() && (!l.holds || !verdict.limps()) { // a hold with nothing to go by keeps what was found
+	outcome := l.evaluate(view{readings: readings})
+	if !waits && !w.starting() && (!l.holds || !outcome.needsLimpHome()) { // a hold with no earlier value keeps what was found
 		l.waitsUntil = 0
 	}
 	undecided := waits && !l.standsIn && !l.mayFlash && l.awaits(view{readings: readings})
 	for _, led := range l.leds {
 		// An output that could not be read keeps its light only until it is first set.
-		set := w.Chips[led.Chip].Part.OwnPWM && (verdict.matched || verdict.limps() || decided.level > 0)
+		set := w.Chips[led.Chip].Part.OwnPWM && (outcome.matched || outcome.needsLimpHome() || decided.level > 0)
 		if !undecided || set {
 			led.kept.low = 0
 		}
@@ -133,42 +133,42 @@ func (w *world) updateLED(l *led) {
 	if lamp.mayFlash {
 		l.commanded.low = 0
 	}
-	wish := l.commanded
+	expectation := l.commanded
 	if lamp.waitsUntil > 0 {
-		w.cover.note(keptWhileWaiting, l.kept.low > wish.high)
-		wish = bounds{max(wish.low, l.kept.low), max(wish.high, l.kept.high)}
+		w.cover.note(keptWhileWaiting, l.kept.low > expectation.high)
+		expectation = bounds{max(expectation.low, l.kept.low), max(expectation.high, l.kept.high)}
 	}
 	share := w.dies[l.Chip].share(cfg.DerateFloor)
-	wish = wish.times(share)
+	expectation = expectation.times(share)
 	if lamp.waitsUntil > 0 && w.Chips[l.Chip].Part.OwnPWM {
 		// An output that could not be read is left alone, so it is neither derated (restart: 1328) nor repaired (seed 10327).
-		wish.high = max(wish.high, l.kept.high)
+		expectation.high = max(expectation.high, l.kept.high)
 		l.unrepaired = l.unrepaired || w.mayBeCorrupted(l.Chip)
 	} else {
 		l.unrepaired = false
 	}
 	if l.unrepaired {
-		wish.high = math.Inf(1)
+		expectation.high = math.Inf(1)
 	}
-	l.driven, l.flashes = wish.low > 0, lamp.flashes && lamp.level.low*share.low > 0 && (lamp.waitsUntil == 0 || l.kept.high == 0)
+	l.driven, l.flashes = expectation.low > 0, lamp.flashes && lamp.level.low*share.low > 0 && (lamp.waitsUntil == 0 || l.kept.high == 0)
 	switch {
-	case !cfg.AllOff || !w.heard.lampFailed(l.lamp):
-	case w.heard.outputFailed(l.Chip, l.Channel):
-		wish.low, l.flashes = 0, false
+	case !cfg.AllOff || !w.reported.lampFailed(l.lamp):
+	case w.reported.outputFailed(l.Chip, l.Channel):
+		expectation.low, l.flashes = 0, false
 	default:
-		wish, l.commanded, l.driven, l.flashes = bounds{}, bounds{}, false, false
+		expectation, l.commanded, l.driven, l.flashes = bounds{}, bounds{}, false, false
 	}
-	l.want(w.now, wish)
+	l.want(w.now, expectation)
 }
 
 func (w *world) mayBeCorrupted(chip int) bool {
-	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
-		return t.is(sim.Register, sim.Noise) && t.lingers(w.now) && w.blocks(t, chip)
+	return slices.ContainsFunc(w.injections, func(t *injection) bool {
+		return t.is(sim.Register, sim.Noise) && t.inEffect(w.now) && w.blocks(t, chip)
 	})
 }
 
 // takeOver notes what a new gateway may find lit.
-func (w *world) takeOver(start *trouble) {
+func (w *world) takeOver(start *injection) {
 	for i := range w.lamps {
 		lamp := &w.lamps[i]
 		lamp.decider, lamp.waitsUntil = newDecider(lamp.lampRules), w.now+takeoverTime
@@ -183,9 +183,9 @@ func (w *world) takeOver(start *trouble) {
 	}
 }
 
-// disturbedAround reports whether a trouble may have changed an output before a restart, or hides it afterwards.
-func (w *world) disturbedAround(start *trouble, l *led) bool {
-	return slices.ContainsFunc(w.troubles, func(t *trouble) bool {
+// disturbedAround reports whether an injection may have changed an output before a restart, or hides it afterwards.
+func (w *world) disturbedAround(start *injection, l *led) bool {
+	return slices.ContainsFunc(w.injections, func(t *injection) bool {
 		return t != start && (w.blocks(t, l.Chip) || t.ofLED() && t.Chip == l.Chip || t.ofLine() && w.chained(l.Chip)) && t.from <= start.overAt && t.overAt >= start.from
 	})
 }

@@ -115,27 +115,27 @@ func TestASecondInstanceIsRefused(t *testing.T) {
 }
 
 // harmlessWatchdog loads a watchdog that only logs what would have been a reset.
-func harmlessWatchdog(t *testing.T) (bitten func() bool) {
+func harmlessWatchdog(t *testing.T) (expired func() bool) {
 	guest.Shell(t, "rmmod softdog; insmod /modules/softdog.ko soft_noboot=1; dmesg -C")
 	t.Cleanup(func() { guest.Shell(t, "printf V >/dev/watchdog") })
 	return func() bool { return strings.Contains(guest.Shell(t, "dmesg -c"), "softdog: Triggered") }
 }
 
 func TestTheHardwareWatchdogStaysArmedIfOnExitFails(t *testing.T) {
-	bitten := harmlessWatchdog(t)
+	expired := harmlessWatchdog(t)
 	b := newLitBench(t, "--watchdog", "/dev/watchdog", "--watchdog-timeout", "5s")
 	b.Inject(sim.BusError, "left")
 	b.signal(syscall.SIGTERM)
 	b.must(b.gateway.Wait())
 	b.await("lightgw", `(?s)could not be reached: /dev/spidev0.0.*stays armed`)
-	guest.Eventually(t, "the bite", bitten)
+	guest.Eventually(t, "the bite", expired)
 }
 
 func TestTheHardwareWatchdog(t *testing.T) {
 	const timeout = 2 * time.Second
-	bitten := harmlessWatchdog(t)
+	expired := harmlessWatchdog(t)
 	outlasts := func(what string) {
-		if time.Sleep(timeout * 3 / 2); bitten() {
+		if time.Sleep(timeout * 3 / 2); expired() {
 			t.Errorf("the watchdog has bitten %s", what)
 		}
 	}
@@ -143,18 +143,18 @@ func TestTheHardwareWatchdog(t *testing.T) {
 	b := newLitBench(t, "--watchdog", "/dev/watchdog", "--watchdog-timeout", timeout.String())
 	outlasts("a live gateway")
 	b.signal(syscall.SIGSTOP)
-	guest.Eventually(t, "the bite of a frozen gateway", bitten)
+	guest.Eventually(t, "the bite of a frozen gateway", expired)
 	b.signal(syscall.SIGCONT)
 	time.Sleep(timeout / 2)
 	b.signal(syscall.SIGUSR2)
 	b.must(b.gateway.Wait())
-	guest.Eventually(t, "the bite after a hand-over to nobody", bitten)
+	guest.Eventually(t, "the bite after a hand-over to nobody", expired)
 
 	b.startGateway()
 	b.await("lightgw", `(?s)running\s.*next gateway.*running\s+{"version`)
 	b.signal(syscall.SIGTERM)
 	b.must(b.gateway.Wait())
-	bitten()
+	expired()
 	outlasts("after a clean stop")
 
 	output, _ := exec.Command("lightgw", "run", "-c", b.path, "--watchdog", "/dev/null").CombinedOutput()

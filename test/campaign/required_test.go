@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-func (w *world) owedByAddressed(t *trouble) []fault.Fault {
+func (w *world) mustReportAddressed(t *injection) []fault.Fault {
 	switch chip := &w.Chips[t.Chip]; {
 	case chip.WriteOnly && (t.Kind != sim.Open || !chip.Finds(safety.Open) || len(w.Buses[t.Bus].Chips) > 1):
 	case t.Kind == sim.PowerLoss:
@@ -22,20 +22,20 @@ func (w *world) owedByAddressed(t *trouble) []fault.Fault {
 	return nil
 }
 
-// owed returns the faults that must be reported for a trouble, if the chips can see it.
-func (w *world) owed(t *trouble) (faults []fault.Fault) {
+// mustReport returns the faults that must be reported for an injection, if the chips can see it.
+func (w *world) mustReport(t *injection) (faults []fault.Fault) {
 	kind, _ := safety.ParseFaultKind(string(t.Kind))
 	ofChip := fault.OfChip(kind, t.Bus, t.Chip)
 	switch {
 	case t.ofMessage():
 		return []fault.Fault{fault.OfMessage(kind, t.message)}
-	case t.unechoed && !t.ofLine() && !t.stopsBus():
-		return w.owedByAddressed(t)
+	case t.addressed && !t.ofLine() && !t.stopsBus():
+		return w.mustReportAddressed(t)
 	case t.ofLED() && w.lampOn(t.Chip, t.Output) >= 0 && (t.Kind != sim.GroundShort || w.testsDark(t.Chip)):
 		return []fault.Fault{ofChip.At(t.Output, w.lampOn(t.Chip, t.Output))}
 	case t.stopsBus():
 		return []fault.Fault{fault.OfBus(safety.BusError, t.Bus)}
-	case w.cuts(t, t.Bus):
+	case w.blocksReads(t, t.Bus):
 		return []fault.Fault{fault.OfBus(safety.ChainBroken, t.Bus)}
 	case t.is(sim.Reset, sim.RExt, sim.WeakSupply):
 		return []fault.Fault{ofChip}
@@ -53,16 +53,16 @@ func (w *world) owed(t *trouble) (faults []fault.Fault) {
 	return faults
 }
 
-// duty is a fault that the gateway owes the vehicle.
-type duty struct {
-	*trouble
+// requiredFault is a fault that the gateway must report.
+type requiredFault struct {
+	*injection
 	fault        fault.Fault
 	visibleSince time.Duration // without a break
 	seen         bool          // it has been visible for long enough, and so is what keeps a chip's open active
 	everHidden   bool
 }
 
-func (w *world) checkDuty(d *duty) {
+func (w *world) checkRequired(d *requiredFault) {
 	if w.now < d.from {
 		return
 	}
@@ -71,15 +71,15 @@ func (w *world) checkDuty(d *duty) {
 		d.everHidden = d.everHidden || w.masked(d)
 		return
 	}
-	reported, allowed := slices.Contains(w.heard, d.fault), reportTime
+	reported, allowed := slices.Contains(w.reported, d.fault), reportTime
 	if d.ofMessage() {
 		allowed = timeout + cycle
-	} else if d.stopsBus() && d.unechoed {
+	} else if d.stopsBus() && d.addressed {
 		allowed += 50 * ms // a bus that is only written may be idle for 80 ms
 	}
 	d.seen = d.seen || d.present(w.now) && w.now-max(d.visibleSince, d.from) > allowed
 	switch waited := w.now - max(d.visibleSince, d.from); {
-	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && !d.unechoed && w.now > d.overAt:
+	case reported && w.now-max(d.visibleSince, d.until) > allowed && d.ofLED() && !d.addressed && w.now > d.overAt:
 		w.fail(w.now, "%v %s does not heal", d.fault.Kind, d.fault.Target(w.Config))
 	case reported || waited <= allowed:
 	case d.present(w.now), d.Kind == sim.Reset && !d.everHidden && waited < 2*allowed:
@@ -87,7 +87,7 @@ func (w *world) checkDuty(d *duty) {
 	}
 }
 
-func (w *world) noteReport(d *duty, at time.Duration, active bool) {
+func (w *world) noteReport(d *requiredFault, at time.Duration, active bool) {
 	if !active && d.Kind == sim.RExt && at >= d.until {
 		d.overAt = min(d.overAt, at+recoveryTime) // the reset that ends it has come
 	}
@@ -95,24 +95,24 @@ func (w *world) noteReport(d *duty, at time.Duration, active bool) {
 	switch {
 	case active && undisturbed && (d.present(at) || d.Kind == sim.Reset) && at >= d.from:
 		w.times.note(d.fault.Kind.String(), "reported", at-d.from)
-	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d) && (!d.unechoed || d.seen):
+	case !active && d.present(at) && d.ofLED() && !d.everHidden && !w.masked(d) && (!d.addressed || d.seen):
 		w.fail(at, "%v %s has healed while it is still there", d.fault.Kind, d.fault.Target(w.Config))
-	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat && !d.ofMessage() && (!d.ofLED() || !d.unechoed):
+	case !active && undisturbed && at >= d.until && d.Kind != sim.Overheat && !d.ofMessage() && (!d.ofLED() || !d.addressed):
 		w.times.note(d.fault.Kind.String(), "healed", at-d.until)
 	}
 }
 
 // visible reports whether the chip's tests can see the fault, or its absence, just now.
-func (w *world) visible(d *duty) bool {
+func (w *world) visible(d *requiredFault) bool {
 	switch {
 	case w.masked(d):
 		return false
-	case d.ofLED() && d.unechoed:
+	case d.ofLED() && d.addressed:
 		// The flag counts only while the same outputs stay lit.
 		low := w.ledsOf(d.Chip)[d.Output].span(w.now-commandLag, w.now).low
 		return low > 0 && !slices.ContainsFunc(w.ledsOf(d.Chip), func(l *led) bool {
-			wished := l.span(w.now-commandLag, w.now)
-			return wished.low == 0 && wished.high > 0
+			expected := l.span(w.now-commandLag, w.now)
+			return expected.low == 0 && expected.high > 0
 		})
 	case d.ofLED() && !w.testsDark(d.Chip):
 		return w.ledsOf(d.Chip)[d.Output].driven
@@ -124,12 +124,12 @@ func (w *world) visible(d *duty) bool {
 	return true
 }
 
-func (w *world) masked(d *duty) bool {
+func (w *world) masked(d *requiredFault) bool {
 	if d.ofMessage() && (w.supervision.paused || w.vehicle.silent[d.message].present(w.now)) {
 		return true
 	}
-	for _, t := range w.troubles {
-		if t == d.trouble || !t.lingers(w.now) {
+	for _, t := range w.injections {
+		if t == d.injection || !t.inEffect(w.now) {
 			continue
 		}
 		switch {
@@ -138,7 +138,7 @@ func (w *world) masked(d *duty) bool {
 		case d.ofMessage():
 		case d.fault.Chip != fault.None && w.blocks(t, d.fault.Chip):
 			return true
-		case d.fault.Chip == fault.None && w.cuts(t, d.Bus):
+		case d.fault.Chip == fault.None && w.blocksReads(t, d.Bus):
 			return true
 		case d.Kind == sim.Reset && t.Kind == sim.Overheat && t.Chip == d.Chip && w.isBD18377(d.Chip):
 			return true // it is reported as a heat shutdown

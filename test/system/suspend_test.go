@@ -39,7 +39,7 @@ func (b *bench) sendSteadily(lateAfter time.Duration) (late *atomic.Int32, stop 
 	return late, stop
 }
 
-func (b *bench) holdUp(meanwhile func()) {
+func (b *bench) suspend(meanwhile func()) {
 	b.signal(syscall.SIGSTOP)
 	meanwhile()
 	time.Sleep(250 * time.Millisecond)
@@ -59,7 +59,7 @@ func TestFramesThatWaitedThroughSIGSTOPCountFirst(t *testing.T) {
 	guest.Eventually(t, "enough hold-ups with a punctual sender", func() bool {
 		b.awaitLamps(stopAmps, tailAmps)
 		lit, lateBefore, timeoutsBefore := b.Now(), late.Load(), timeouts()
-		b.holdUp(func() {})
+		b.suspend(func() {})
 		time.Sleep(2 * timeout)
 		if late.Load() != lateBefore {
 			time.Sleep(2 * time.Second) // for a true timeout to heal
@@ -73,6 +73,6 @@ func TestFramesThatWaitedThroughSIGSTOPCountFirst(t *testing.T) {
 		return passed == rounds
 	})
 
-	b.holdUp(stop)
+	b.suspend(stop)
 	b.awaitLamps(0, limpHomeAmps)
 }

@@ -2,18 +2,18 @@ package dbc
 
 import "slices"
 
-// messageDraft is a message with what only the parser needs to know of it.
-type messageDraft struct {
+// parsedMessage is a message with the details that only the parser needs.
+type parsedMessage struct {
 	*Message
 	at      position
-	signals []*signalDraft
-	byName  map[string]*signalDraft
+	signals []*parsedSignal
+	byName  map[string]*parsedSignal
 
 	hasCycle           bool
 	format, rateSwitch string // VFrameFormat and CANFD_BRS, as written
 }
 
-type signalDraft struct {
+type parsedSignal struct {
 	*Signal
 	at            position
 	isMultiplexer bool
@@ -24,23 +24,23 @@ type signalDraft struct {
 	hasStart      bool
 }
 
-func (s *signalDraft) spoil(flaw Flaw) { s.Flaws = append(s.Flaws, flaw) }
+func (s *parsedSignal) addFlaw(flaw Flaw) { s.Flaws = append(s.Flaws, flaw) }
 
-// disable spoils a signal so badly that it must not be decoded at all.
-func (s *signalDraft) disable(flaw Flaw) {
-	s.spoil(flaw)
+// disable adds a flaw that keeps the signal from being decoded at all.
+func (s *parsedSignal) disable(flaw Flaw) {
+	s.addFlaw(flaw)
 	s.unreadable = true
 }
 
-func (m *messageDraft) holdsSpareSignals() bool {
+func (m *parsedMessage) holdsSpareSignals() bool {
 	return m.ID == spareSignalsID || m.Name == spareSignalsName
 }
 
-// indexMessages readies the drafts for references, and drops what is no message
-// of its own: repeats, the spare signals, and lines too broken to have a name.
+// indexMessages indexes the messages by id, and drops those that are not real:
+// repeats, the spare signals, and lines too broken to have a name.
 func (p *parser) indexMessages() {
 	var repeats repeatFinder
-	p.messages = slices.DeleteFunc(p.messages, func(m *messageDraft) bool {
+	p.messages = slices.DeleteFunc(p.messages, func(m *parsedMessage) bool {
 		m.indexSignals()
 		first := p.byID[m.frameID()]
 		if first == nil {
@@ -52,9 +52,9 @@ func (p *parser) indexMessages() {
 	})
 }
 
-func (m *messageDraft) indexSignals() {
-	m.byName = make(map[string]*signalDraft, len(m.signals))
-	m.signals = slices.DeleteFunc(m.signals, func(s *signalDraft) bool {
+func (m *parsedMessage) indexSignals() {
+	m.byName = make(map[string]*parsedSignal, len(m.signals))
+	m.signals = slices.DeleteFunc(m.signals, func(s *parsedSignal) bool {
 		first := m.byName[s.Name]
 		if first == nil {
 			m.byName[s.Name] = s
