@@ -143,7 +143,7 @@ func TestTheHardwareWatchdog(t *testing.T) {
 	b := newLitBench(t, "--watchdog", "/dev/watchdog", "--watchdog-timeout", timeout.String())
 	outlasts("a live gateway")
 	b.signal(syscall.SIGSTOP)
-	guest.Eventually(t, "the bite of a frozen gateway", expired)
+	guest.Eventually(t, "the watchdog to expire under a frozen gateway", expired)
 	b.signal(syscall.SIGCONT)
 	time.Sleep(timeout / 2)
 	b.signal(syscall.SIGUSR2)
