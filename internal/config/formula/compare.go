@@ -1,22 +1,18 @@
 package formula
 
 import (
-	"github.com/expr-lang/expr/ast"
-
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
 var mirrored = map[string]string{"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
-func (c *compiler) comparison(node *ast.BinaryNode) term {
-	operator, left, right := node.Operator, node.Left, node.Right
+func (c *compiler) comparison(n *node) term {
+	operator, left, right := n.text, n.operands[0], n.operands[1]
 	switch {
-	case operator != "in" && mirrored[operator] == "":
-		return c.fail(node, "%s has no meaning in an expression; put a space between its signs", operator)
-	case isNegation(left) && !isNegation(right):
+	case left.isNegation() && !right.isNegation():
 		return c.fail(left, "this negates only the value after it, not the comparison; write not (a %s b)", operator)
-	case operator != "in" && c.isLiteral(left):
+	case operator != "in" && left.isLiteral():
 		operator, left, right = mirrored[operator], right, left
 	}
 	subject := c.term(left)
@@ -26,54 +22,43 @@ func (c *compiler) comparison(node *ast.BinaryNode) term {
 	case "!=":
 		return combine(opNot, c.oneOf(subject, right))
 	case "in":
-		if list, ok := right.(*ast.ArrayNode); ok && len(list.Nodes) > 0 {
-			return c.oneOf(subject, list.Nodes...)
+		if right.kind == kindList && len(right.operands) > 0 {
+			return c.oneOf(subject, right.operands...)
 		}
-		return c.fail(node, "in needs a list of values; write Signal in [1, 2]")
+		return c.fail(n, "in needs a list of values; write Signal in [1, 2]")
 	}
 	return binary(subject, c.bound(subject, right), orderings[operator])
 }
 
-func isNegation(node ast.Node) bool {
-	u, ok := node.(*ast.UnaryNode)
-	return ok && (u.Operator == "!" || u.Operator == "not")
-}
+func (n *node) isNegation() bool { return n.kind == kindUnary && (n.text == "!" || n.text == "not") }
 
-func (c *compiler) isLiteral(node ast.Node) bool {
-	switch node := node.(type) {
-	case *ast.UnaryNode:
-		return c.isLiteral(node.Node)
-	case *ast.IdentifierNode:
-		return c.words[node.Location().From].name == nil
-	}
-	_, isString := node.(*ast.StringNode)
-	return isString
+func (n *node) isLiteral() bool {
+	return n.kind == kindNumber || n.kind == kindString || n.kind == kindUnary && n.operands[0].isLiteral()
 }
 
 // oneOf returns whether subject equals any of the nodes.
-func (c *compiler) oneOf(subject term, nodes ...ast.Node) term {
+func (c *compiler) oneOf(subject term, nodes ...*node) term {
 	operands := []term{subject}
-	for _, node := range nodes {
-		operands = append(operands, c.candidates(subject, node)...)
+	for _, n := range nodes {
+		operands = append(operands, c.candidates(subject, n)...)
 	}
 	return combine(opOneOf, operands...)
 }
 
 // candidates returns several terms for a name that a value table gives to several values.
-func (c *compiler) candidates(subject term, node ast.Node) (terms []term) {
-	name, isName := node.(*ast.StringNode)
-	if !isName || subject.signal == nil {
-		t := c.bound(subject, node)
+func (c *compiler) candidates(subject term, n *node) (terms []term) {
+	if n.kind != kindString || subject.signal == nil {
+		t := c.bound(subject, n)
 		if subject.signal != nil && subject.op == opInput && t.isConstant() { // a fallback may be any number
 			if err := CheckStep(subject.signal, t.value); err != nil {
-				t = c.fail(node, "%v", err)
+				t = c.fail(n, "%v", err)
 			}
 		}
 		return []term{t}
 	}
-	values, err := Named(subject.signal, name.Value)
+	values, err := Named(subject.signal, n.text)
 	if err != nil {
-		return []term{c.fail(node, "%v", err)}
+		return []term{c.fail(n, "%v", err)}
 	}
 	for _, value := range values {
 		terms = append(terms, constant(value))
@@ -82,43 +67,34 @@ func (c *compiler) candidates(subject term, node ast.Node) (terms []term) {
 }
 
 // bound compiles the one value that subject is compared with.
-func (c *compiler) bound(subject term, node ast.Node) term {
-	if name, isName := node.(*ast.StringNode); isName {
+func (c *compiler) bound(subject term, n *node) term {
+	if n.kind == kindString {
 		switch {
 		case subject.broken:
 			return subject
 		case subject.signal == nil:
-			return c.fail(node, "only a signal by itself can be compared with a value name such as %s; use a number", suggest.Quote(name.Value))
+			return c.fail(n, "only a signal by itself can be compared with a value name such as %s; use a number", suggest.Quote(n.text))
 		}
-		return c.namedValue(name, subject.signal)
+		return c.namedValue(n, subject.signal)
 	}
-	if mistake, found := c.unquotedName(subject, node); found {
-		return mistake
+	// Brake == Pressed is refused even if some other signal is called Pressed.
+	if n.kind == kindName && len(n.name) == 1 && subject.signal != nil && HasName(subject.signal, n.name[0]) {
+		return c.fail(n, "a value name needs quotes; write %s, or Message.%s for a signal", suggest.Quote(n.name[0]), Spell(n.name[0]))
 	}
-	t := c.term(node)
+	t := c.term(n)
 	if t.isConstant() && subject.signal != nil {
 		return constant(Snap(subject.signal, t.value))
 	}
 	return t
 }
 
-// unquotedName catches Brake == Pressed, even if some other signal is called Pressed.
-func (c *compiler) unquotedName(subject term, node ast.Node) (term, bool) {
-	_, isWord := node.(*ast.IdentifierNode)
-	name := c.words[node.Location().From].name
-	if !isWord || len(name) != 1 || subject.signal == nil || !HasName(subject.signal, name[0]) {
-		return term{}, false
-	}
-	return c.fail(node, "a value name needs quotes; write %s, or Message.%s for a signal", suggest.Quote(name[0]), Spell(name[0])), true
-}
-
-func (c *compiler) namedValue(name *ast.StringNode, s *dbc.Signal) term {
-	values, err := Named(s, name.Value)
+func (c *compiler) namedValue(name *node, s *dbc.Signal) term {
+	values, err := Named(s, name.text)
 	switch {
 	case err != nil:
 		return c.fail(name, "%v", err)
 	case len(values) > 1:
-		return c.fail(name, "%s names %d values of %s; use a number, such as %g", suggest.Quote(name.Value), len(values), s.Name, values[0])
+		return c.fail(name, "%s names %d values of %s; use a number, such as %g", suggest.Quote(name.text), len(values), s.Name, values[0])
 	}
 	return constant(values[0])
 }

@@ -7,15 +7,12 @@ import (
 	"math"
 	"strings"
 
-	"github.com/expr-lang/expr/ast"
-
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
 type compiler struct {
 	Context
-	words map[int]word
 
 	terms  int
 	errors []Error
@@ -27,74 +24,67 @@ func (c *compiler) giveUp() term {
 	return term{broken: true}
 }
 
-func (c *compiler) fail(node ast.Node, format string, args ...any) term {
-	c.errors = append(c.errors, Error{node.Location().From, fmt.Sprintf(format, args...)})
+func (c *compiler) fail(n *node, format string, args ...any) term {
+	c.errors = append(c.errors, Error{n.offset, fmt.Sprintf(format, args...)})
 	return c.giveUp()
 }
 
 // result compiles a node whose value is that of the whole expression.
-func (c *compiler) result(node ast.Node) term {
-	switch node := node.(type) {
-	case *ast.ConditionalNode:
-		return combine(opChoice, c.term(node.Cond), c.result(node.Exp1), c.result(node.Exp2))
-	case *ast.BinaryNode:
-		if node.Operator == "??" {
-			return c.fallback(node, c.Result)
-		}
-	case *ast.StringNode:
-		if c.Result != nil {
-			return c.namedValue(node, c.Result)
-		}
+func (c *compiler) result(n *node) term {
+	switch {
+	case n.kind == kindChoice:
+		return combine(opChoice, c.term(n.operands[0]), c.result(n.operands[1]), c.result(n.operands[2]))
+	case n.kind == kindBinary && n.text == "??":
+		return c.fallback(n, c.Result)
+	case n.kind == kindString && c.Result != nil:
+		return c.namedValue(n, c.Result)
 	}
-	return c.term(node)
+	return c.term(n)
 }
 
-func (c *compiler) term(node ast.Node) term {
-	if c.terms++; c.terms == maxTerms {
-		return c.fail(node, "the expression is too involved; simplify it")
+func (c *compiler) term(n *node) term {
+	c.terms++
+	if c.terms == maxTerms {
+		return c.fail(n, "the expression is too involved; simplify it")
 	} else if c.terms > maxTerms {
 		return c.giveUp()
 	}
-	switch node := node.(type) {
-	case *ast.BoolNode:
-		return constant(truth(node.Value))
-	case *ast.IdentifierNode:
-		return c.word(node)
-	case *ast.UnaryNode:
-		return c.unary(node)
-	case *ast.BinaryNode:
-		return c.binary(node)
-	case *ast.ConditionalNode:
-		return combine(opChoice, c.term(node.Cond), c.term(node.Exp1), c.term(node.Exp2))
-	case *ast.CallNode:
-		return c.call(node)
-	case *ast.StringNode:
-		return c.fail(node, "the value name %s stands alone; compare a signal with it, as in Signal == %[1]s", suggest.Quote(node.Value))
+	switch n.kind {
+	case kindBool:
+		return constant(truth(n.text == "true"))
+	case kindNumber:
+		return constant(n.number)
+	case kindName:
+		return c.name(n)
+	case kindUnary:
+		return c.unary(n)
+	case kindBinary:
+		return c.binary(n)
+	case kindChoice:
+		return combine(opChoice, c.term(n.operands[0]), c.term(n.operands[1]), c.term(n.operands[2]))
+	case kindCall:
+		return c.call(n)
+	case kindString:
+		return c.fail(n, "the value name %s stands alone; compare a signal with it, as in Signal == %[1]s", suggest.Quote(n.text))
+	default:
+		return c.fail(n, "square brackets belong only after in, as in Gear in [1, 2]; group with round ones")
 	}
-	return c.fail(node, "square brackets belong only after in, as in Gear in [1, 2]; group with round ones")
 }
 
-func (c *compiler) word(node *ast.IdentifierNode) term {
-	w, found := c.words[node.Location().From]
-	switch {
-	case !found: // a keyword ran into it
-		return c.fail(node, "a space is missing in this word; add one")
-	case w.name == nil:
-		return constant(w.number)
-	}
-	v, err := c.Resolve(w.name)
+func (c *compiler) name(n *node) term {
+	v, err := c.Resolve(n.name)
 	switch {
 	case errors.Is(err, ErrReported):
 		return c.giveUp()
 	case err != nil:
-		return c.fail(node, "%v", err)
+		return c.fail(n, "%v", err)
 	}
 	return variable(v)
 }
 
-func (c *compiler) unary(node *ast.UnaryNode) term {
-	operand := c.term(node.Node)
-	switch node.Operator {
+func (c *compiler) unary(n *node) term {
+	operand := c.term(n.operands[0])
+	switch n.text {
 	case "+":
 		return operand
 	case "-":
@@ -103,70 +93,70 @@ func (c *compiler) unary(node *ast.UnaryNode) term {
 	return combine(opNot, operand)
 }
 
-func (c *compiler) binary(node *ast.BinaryNode) term {
-	if op, isLogic := logic[node.Operator]; isLogic {
-		return combine(op, c.condition(node.Left), c.condition(node.Right))
+func (c *compiler) binary(n *node) term {
+	if op, isLogic := logic[n.text]; isLogic {
+		return combine(op, c.condition(n.operands[0]), c.condition(n.operands[1]))
 	}
-	if node.Operator == "??" {
-		return c.fallback(node, nil)
+	if n.text == "??" {
+		return c.fallback(n, nil)
 	}
-	op := arithmetic[node.Operator]
+	op := arithmetic[n.text]
 	if op == nil {
-		return c.comparison(node)
+		return c.comparison(n)
 	}
-	left, right := c.term(node.Left), c.term(node.Right)
-	if (node.Operator == "/" || node.Operator == "%") && right.isConstant() && right.value == 0 {
-		return c.fail(node, "this divides by zero; use another divisor")
+	left, right := c.term(n.operands[0]), c.term(n.operands[1])
+	if (n.text == "/" || n.text == "%") && right.isConstant() && right.value == 0 {
+		return c.fail(n, "this divides by zero; use another divisor")
 	}
 	return binary(left, right, op)
 }
 
 // fallback takes a value name on the right as one of the signal on the left, or else of the result.
-func (c *compiler) fallback(node *ast.BinaryNode, result *dbc.Signal) term {
-	if _, isBool := node.Left.(*ast.BoolNode); isBool || c.isLiteral(node.Left) {
-		return c.fail(node, "?? applies only to the value just before it, which is always valid; write (Signal ?? 0) > 5, or (Signal > 5) ?? false")
+func (c *compiler) fallback(n *node, result *dbc.Signal) term {
+	if n.operands[0].kind == kindBool || n.operands[0].isLiteral() {
+		return c.fail(n, "?? applies only to the value just before it, which is always valid; write (Signal ?? 0) > 5, or (Signal > 5) ?? false")
 	}
-	left := c.term(node.Left)
+	left := c.term(n.operands[0])
 	subject := left
 	subject.signal = cmp.Or(left.signal, result)
-	t := combine(opFallback, left, c.bound(subject, node.Right))
+	t := combine(opFallback, left, c.bound(subject, n.operands[1]))
 	t.signal = left.signal
 	return t
 }
 
 // condition refuses the 2 in `Gear == 1 || 2`, which would make it always true.
-func (c *compiler) condition(node ast.Node) term {
-	t := c.term(node)
-	if _, isWord := node.(*ast.IdentifierNode); isWord && t.isConstant() {
-		return c.fail(node, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.value)
+func (c *compiler) condition(n *node) term {
+	t := c.term(n)
+	if n.kind == kindNumber && t.isConstant() {
+		return c.fail(n, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.value)
 	}
 	return t
 }
 
-func (c *compiler) call(node *ast.CallNode) term {
-	name := strings.Join(c.words[node.Callee.Location().From].name, ".")
-	switch count := len(node.Arguments); {
+func (c *compiler) call(n *node) term {
+	name := strings.Join(n.name, ".")
+	switch count := len(n.operands); {
 	case name == "":
-		return c.fail(node, "an operator is missing before the bracket; add one")
+		return c.fail(n, "an operator is missing before the bracket; add one")
 	case name == "abs" && count == 1:
-		return unary(c.term(node.Arguments[0]), math.Abs)
+		return unary(c.term(n.operands[0]), math.Abs)
 	case name == "abs":
-		return c.fail(node, "abs takes one value; write abs(x)")
+		return c.fail(n, "abs takes one value; write abs(x)")
 	case name == "valid" && count == 1:
-		return combine(opValid, c.term(node.Arguments[0]))
+		return combine(opValid, c.term(n.operands[0]))
 	case name == "valid":
-		return c.fail(node, "valid takes one value; write valid(a) && valid(b)")
+		return c.fail(n, "valid takes one value; write valid(a) && valid(b)")
 	case name != "min" && name != "max":
-		return c.fail(node, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs", "valid"}, ""))
+		return c.fail(n, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs", "valid"}, ""))
 	case count < 2:
-		return c.fail(node, "%s takes two or more values; write %[1]s(x, y)", name)
+		return c.fail(n, "%s takes two or more values; write %[1]s(x, y)", name)
 	}
 	op := math.Min
 	if name == "max" {
 		op = math.Max
 	}
-	result := c.term(node.Arguments[0])
-	for _, argument := range node.Arguments[1:] {
+	result := c.term(n.operands[0])
+	for _, argument := range n.operands[1:] {
 		result = binary(result, c.term(argument), op)
 	}
 	return result

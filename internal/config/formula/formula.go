@@ -3,6 +3,9 @@
 //
 // Everything is a float64. Truth is 1 or 0; any number but 0 counts as true. A value
 // may also be pending or lost, as NaN is, and the logic is three-valued (Kleene's).
+//
+// The parser is our own because a DBC's names may start with a digit or be another
+// language's keywords, and because each syntax error should say how to fix it.
 package formula
 
 import (
@@ -76,23 +79,23 @@ type Context struct {
 	Result *dbc.Signal // the result may be one of this signal's value names
 }
 
-// ErrReported is Resolve's error for a name whose trouble the user has already been told.
+// ErrReported is Resolve's error for a name whose mistake has been reported elsewhere.
 var ErrReported = errors.New("already reported")
 
 // Error is a mistake in an expression.
 type Error struct {
 	Offset int    // in characters from the start
-	Text   string // what is wrong and how to mend it
+	Text   string // what is wrong and how to fix it
 }
 
 // Compile returns the formula, or nil and its mistakes from left to right.
 // There are none to return if all were ErrReported.
 func Compile(text string, context Context) (*Formula, []Error) {
-	tree, words, err := parse(text)
+	tree, err := parse(text)
 	if err != nil {
 		return nil, []Error{*err}
 	}
-	c := compiler{Context: context, words: words}
+	c := compiler{Context: context}
 	result := c.result(tree)
 	if c.failed {
 		slices.SortStableFunc(c.errors, func(a, b Error) int { return a.Offset - b.Offset })

@@ -130,6 +130,8 @@ var refused = map[string]string{
 	"a / (1 - 1)":                 "2: this divides by zero",
 	"1e999":                       "0: this number is too large",
 	"M.":                          "0: this name is incomplete",
+	"a[0:3]":                      "1: square brackets belong only after in",
+	"2(a)":                        "0: an operator is missing before the bracket",
 	"a[0]":                        "1: square brackets belong only after in",
 	"a in b":                      "2: in needs a list",
 	"mn(a, b)":                    `0: unknown function "mn"; did you mean "min"?`,
@@ -204,11 +206,18 @@ func FuzzCompile(f *testing.F) {
 	for text := range results {
 		f.Add(text)
 	}
-	for text := range refused {
-		f.Add(text)
+	for _, table := range []map[string]string{refused, trees, syntaxErrors} {
+		for text := range table {
+			f.Add(text)
+		}
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		compiled, mistakes := Compile(text, context)
+		for _, mistake := range mistakes {
+			if mistake.Offset < 0 || mistake.Offset >= max(len([]rune(text)), 1) {
+				t.Errorf("the mistake %v is outside the text", mistake)
+			}
+		}
 		if compiled == nil {
 			if len(mistakes) == 0 && !strings.Contains(text, "old") {
 				t.Error("it is refused without a reason")
