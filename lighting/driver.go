@@ -11,6 +11,23 @@ import (
 // Never is the due time of something that has nothing scheduled.
 const Never = time.Duration(math.MaxInt64)
 
+// Driver drives the chips on one bus, which it numbers by their position. It never waits:
+// whenever Plan has work, call Transfer and then Finish; otherwise sleep until Due.
+// Only Transfer may run beside the other methods.
+type Driver interface {
+	Set(chip, output int, drive Drive)
+	Alert()           // the error pin has fallen
+	Restart(chip int) // to clear a fault that the chip latches
+
+	Plan(now time.Duration) bool       // prepares the next transfer, if there is one
+	Transfer()                         // does all the I/O
+	Finish(now time.Duration) []Report // valid until the next call
+	Due() time.Duration                // when Plan next has work, unless something is Set before
+
+	Link() (Link, error)
+	Settled() bool // all that can be done about the last Set has been done
+}
+
 // Drive is what one output of a chip should do. For a chip that makes its own
 // PWM, Amps is the mean current and Input is unused.
 type Drive struct {

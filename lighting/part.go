@@ -14,14 +14,23 @@ type Part struct {
 	PWMInputs int
 	Steps     int // equal current steps up to full scale; the lowest is not off
 
+	Options Options
+	Detects Tests // while it can be read
+
+	Resistor         string  // the reference resistor's name in a configuration; "": it has none
 	MinOhms, MaxOhms float64 // the reference resistor's range
 	GainVolts        float64 // full-scale current times the reference resistor
 	MaxLEDVolts      float64
+	RegulationVolts  float64 // what an output may need to hold its current
 
-	DefaultClockHz, MaxClockHz int
+	DarkWithoutReference bool // otherwise it goes on at a current of its own
+
+	DefaultClockHz, MaxClockHz    int
+	MaxReadBackHz, MaxWriteOnlyHz int // replace MaxClockHz for a chip that is wired so; 0: they do not
 
 	WarningCelsius float64 // where the chip raises its heat warning
 	MaxCelsius     float64 // the junction's absolute maximum
+	ThetaJA        float64 // on the datasheet's four-layer board, in K/W
 
 	// The rest describes addressed chips, and is zero for those of a chain.
 
@@ -31,16 +40,52 @@ type Part struct {
 	I2C                       bool   // otherwise SPI
 
 	OwnPWM     bool    // it dims each output by itself, to the mean current of its Drive
+	DutyStep   float64 // the coarsest step of that PWM
 	Colors     string  // a letter for each output of an RGB LED, if the outputs are named so
 	MaxAmps    float64 // an output's absolute maximum
 	SwitchOhms float64 // the most that an output has, if it is a switch and outside resistors set the currents
 
-	NoHeatWarning bool    // WarningCelsius is then only a limit to design for
-	ThetaJA       float64 // on the datasheet's four-layer board, in K/W
+	NoHeatWarning bool // WarningCelsius is then only a limit to design for
 
 	TransferClocks   int // the length of the driver's longest transfer, once every output has been Set
 	ChipsPerTransfer int // how many chips one transfer updates
 }
+
+// Options is a set of things that a board may wire or select on a chip.
+type Options uint16
+
+// The options. The first four apply to a whole bus.
+const (
+	ErrorPin Options = 1 << iota
+	EnablePin
+	ResetPin
+	ReadBack // without it, the chips are write-only
+	WriteOnly
+	SlowPWM
+	ShutdownOverride
+)
+
+// Has reports whether any of the given options is in the set.
+func (o Options) Has(options Options) bool { return o&options != 0 }
+
+// Tests is a set of the findings that a driver can give in a Report.
+type Tests uint32
+
+// The tests, named after the fields of a Report.
+const (
+	TestOpen Tests = 1 << iota
+	TestShort
+	TestGroundShort
+	TestOpenSomewhere
+	TestAnswer
+	TestPWMMissing
+	TestWeakSupply
+	TestReferenceResistor
+	TestHeatWarning
+	TestHeatShutdown
+	TestReset
+	TestRepaired
+)
 
 // FullScale returns an output's largest current, in amperes, with the given reference resistor.
 func (p Part) FullScale(ohms float64) float64 {

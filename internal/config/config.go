@@ -1,10 +1,10 @@
-// Package config is the checked model of a configuration, in which every name has become
-// an index. Package configfile builds it. Quantities are in volts,
-// amperes, ohms and degrees Celsius; a share is a fraction from 0 to 1.
+// Package config is the checked model of a configuration, in which every name has
+// become an index. It knows nothing of YAML: package configfile builds it from a file.
+//
+// Quantities are in volts, amperes, ohms and degrees Celsius. A share is a fraction from 0 to 1.
 package config
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -92,40 +92,6 @@ type Line struct {
 	Codes         Codes
 	Source        Position
 }
-
-// Bus is one daisy chain, or the wires that addressed chips share.
-type Bus struct {
-	Device                        string
-	ClockHz                       int
-	I2C                           bool
-	ReadBack                      bool
-	ErrorPin, EnablePin, ResetPin string // "": not wired
-	Chips                         []int  // nearest to MOSI first
-	Codes                         Codes
-}
-
-// Chip is one LED driver.
-type Chip struct {
-	Name             string
-	Part             lighting.Part
-	Bus, Position    int
-	Address          int     // unless it is Chained
-	RExt             float64 // rext or riset; 0 if resistors outside set the currents
-	Lines            []int   // the line on each PWM input; empty: the first input is tied low
-	VLED, ThetaJA    float64 // 0: not given
-	ShutdownOverride bool
-	WriteOnly        bool // nothing can be read from it
-	ErrorPinOnly     bool // but for an error pin, which shows an open while no other chip is lit
-	SlowPWM          bool
-	Codes            Codes
-	Source           Position
-}
-
-// LEDVolts returns the LEDs' supply, as given or by default.
-func (c *Chip) LEDVolts() float64 { return cmp.Or(c.VLED, defaultLEDVolts) }
-
-// OutputName returns an output as a configuration writes it: left.3.
-func (c *Chip) OutputName(channel int) string { return c.Name + "." + c.Part.OutputName(channel) }
 
 // Output is one output of a lamp. No two lamps share one.
 type Output struct {

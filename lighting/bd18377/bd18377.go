@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/lighting/chain"
 	"github.com/lightgw/lightgw/lighting/internal/shift"
 )
 
@@ -27,7 +28,9 @@ type Chip struct {
 }
 
 // Model implements chain.Chip.
-func (c Chip) Model() shift.Model {
+func (c Chip) Model() chain.Model { return chain.Model(c.model().Seal()) }
+
+func (c Chip) model() shift.Model {
 	model := shift.Model{
 		Part: Part(), Used: c.Used, PWMPeriod: c.PWMPeriod,
 

@@ -32,9 +32,11 @@ const maxLatches = 4
 
 // Chip is a bd18378.Chip or a bd18377.Chip.
 type Chip interface {
-	// Model is for this package alone.
-	Model() shift.Model
+	Model() Model
 }
+
+// Model holds a chip's registers and commands in a form that only this package reads.
+type Model shift.Sealed
 
 // Chain is the driver of one bus. Only Transfer may run beside its other methods.
 type Chain struct {
@@ -73,7 +75,7 @@ func New(conn spi.Conn, chips ...Chip) *Chain {
 		words:    make([]word, len(chips)),
 	}
 	for _, chip := range chips {
-		c.chips = append(c.chips, shift.New(chip.Model()))
+		c.chips = append(c.chips, shift.New(shift.Sealed(chip.Model()).Open()))
 	}
 	c.link.misses = make([]int, len(chips))
 	c.identify(0)

@@ -7,8 +7,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-// buildsOn has the only imports from one top-level public folder to another.
-var buildsOn = map[string]string{"dbc": "can", "safety": "lighting"}
+// buildsOn has the only public package, beside those above it, that a top-level folder may import.
+var buildsOn = map[string]string{"dbc": "can", "safety": "lighting", "lighting": "lighting/chain"}
 
 func TestPublicPackagesImportEachOtherWithTheGrain(t *testing.T) {
 	for _, found := range moduleSource(t).againstTheGrain() {

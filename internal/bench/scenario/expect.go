@@ -7,6 +7,7 @@ import (
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/text/quantity"
 	"github.com/lightgw/lightgw/internal/text/yamlfile"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -97,7 +98,7 @@ func (l *loader) fault(fields yamlfile.Fields, e *Expectation) {
 	name, ok := fields.Get("target").Text()
 	if i, found := targets.find(name); found {
 		e.Target = targets.all[i]
-		if kind == safety.ChainBroken && !l.cfg.Chips[l.cfg.Buses[i].Chips[0]].Chained() {
+		if kind == safety.ChainBroken && l.cfg.Buses[i].Kind != lighting.DaisyChain {
 			fields.Get("target").Warnf("this bus is no chain, so it never has chain_broken; expect no_answer of its chips")
 		}
 	} else if ok {

@@ -63,7 +63,7 @@ func (l *loader) signals(v yamlfile.Value, m *dbc.Message, index int) (values []
 			continue
 		}
 		if index >= 0 {
-			if err := configfile.CheckSettable(&l.cfg.Messages[index], s); err != nil {
+			if err := l.cfg.Messages[index].CheckSettable(s); err != nil {
 				entry.Key().Errorf("%v, and use corrupt to make it wrong", err)
 			}
 		}

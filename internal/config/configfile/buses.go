@@ -3,12 +3,12 @@ package configfile
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/text/quantity"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 	"github.com/lightgw/lightgw/internal/text/yamlfile"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 const minClockHz = 10_000
@@ -21,7 +21,7 @@ func (l *loader) buses(file yamlfile.Fields) {
 	for _, item := range items {
 		fields := item.Fields(busSchema)
 		bus := config.Bus{
-			I2C:       fields.Has("i2c"),
+			I2C:       fields.Has("i2c"), // SHIM
 			ErrorPin:  readPin(fields.Get("error_pin"), pins, "keep it on one bus; the others are polled"),
 			EnablePin: readPin(fields.Get("enable_pin"), pins, "give each pin its own GPIO"),
 			ResetPin:  readPin(fields.Get("reset_pin"), pins, "give each pin its own GPIO"),
@@ -44,17 +44,17 @@ func device(bus yamlfile.Fields) yamlfile.Value {
 }
 
 // readPin only warns, since a line may have any name.
-func readPin(v yamlfile.Value, lines map[string]int, mend string) string {
+func readPin(v yamlfile.Value, lines map[string]int, fix string) string {
 	if v.Is("null", "~", "none") {
 		v.Warnf("this is taken as the name of a GPIO line; if no pin is wired, remove %s", v.Name())
 	}
-	return readUnique(v, lines, mend)
+	return readUnique(v, lines, fix)
 }
 
-func readUnique(v yamlfile.Value, lines map[string]int, mend string) string {
+func readUnique(v yamlfile.Value, lines map[string]int, fix string) string {
 	text, ok := v.Text()
 	if line, taken := lines[text]; ok && taken {
-		v.Errorf("%s is already used on line %d; %s", suggest.Quote(text), line, mend)
+		v.Errorf("%s is already used on line %d; %s", suggest.Quote(text), line, fix)
 	} else if ok {
 		lines[text] = v.Position().Line
 	}
@@ -64,7 +64,7 @@ func readUnique(v yamlfile.Value, lines map[string]int, mend string) string {
 func (l *loader) busChips(bus *config.Bus, fields yamlfile.Fields) {
 	items, ok := fields.NeedList("chips", "[{name: left, type: bd18378, rext: 20k}]")
 	l.chips.partial = l.chips.partial || !ok
-	var first config.PartKind // of the first chip whose type is known
+	var first lighting.Part // the first whose type is known; the others must be of its family
 	for position, item := range items {
 		if limit := cmp.Or(first.MaxChips, maxChainChips); position == limit || len(l.cfg.Chips) == maxChips {
 			l.refuseFurtherChips(item, position == limit, limit)
@@ -73,13 +73,15 @@ func (l *loader) busChips(bus *config.Bus, fields yamlfile.Fields) {
 		chipFields := item.Fields(chipSchema)
 		chip := l.chip(chipFields)
 		chip.Bus, chip.Position, chip.Source = len(l.cfg.Buses), position, item.Position()
-		if kind := config.KindOf(&chip); kind.Name != "" {
-			if first.Name == "" {
-				first = kind
-				refuseOthers(first, fields, func(p config.PartKind) []string { return p.BusKeys })
+		if chip.Part.Name != "" {
+			if bus.Family == nil {
+				first, bus.Family = chip.Part, config.FamilyOf(chip.Part)
+				bus.Kind = bus.Family.Bus
+				refuseKeys(first, fields, busSchema.Keys, hasBusKey)
 			}
-			l.checkPlace(bus, &chip, first, chipFields)
-			chip.WriteOnly = chip.WriteOnly || slices.Contains(kind.BusKeys, "read_back") && !bus.ReadBack
+			checkFamily(chip.Part, first, fields.Has("i2c"), chipFields.Get("type"))
+			l.checkAddress(bus, &chip, chipFields)
+			chip.WriteOnly = chip.WriteOnly || chip.Part.Options.Has(lighting.ReadBack) && !bus.ReadBack
 			chip.ErrorPinOnly = chip.WriteOnly && bus.ErrorPin != ""
 		}
 		bus.Chips, l.cfg.Chips = append(bus.Chips, len(l.cfg.Chips)), append(l.cfg.Chips, chip)
@@ -96,17 +98,20 @@ func (l *loader) refuseFurtherChips(item yamlfile.Value, busIsFull bool, limit i
 	l.chips.partial = true
 }
 
-// checkPlace holds a chip against its bus and those before it there.
-func (l *loader) checkPlace(bus *config.Bus, chip *config.Chip, first config.PartKind, fields yamlfile.Fields) {
-	switch kind := config.KindOf(chip); {
-	case kind.I2C && !bus.I2C:
-		fields.Get("type").Errorf("a %s needs an I²C bus; list it under one such as i2c: /dev/i2c-1", kind.Name)
-	case !kind.I2C && bus.I2C:
-		fields.Get("type").Errorf("a %s needs an SPI bus; list it under one such as spi: /dev/spidev0.0", kind.Name)
-	case kind.Family != first.Family && first.I2C == bus.I2C:
-		fields.Get("type").Errorf("a %s cannot share its wires with a %s, which would act on its words; give it a bus of its own", kind.Name, first.Name)
+// checkFamily checks that a part suits its bus, and the first part on that.
+func checkFamily(part, first lighting.Part, onI2C bool, v yamlfile.Value) {
+	switch {
+	case part.I2C && !onI2C:
+		v.Errorf("a %s needs an I²C bus; list it under one such as i2c: /dev/i2c-1", part.Name)
+	case !part.I2C && onI2C:
+		v.Errorf("a %s needs an SPI bus; list it under one such as spi: /dev/spidev0.0", part.Name)
+	case config.FamilyOf(part) != config.FamilyOf(first) && first.I2C == onI2C:
+		v.Errorf("a %s cannot share its wires with a %s, which would act on its words; give it a bus of its own", part.Name, first.Name)
 	}
-	if bus.ReadBack && chip.Address == 0 && slices.Contains(config.KindOf(chip).BusKeys, "read_back") {
+}
+
+func (l *loader) checkAddress(bus *config.Bus, chip *config.Chip, fields yamlfile.Fields) {
+	if bus.ReadBack && chip.Address == 0 && chip.Part.Options.Has(lighting.ReadBack) {
 		fields.Get("address").Warnf("at address 0, a missing chip reads back as a sound one; wire the address pins for another")
 	}
 	for _, i := range bus.Chips {
@@ -120,11 +125,13 @@ func (l *loader) checkPlace(bus *config.Bus, chip *config.Chip, first config.Par
 func (l *loader) clock(v yamlfile.Value, bus *config.Bus) int {
 	usual, fastest := math.MaxInt32, math.MaxInt32
 	for _, i := range bus.Chips {
-		switch kind := config.KindOf(&l.cfg.Chips[i]); {
-		case kind.MaxClockFor != nil:
-			usual, fastest = min(usual, kind.DefaultClockHz), min(fastest, kind.MaxClockFor(bus, &l.cfg.Chips[i]))
-		case kind.Name != "":
-			usual, fastest = min(usual, kind.DefaultClockHz), min(fastest, kind.MaxClockHz)
+		chip := &l.cfg.Chips[i]
+		limit := chip.Part.MaxReadBackHz
+		if chip.WriteOnly {
+			limit = chip.Part.MaxWriteOnlyHz
+		}
+		if chip.Part.Name != "" {
+			usual, fastest = min(usual, chip.Part.DefaultClockHz), min(fastest, cmp.Or(limit, chip.Part.MaxClockHz))
 		}
 	}
 	if hertz, given := v.Quantity(quantity.Frequency, minClockHz, float64(fastest)); given {

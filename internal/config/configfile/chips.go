@@ -22,7 +22,7 @@ func (l *loader) chip(fields yamlfile.Fields) config.Chip {
 
 	part, known := readPart(fields.Need("type", "bd18378"))
 	if known {
-		refuseOthers(part, fields, func(p config.PartKind) []string { return append([]string{p.ResistorKey}, p.ChipKeys...) })
+		refuseKeys(part, fields, chipSchema.Keys, hasChipKey)
 	}
 	c.ShutdownOverride, _ = fields.Get("shutdown_override").Bool()
 	c.WriteOnly, _ = fields.Get("write_only").Bool()
@@ -34,14 +34,15 @@ func (l *loader) chip(fields yamlfile.Fields) config.Chip {
 		return c
 	}
 
-	c.Part = part.Part
-	if part.ResistorKey != "" {
+	c.Part = part
+	if part.Resistor != "" {
 		example := quantity.Resistance.Format(math.Max(part.MinOhms, 20e3))
-		c.RExt, _ = fields.Need(part.ResistorKey, example).Quantity(quantity.Resistance, part.MinOhms, part.MaxOhms)
+		c.RExt, _ = fields.Need(part.Resistor, example).Quantity(quantity.Resistance, part.MinOhms, part.MaxOhms)
 	}
 	c.Address = readAddress(&c, fields)
 	volts, ok := fields.Get("vled").Quantity(quantity.Voltage, minLEDVolts, part.MaxLEDVolts)
-	if c.VLED = volts; !ok && fields.Has("vled") {
+	c.VLED = volts
+	if !ok && fields.Has("vled") {
 		c.VLED = math.Inf(1) // no vf is then at fault
 	}
 	if len(c.Lines) > part.PWMInputs {

@@ -22,7 +22,7 @@ func (l *loader) setCurrent(v yamlfile.Value, outputs []config.Output) {
 	amps, given := yamlfile.Parse(v, quantity.Current.Parse)
 	for i := range outputs {
 		switch chip := &l.cfg.Chips[outputs[i].Chip]; {
-		case chip.RExt == 0 && config.KindOf(chip).ResistorKey != "": // which has a mistake
+		case chip.RExt == 0 && chip.Part.Resistor != "": // which has a mistake
 		case given:
 			outputs[i].Amps = min(amps, chip.FullScale())
 			report(v, checkCurrent(chip, amps))
@@ -36,7 +36,7 @@ func (l *loader) setCurrent(v yamlfile.Value, outputs []config.Output) {
 
 func checkCurrent(chip *config.Chip, amps float64) error {
 	current, resistor := quantity.Current.Format, quantity.Resistance.Format
-	part, key, most := chip.Part, config.KindOf(chip).ResistorKey, chip.FullScale()
+	part, key, most := chip.Part, chip.Part.Resistor, chip.FullScale()
 	if key == "" {
 		if amps <= 0 || amps > most*currentSlack {
 			return fmt.Errorf("an output of a %s switches up to %s; write what the resistor of each output gives", part.Name, current(most))

@@ -1,7 +1,6 @@
 package configfile
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -11,15 +10,8 @@ import (
 	"github.com/lightgw/lightgw/internal/text/yamlfile"
 )
 
-// protectedField is a part of a message that belongs to its E2E protection.
-type protectedField struct {
-	e2e.Field
-	role  string // the key that places it
-	named bool   // by a signal, not by the profile's layout
-}
-
 // e2e returns nil for protection that is absent or wrong. If m is nil it checks only the form.
-func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) (*e2e.Config, []protectedField) {
+func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) (*e2e.Config, []config.ProtectedField) {
 	if !v.Given() || v.Is("none") {
 		return nil, nil
 	}
@@ -49,24 +41,11 @@ func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) (*e2e.Config, 
 	if c.Counter.Bits == 0 && !sent {
 		fields.Refuse("has no effect without a counter", "max_delta")
 	}
-	return &c, protectedFields(&c, fields.Has("crc"), fields.Has("counter"))
+	return &c, config.ProtectedFields(&c, fields.Has("crc"), fields.Has("counter"))
 }
 
-func protectedFields(c *e2e.Config, crcNamed, counterNamed bool) []protectedField {
-	fields := []protectedField{{c.CRC, "crc", crcNamed}, {c.Counter, "counter", counterNamed}}
-	if c.IDMode == e2e.Nibble {
-		fields = append(fields, protectedField{e2e.Field{Start: c.Counter.Start ^ 4, Bits: 4}, "data_id", true})
-	}
-	return fields
-}
-
-// CheckSettable refuses a signal that the message's protection overwrites.
-func CheckSettable(m *config.Message, s *dbc.Signal) error {
-	if m.E2E == nil {
-		return nil
-	}
-	return clashWithProtection(protectedFields(m.E2E, true, true), s)
-}
+// CheckSettable is a SHIM: use m.CheckSettable(s).
+func CheckSettable(m *config.Message, s *dbc.Signal) error { return m.CheckSettable(s) }
 
 // readDataID asks for the data id that the profile takes, since no default could be right.
 func readDataID(fields yamlfile.Fields, c *e2e.Config) bool {
@@ -110,7 +89,7 @@ func (l *loader) readField(v yamlfile.Value, m *dbc.Message, field *e2e.Field) b
 	if !ok || !l.use(v.Position(), m, s) {
 		return false
 	}
-	bits := signalBits(s)
+	bits := config.SignalBits(s)
 	*field = e2e.Field{Start: slices.Min(bits), Bits: s.Bits}
 	switch {
 	case s.Multiplexer != nil:
@@ -121,35 +100,4 @@ func (l *loader) readField(v yamlfile.Value, m *dbc.Message, field *e2e.Field) b
 		return true
 	}
 	return false
-}
-
-// signalBits returns the places of a signal's bits, numbered as in an e2e.Field.
-func signalBits(s *dbc.Signal) []int {
-	bits := make([]int, s.Bits)
-	at := s.Start
-	for i := range bits {
-		bits[i] = at
-		switch {
-		case !s.BigEndian:
-			at++
-		case at%8 == 0:
-			at += 15
-		default:
-			at--
-		}
-	}
-	return bits
-}
-
-func clashWithProtection(fields []protectedField, s *dbc.Signal) error {
-	for _, f := range fields {
-		if !slices.ContainsFunc(signalBits(s), func(bit int) bool { return f.Start <= bit && bit < f.Start+f.Bits }) {
-			continue
-		}
-		if f.named {
-			return fmt.Errorf("%s lies where e2e writes its %s; leave the signal out", s.Name, f.role)
-		}
-		return fmt.Errorf("%s lies where the e2e profile has its %s by default; name the right signal with %[2]s: in e2e", s.Name, f.role)
-	}
-	return nil
 }

@@ -104,7 +104,7 @@ func (l *loader) resolve(at config.Position, name []string) (config.Input, error
 	}
 	index, err := l.receive(at, m)
 	if err == nil {
-		err = clashWithProtection(l.defaulted[m], s)
+		err = config.CheckOverlap(l.defaulted[m], s)
 	}
 	return config.Input{Kind: config.SignalValue, Index: index, Signal: s}, err
 }

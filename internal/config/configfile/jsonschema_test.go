@@ -71,6 +71,7 @@ func TestJSONSchemaDefaultsAreTheLoaders(t *testing.T) {
 	t.Parallel()
 	meaning := cmp.Options{
 		cmpopts.IgnoreTypes(config.Position{}, &formula.Formula{}, &dbc.Database{}, &dbc.Message{}, &dbc.Signal{}, lighting.Part{}),
+		cmp.Comparer(func(a, b *lighting.Family) bool { return a == b }),
 		cmpopts.AcyclicTransformer("vled", func(c config.Chip) config.Chip { c.VLED = c.LEDVolts(); return c }),
 		cmpopts.AcyclicTransformer("max_delta", func(c e2e.Config) e2e.Config { c.MaxDelta = max(c.MaxDelta, 1); return c }),
 	}

@@ -99,8 +99,8 @@ func checkVersion1(t *testing.T, cfg *config.Config) {
 	})
 	equal(t, "lines", cfg.Lines, []config.Line{{Name: "tail", Chip: 0, Channel: 0, Period: 5 * ms, Codes: config.Codes{DTC: 0xCC5D, DID: 0}, Source: at(14, 3)}, {Name: "rear", Chip: 2, Channel: 1, Period: ms, Codes: config.Codes{DTC: 0xCC36, DID: 0}, Source: at(15, 3)}})
 	equal(t, "buses", cfg.Buses, []config.Bus{
-		{Device: "/dev/spidev0.0", ClockHz: 150_000, ErrorPin: "gpiochip0:5", Chips: []int{0, 1}, Codes: config.Codes{DTC: 0xC69D, DID: 0}},
-		{Device: "/dev/spidev1.0", ClockHz: 500_000, Chips: []int{2}, Codes: config.Codes{DTC: 0xC4AA, DID: 0}},
+		{Device: "/dev/spidev0.0", Kind: lighting.DaisyChain, Family: config.FamilyOf(bd18377.Part()), ClockHz: 150_000, ErrorPin: "gpiochip0:5", Chips: []int{0, 1}, Codes: config.Codes{DTC: 0xC69D, DID: 0}},
+		{Device: "/dev/spidev1.0", Kind: lighting.DaisyChain, Family: config.FamilyOf(bd18378.Part()), ClockHz: 500_000, Chips: []int{2}, Codes: config.Codes{DTC: 0xC4AA, DID: 0}},
 	})
 	equal(t, "chips", cfg.Chips, []config.Chip{
 		{Name: "left", Part: bd18378.Part(), RExt: 20e3, Lines: []int{0, 1}, VLED: 5, ThetaJA: 26, Codes: config.Codes{DTC: 0xD768, DID: 0xD768}, Source: at(21, 9)},

@@ -39,7 +39,7 @@ func (l *loader) message(entry yamlfile.Value) {
 	protection, protected := l.e2e(fields.Get("e2e"), m, false)
 	if m != nil {
 		l.addMessage(at, config.Message{Message: m, Timeout: timeout, E2E: protection}, fields)
-		l.defaulted[m] = slices.DeleteFunc(protected, func(f protectedField) bool { return f.named })
+		l.defaulted[m] = slices.DeleteFunc(protected, func(f config.ProtectedField) bool { return f.Named })
 	}
 }
 

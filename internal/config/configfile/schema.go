@@ -14,7 +14,7 @@ var (
 	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
 	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
-	chipSchema        = schema("a chip", "name type address rext riset pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
+	chipSchema        = schema("a chip", "name type address "+strings.Join(resistorKeys(), " ")+" pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
 	lampSchema        = schema("a lamp", "outputs rgb current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
 	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash sweep")
 	fallbackSchema    = schema("limp_home", "level color flash flash_duty")

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -105,7 +106,7 @@ func messageCanHave(kind safety.FaultKind) func(*config.Config, int) bool {
 	return func(cfg *config.Config, i int) bool { return cfg.MessageCanHave(i, kind) }
 }
 
-func isChain(cfg *config.Config, i int) bool { return cfg.Chips[cfg.Buses[i].Chips[0]].Chained() }
+func isChain(cfg *config.Config, i int) bool { return cfg.Buses[i].Kind == lighting.DaisyChain }
 
 // DTC is one trouble code.
 type DTC struct {

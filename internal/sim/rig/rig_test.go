@@ -11,7 +11,6 @@ import (
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
-	"github.com/lightgw/lightgw/internal/tools/check"
 )
 
 const (
@@ -49,7 +48,7 @@ func (c *car) brake(pressed int, span time.Duration) {
 // The frames fall on every phase of the diagnostics, and of another chip's recovery.
 func TestCheckStatesATrueWorstCase(t *testing.T) {
 	c := newCar(t)
-	worst, _ := check.Latency(c.cfg, c.cfg.Buses[0])
+	worst, _ := c.cfg.Latency(0)
 	var changedAt time.Duration
 	c.Board.Watch(func(at time.Duration, chip int) {
 		if chip == 2 {

@@ -9,16 +9,16 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // Wire connects to a simulated board as the configuration would to a real one.
 func Wire(cfg *config.Config, board *sim.Board) (all gateway.Board, err error) {
 	for i, bus := range cfg.Buses {
-		var wires drivers.Wires
-		if clock := physic.Frequency(bus.ClockHz) * physic.Hertz; bus.I2C {
+		var wires lighting.Wires
+		if clock := physic.Frequency(bus.ClockHz) * physic.Hertz; bus.Kind == lighting.I2C {
 			wires.I2C = controller{board.I2C(i), cfg.WriteOnlyAddresses(&bus)}
 			wires.IsNACK = func(err error) bool { return errors.Is(err, sim.ErrNACK) }
 			err = wires.I2C.SetSpeed(clock)

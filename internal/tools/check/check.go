@@ -14,6 +14,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
 	"github.com/lightgw/lightgw/internal/core/heat"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // Write prints a configuration's tables.
@@ -77,16 +78,16 @@ func (t tables) signals() {
 func (t tables) buses() {
 	t.row()
 	t.row("BUS", "CLOCK", "ERR", "CHIPS", "WORST LATENCY: SWITCHING", "ANY UPDATE")
-	for _, bus := range t.cfg.Buses {
+	for i, bus := range t.cfg.Buses {
 		var chain []string
 		for _, chip := range bus.Chips {
 			chain = append(chain, t.cfg.Chips[chip].Name)
 		}
 		separator := ", "
-		if t.cfg.Chips[bus.Chips[0]].Chained() {
+		if bus.Kind == lighting.DaisyChain {
 			chain, separator = append([]string{"MOSI"}, chain...), " > "
 		}
-		switching, update := Latency(t.cfg, bus)
+		switching, update := t.cfg.Latency(i)
 		t.row(bus.Device, fmt.Sprintf("%g kHz", float64(bus.ClockHz)/1e3), cmp.Or(bus.ErrorPin, "-"),
 			strings.Join(chain, separator), milliseconds(switching), milliseconds(update))
 	}

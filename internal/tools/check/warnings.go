@@ -76,15 +76,12 @@ func dimness(cfg *config.Config, lamp *config.Lamp) string {
 	return ""
 }
 
-// regulationVolts is what a BD18378's output may need to hold its current; the others' are alike.
-const regulationVolts = 0.75
-
 func lackOfHeadroom(cfg *config.Config, lamp *config.Lamp) string {
 	for _, o := range lamp.Outputs {
 		chip := &cfg.Chips[o.Chip]
-		if left := chip.LEDVolts() - lamp.ForwardVolts(chip); chip.RExt > 0 && left < regulationVolts {
+		if left := chip.LEDVolts() - lamp.ForwardVolts(chip); chip.RExt > 0 && left < chip.Part.RegulationVolts {
 			return fmt.Sprintf("lamp %s leaves chip %s only %.2g V to regulate with, so it may be dim and read as open; leave %g V between vf and vled",
-				lamp.Name, chip.Name, left, regulationVolts)
+				lamp.Name, chip.Name, left, chip.Part.RegulationVolts)
 		}
 	}
 	return ""

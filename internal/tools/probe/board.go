@@ -9,7 +9,6 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/lighting"
 )
@@ -23,7 +22,7 @@ type prober struct {
 	hardware daemon.Hardware
 
 	// Of each bus: the wires at a clock that works, and what was first found on them.
-	wires []drivers.Wires
+	wires []lighting.Wires
 	links []lighting.Link
 
 	lines []dimming.PWM
@@ -76,12 +75,12 @@ func newProber(cfg *config.Config, hardware daemon.Hardware, r *Report) *prober 
 	return p
 }
 
-func (p *prober) chained(bus int) bool { return p.cfg.Chips[p.cfg.Buses[bus].Chips[0]].Chained() }
+func (p *prober) chained(bus int) bool { return p.cfg.Buses[bus].Kind == lighting.DaisyChain }
 
 func (p *prober) answers(bus int) bool { return p.links[bus] == lighting.LinkUp }
 
 func (p *prober) checkAddressed(ctx context.Context, bus int) {
-	if !p.cfg.Buses[bus].I2C && p.hasChain(bus) {
+	if p.cfg.Buses[bus].Kind == lighting.AddressedSPI && p.hasChain(bus) {
 		p.links[bus] = lighting.LinkMismatched
 		p.fail("a daisy chain answers here", "two buses are swapped, or the chips are not of the configured type")
 		return

@@ -18,7 +18,6 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -259,7 +258,7 @@ func TestNoLineLightsWhatWasLeftOnInASilentChain(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		leaveOn := func(h *daemon.Hardware) {
 			cfg := load(t)
-			driver, err := drivers.New(cfg, &cfg.Buses[0], h.Buses[0])
+			driver, err := cfg.NewDriver(0, h.Buses[0])
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -10,7 +10,6 @@ import (
 
 	"periph.io/x/conn/v3/spi"
 
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/text/quantity"
 	"github.com/lightgw/lightgw/lighting"
@@ -74,7 +73,7 @@ func (p *prober) checkChain(bus int) {
 
 // identify stops the driver as soon as it knows the chain, which is before its first write.
 func (p *prober) identify(bus int) (lighting.Link, error) {
-	driver, err := drivers.New(p.cfg, &p.cfg.Buses[bus], p.wires[bus])
+	driver, err := p.cfg.NewDriver(bus, p.wires[bus])
 	if err != nil {
 		return lighting.LinkFailed, err
 	}

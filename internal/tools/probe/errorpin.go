@@ -3,7 +3,7 @@ package probe
 import (
 	"fmt"
 
-	"github.com/lightgw/lightgw/lighting/bd18378"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // checkErrorPin needs to know whether the chips have reason to pull the line.
@@ -33,7 +33,7 @@ func (s *session) pullErrorPin(bus int, name string) {
 	tried := false
 	for position, i := range s.cfg.Buses[bus].Chips {
 		chip := &s.cfg.Chips[i]
-		if chip.Part != bd18378.Part() {
+		if !chip.Part.Options.Has(lighting.ErrorPin) {
 			continue
 		}
 		fell := false

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -24,7 +23,7 @@ type session struct {
 	*prober
 	ctx     context.Context
 	began   time.Time
-	drivers map[int]drivers.Driver // by bus
+	drivers map[int]lighting.Driver // by bus
 
 	// Of each chip:
 	monitors []safety.ChipMonitor
@@ -40,7 +39,7 @@ type session struct {
 func (p *prober) start(ctx context.Context, cfg *config.Config, wanted func(bus int) bool) *session {
 	n := len(cfg.Chips)
 	s := &session{
-		prober: p, ctx: ctx, began: time.Now(), drivers: map[int]drivers.Driver{},
+		prober: p, ctx: ctx, began: time.Now(), drivers: map[int]lighting.Driver{},
 		monitors: make([]safety.ChipMonitor, n), reports: make([]int, n), latest: make([]lighting.Report, n),
 		silent: make([]bool, n), flagged: make([]lighting.Set, n),
 	}
@@ -48,7 +47,7 @@ func (p *prober) start(ctx context.Context, cfg *config.Config, wanted func(bus 
 		if !wanted(bus) {
 			continue
 		}
-		if driver, err := drivers.New(cfg, &cfg.Buses[bus], p.wires[bus]); err != nil {
+		if driver, err := cfg.NewDriver(bus, p.wires[bus]); err != nil {
 			p.failWith(err)
 		} else {
 			s.drivers[bus] = driver

@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -20,7 +19,7 @@ type Board interface {
 
 // Rig is a driver on a board. A test sets Driver, and replaces it to play a restart of the gateway.
 type Rig struct {
-	drivers.Driver
+	lighting.Driver
 	Reports []lighting.Report
 
 	t              testing.TB

@@ -46,6 +46,15 @@ type Model struct {
 	DarkAtShutdown  bool // the driver, not the chip, must switch off at the shutdown flag
 }
 
+// Sealed hides a Model's fields, so that it can pass through a public API without becoming part of it.
+type Sealed struct{ model Model }
+
+// Seal hides the model.
+func (m Model) Seal() Sealed { return Sealed{m} }
+
+// Open returns the model.
+func (s Sealed) Open() Model { return s.model }
+
 // Locks is a set of the chip's write locks.
 type Locks uint8
 

@@ -1,0 +1,90 @@
+package config
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// Chip is one LED driver.
+type Chip struct {
+	Name             string
+	Part             lighting.Part
+	Bus, Position    int
+	Address          int     // unless it is Chained
+	RExt             float64 // rext or riset; 0 if resistors outside set the currents
+	Lines            []int   // the line on each PWM input; empty: the first input is tied low
+	VLED, ThetaJA    float64 // 0: not given
+	ShutdownOverride bool
+	WriteOnly        bool // nothing can be read from it
+	ErrorPinOnly     bool // but for an error pin, which shows an open while no other chip is lit
+	SlowPWM          bool
+	Codes            Codes
+	Source           Position
+}
+
+// LEDVolts returns the LEDs' supply, as given or by default.
+func (c *Chip) LEDVolts() float64 { return cmp.Or(c.VLED, defaultLEDVolts) }
+
+// OutputName returns an output as a configuration writes it: left.3.
+func (c *Chip) OutputName(channel int) string { return c.Name + "." + c.Part.OutputName(channel) }
+
+func (c *Chip) options() (selected lighting.Options) {
+	for option, on := range map[lighting.Options]bool{
+		lighting.WriteOnly: c.WriteOnly, lighting.SlowPWM: c.SlowPWM, lighting.ShutdownOverride: c.ShutdownOverride,
+	} {
+		if on {
+			selected |= option
+		}
+	}
+	return selected
+}
+
+var chipTests = map[safety.FaultKind]lighting.Tests{
+	safety.Open: lighting.TestOpenSomewhere, safety.NoAnswer: lighting.TestAnswer, safety.PWMMissing: lighting.TestPWMMissing,
+	safety.WeakSupply: lighting.TestWeakSupply, safety.ReferenceResistor: lighting.TestReferenceResistor, safety.HeatWarning: lighting.TestHeatWarning,
+	safety.HeatShutdown: lighting.TestHeatShutdown, safety.Reset: lighting.TestReset, safety.Register: lighting.TestRepaired,
+}
+
+var outputTests = map[safety.FaultKind]lighting.Tests{safety.Open: lighting.TestOpen, safety.Short: lighting.TestShort, safety.GroundShort: lighting.TestGroundShort}
+
+// Finds reports whether a kind of fault can be reported for the chip as a whole.
+func (c *Chip) Finds(kind safety.FaultKind) bool {
+	if c.ErrorPinOnly {
+		return kind == safety.Open
+	}
+	return !c.WriteOnly && c.Part.Detects&chipTests[kind] != 0 && (kind != safety.PWMMissing || len(c.Lines) > 0)
+}
+
+// FindsAtOutputs reports whether a kind of fault can be reported for the chip's single outputs.
+func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool {
+	return c.Part.Detects&outputTests[kind] != 0
+}
+
+// DarkWithoutReference is a SHIM: use Part.DarkWithoutReference.
+func (c *Chip) DarkWithoutReference() bool { return c.Part.DarkWithoutReference }
+
+// Chained reports whether the chip is part of a daisy chain, and has no address.
+func (c *Chip) Chained() bool { return c.Part.MaxChips == 0 }
+
+// FullScale returns the largest current that an output of the chip may have.
+func (c *Chip) FullScale() float64 {
+	limit := cmp.Or(c.Part.MaxAmps, math.Inf(1))
+	if c.RExt == 0 {
+		return limit
+	}
+	return min(c.Part.FullScale(c.RExt), limit)
+}
+
+// StepAmps returns the coarsest step of the mean current at an output of a chip.
+func (c *Chip) StepAmps(o Output) float64 {
+	switch {
+	case !c.Part.OwnPWM:
+		return c.Part.FullScale(c.RExt) / float64(c.Part.Steps)
+	case c.RExt == 0:
+		return c.Part.DutyStep * o.UntrimmedAmps()
+	}
+	return c.Part.DutyStep * c.Part.FullScale(c.RExt) // the DAC may be lower
+}
