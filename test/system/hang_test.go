@@ -36,7 +36,7 @@ func TestAHungBusStopsFeedingTheWatchdogAndRecovers(t *testing.T) {
 	if health := b.get("/healthz"); !strings.Contains(health, "a transfer is stuck on /dev/spidev0.0") {
 		t.Error(health)
 	}
-	guest.Eventually(t, "the bite", expired)
+	guest.Eventually(t, "the watchdog to expire", expired)
 	b.send("02")
 	release()
 	b.awaitLamps(0, tailAmps)

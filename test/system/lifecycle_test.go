@@ -128,7 +128,7 @@ func TestTheHardwareWatchdogStaysArmedIfOnExitFails(t *testing.T) {
 	b.signal(syscall.SIGTERM)
 	b.must(b.gateway.Wait())
 	b.await("lightgw", `(?s)could not be reached: /dev/spidev0.0.*stays armed`)
-	guest.Eventually(t, "the bite", expired)
+	guest.Eventually(t, "the watchdog to expire", expired)
 }
 
 func TestTheHardwareWatchdog(t *testing.T) {
@@ -136,7 +136,7 @@ func TestTheHardwareWatchdog(t *testing.T) {
 	expired := harmlessWatchdog(t)
 	outlasts := func(what string) {
 		if time.Sleep(timeout * 3 / 2); expired() {
-			t.Errorf("the watchdog has bitten %s", what)
+			t.Errorf("the watchdog has expired %s", what)
 		}
 	}
 
@@ -148,7 +148,7 @@ func TestTheHardwareWatchdog(t *testing.T) {
 	time.Sleep(timeout / 2)
 	b.signal(syscall.SIGUSR2)
 	b.must(b.gateway.Wait())
-	guest.Eventually(t, "the bite after a hand-over to nobody", expired)
+	guest.Eventually(t, "the watchdog to expire after a hand-over with no successor", expired)
 
 	b.startGateway()
 	b.await("lightgw", `(?s)running\s.*next gateway.*running\s+{"version`)
