@@ -2,7 +2,7 @@ package formula
 
 import "slices"
 
-// outcomes is a set of what a term can come to.
+// outcomes is a set of the results that a term can have.
 type outcomes uint8
 
 const (

@@ -19,14 +19,14 @@ type compiler struct {
 	failed bool
 }
 
-func (c *compiler) giveUp() term {
+func (c *compiler) markFailed() term {
 	c.failed = true
 	return term{broken: true}
 }
 
 func (c *compiler) fail(n *node, format string, args ...any) term {
 	c.errors = append(c.errors, Error{n.offset, fmt.Sprintf(format, args...)})
-	return c.giveUp()
+	return c.markFailed()
 }
 
 // result compiles a node whose value is that of the whole expression.
@@ -47,7 +47,7 @@ func (c *compiler) term(n *node) term {
 	if c.terms == maxTerms {
 		return c.fail(n, "the expression is too involved; simplify it")
 	} else if c.terms > maxTerms {
-		return c.giveUp()
+		return c.markFailed()
 	}
 	switch n.kind {
 	case kindBool:
@@ -75,7 +75,7 @@ func (c *compiler) name(n *node) term {
 	v, err := c.Resolve(n.name)
 	switch {
 	case errors.Is(err, ErrReported):
-		return c.giveUp()
+		return c.markFailed()
 	case err != nil:
 		return c.fail(n, "%v", err)
 	}

@@ -31,7 +31,7 @@ type term struct {
 	function func(x, y float64) float64 // of opArithmetic
 
 	signal *dbc.Signal // if the term is that signal and nothing more, with or without a fallback
-	broken bool        // its mistake has been dealt with, and must cause no other
+	broken bool        // its error has been reported, and must cause no other
 }
 
 func constant(x float64) term { return term{value: x} }
@@ -50,7 +50,7 @@ func unary(a term, function func(float64) float64) term {
 	return binary(a, constant(0), func(x, _ float64) float64 { return function(x) })
 }
 
-// fold works a term out now if its operands are constant.
+// fold evaluates a term now if its operands are constant.
 func fold(t term) term {
 	folds := true
 	for _, operand := range t.operands {

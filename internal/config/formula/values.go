@@ -15,7 +15,7 @@ func HasName(s *dbc.Signal, name string) bool {
 	return slices.ContainsFunc(s.Values, func(v dbc.Value) bool { return sameName(v.Name, name) })
 }
 
-// sameName overlooks the stray spaces that many value tables have.
+// sameName ignores the stray spaces that many value tables have.
 func sameName(a, b string) bool { return strings.TrimSpace(a) == strings.TrimSpace(b) }
 
 // NameOf returns the first name that the signal's value table gives a physical value.
