@@ -112,7 +112,8 @@ func (s *sentFrames) hold(e *scenario.Expectation) bool {
 // asSent rounds a value as its signal's bits do.
 func asSent(v scenario.SignalValue) float64 {
 	var payload [can.MaxFDLen]byte
-	plain := unmultiplexed(v.Signal)
+	plain := *v.Signal
+	plain.Multiplexer = nil
 	_ = plain.Encode(payload[:], v.Value) // checked on loading
 	value, _ := plain.Decode(payload[:])
 	return value

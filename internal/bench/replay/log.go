@@ -81,7 +81,7 @@ func (p *player) warnOfMessages(channels [][]string) {
 	var absent, doubled, all []string
 	for i, m := range p.cfg.Messages {
 		switch {
-		case len(channels[i]) == 0 && !p.stage.everSends(m.Message):
+		case len(channels[i]) == 0 && p.stage.streamOf(m.Message) < 0:
 			absent = append(absent, fmt.Sprintf("%s (0x%X)", m.Name, m.ID))
 		case len(channels[i]) > 1:
 			doubled, all = append(doubled, m.Name), append(all, channels[i]...)

@@ -8,6 +8,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/daemon/virtualbus"
+	"github.com/lightgw/lightgw/internal/sim/sender"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
@@ -18,7 +19,7 @@ type controls struct {
 	quit  chan struct{}
 
 	mutex    sync.Mutex // never held while waiting for the bus
-	senders  []*sender
+	messages []*message
 	injector *injector
 }
 
@@ -46,21 +47,19 @@ func (c *controls) configure(cfg *config.Config) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.injector.offer(cfg)
-	old := c.senders
-	c.senders = nil
+	old := c.messages
+	c.messages = nil
 	for i := range cfg.Messages {
-		s := newSender(cfg, i)
-		s.stopped = c.quiet
-		if j := slices.IndexFunc(old, func(o *sender) bool { return o.ID == s.ID && o.Extended == s.Extended }); j >= 0 {
-			s.succeed(old[j])
+		m := newMessage(cfg, &cfg.Messages[i])
+		m.stopped = c.quiet
+		if j := slices.IndexFunc(old, func(o *message) bool { return o.Frame.ID == m.Frame.ID && o.Frame.Extended == m.Frame.Extended }); j >= 0 {
+			m.keepState(old[j])
 		}
-		c.senders = append(c.senders, s)
+		c.messages = append(c.messages, m)
+		go c.keepSending(m) // it waits for the mutex
 	}
-	for _, s := range old {
-		s.retired = true
-	}
-	for _, s := range c.senders {
-		go c.keepSending(s)
+	for _, m := range old {
+		m.replaced = true
 	}
 }
 
@@ -71,8 +70,8 @@ func (c *controls) describe() panel {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	p := panel{Messages: []messageControl{}, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.standing...)}
-	for _, s := range c.senders {
-		p.Messages = append(p.Messages, s.describe())
+	for _, m := range c.messages {
+		p.Messages = append(p.Messages, m.describe())
 	}
 	return p
 }
@@ -80,11 +79,11 @@ func (c *controls) describe() panel {
 func (c *controls) send(request sendRequest) error {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	s, err := find(c.senders, "message", request.Message, func(s *sender) string { return s.Name })
+	i, err := find(c.messages, "message", request.Message, func(m *message) string { return m.Message.Name })
 	if err != nil {
 		return err
 	}
-	return s.change(request)
+	return c.messages[i].change(request)
 }
 
 func (c *controls) inject(request injectRequest) error {
@@ -93,13 +92,13 @@ func (c *controls) inject(request injectRequest) error {
 	return c.injector.change(request)
 }
 
-func find[T *sender | *knob](all []T, what, name string, nameOf func(T) string) (T, error) {
+func find[T *message | sender.Value](all []T, what, name string, nameOf func(T) string) (int, error) {
 	names := make([]string, len(all))
 	for i := range all {
 		names[i] = nameOf(all[i])
 	}
 	if i := slices.Index(names, name); i >= 0 {
-		return all[i], nil
+		return i, nil
 	}
-	return nil, fmt.Errorf("there is no control for the %s %s; %s", what, suggest.Quote(name), suggest.Mend(name, names, "/api/controls lists them"))
+	return 0, fmt.Errorf("there is no control for the %s %s; %s", what, suggest.Quote(name), suggest.Mend(name, names, "/api/controls lists them"))
 }
