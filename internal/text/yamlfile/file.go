@@ -1,9 +1,9 @@
 // Package yamlfile reads hand-written YAML strictly, and collects every problem
-// with its place and its mend.
+// with its position and its fix.
 //
-// The tokens are goccy/go-yaml's, but the tree is built here. That library's
-// parser recurses without a limit, takes quadratic time on a long mapping, and
-// stops at the first mistake in a value.
+// The tokens are goccy/go-yaml's, but the parser is ours. That of v1.19.2 takes 6 s for
+// a mapping of 40,000 keys (ours 0.1 s), and reads {level: 0,5} as 0 and a key 5. It rejects
+// 14 of the mistakes in testdata without naming a fix, and 4 of them on another line.
 package yamlfile
 
 import (
