@@ -8,9 +8,9 @@
 //   - Commands: fenced as sh or console, or indented with every line a known program. After
 //     a command that begins with "$ ", the other lines are its output. Each lightgw command is
 //     run and must exit with 0. A simulated gateway gets free loopback ports, must come up, and
-//     must stop cleanly at the end of the page. A command that needs hardware or root is held
+//     must stop cleanly at the end of the page. A command that needs hardware or root is checked
 //     against the command tree, and its input files must exist. Of other programs, only cp,
-//     openssl rand and curl to such a gateway are acted out.
+//     openssl rand and curl to such a gateway are emulated.
 //   - Fenced as yaml: a configuration, a part of one, or a scenario. It must load without a
 //     warning. A part is merged into configs/rear.yaml, and a scenario is loaded for that.
 //   - Fenced as any other language, such as text or ini: an illustration, which must hold no
@@ -25,6 +25,7 @@
 //	<!-- test: merge NAME -->   merges the YAML into the file NAME; lists are replaced
 //	<!-- test: under KEY -->    the YAML belongs under this key, such as lamps or can.messages
 //	<!-- test: with NAME -->    from here on, parts and scenarios are for the configuration NAME
+//	<!-- test: include NAME --> runs the blocks of testdata/NAME, for long hidden checks
 //
 // A comment of several lines is a block that readers do not see. Its first line is its marker,
 // or "test: sh" for commands:
@@ -33,6 +34,6 @@
 //	cp configs/rear.dbc body.dbc
 //	-->
 //
-// A lightgw command within a sentence or a table is held against the command tree.
+// A lightgw command within a sentence or a table is checked against the command tree.
 // With -v the test lists what it could not run.
 package manual

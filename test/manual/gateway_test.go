@@ -21,16 +21,16 @@ type gateway struct {
 	ended     chan struct{}
 }
 
-var signOfLife = map[string]string{"run": `…running…"version"…`, "demo": "Open http://… in a browser."}
+var readyLine = map[string]string{"run": `…running…"version"…`, "demo": "Open http://… in a browser."}
 
-// announcements find the address that each flag has led to.
-var announcements = map[string]*regexp.Regexp{
+// addressPatterns find in the log where the gateway listens for each flag.
+var addressPatterns = map[string]*regexp.Regexp{
 	"--http":       regexp.MustCompile(`http://(127\.0\.0\.1:\d+)/`),
 	"--socketcand": regexp.MustCompile(`socketcand is listening.*"(127\.0\.0\.1:\d+)"`),
 }
 
 func onFreePorts(args arguments) arguments {
-	for flag := range announcements {
+	for flag := range addressPatterns {
 		if args.has(flag) {
 			args = args.with(flag, "127.0.0.1:0")
 		}
@@ -51,7 +51,7 @@ func (r *reader) addressOf(onPage string) string {
 }
 
 func (r *reader) start(args arguments) error {
-	if err := r.stopRivals(args); err != nil {
+	if err := r.stopConflicting(args); err != nil {
 		return err
 	}
 	log, err := os.CreateTemp(r.folder, "gateway")
@@ -73,7 +73,7 @@ func (r *reader) start(args arguments) error {
 		close(g.ended)
 	}()
 	r.printed = g.printed
-	if err := r.checkOutput([]string{signOfLife[args.subcommand()]}); err != nil {
+	if err := r.checkOutput([]string{readyLine[args.subcommand()]}); err != nil {
 		_ = g.stop() // err has its log
 		return err
 	}
@@ -83,8 +83,8 @@ func (r *reader) start(args arguments) error {
 
 func (g *gateway) findAddresses() error {
 	text, _ := g.printed()
-	for flag, announcement := range announcements {
-		if match := announcement.FindStringSubmatch(text); match != nil {
+	for flag, pattern := range addressPatterns {
+		if match := pattern.FindStringSubmatch(text); match != nil {
 			g.addresses[portOf(g.args.value(flag))] = match[1]
 		} else if g.args.has(flag) {
 			return fmt.Errorf("it does not say where %s listens:\n%s", flag, text)
@@ -93,16 +93,16 @@ func (g *gateway) findAddresses() error {
 	return nil
 }
 
-// stopRivals ends the gateways that a reader must have ended to start this one.
-func (r *reader) stopRivals(args arguments) (err error) {
+// stopConflicting stops the gateways that use the same port or state folder as args.
+func (r *reader) stopConflicting(args arguments) (err error) {
 	r.gateways = slices.DeleteFunc(r.gateways, func(g *gateway) bool {
-		isRival := slices.ContainsFunc([]string{"--http", "--socketcand", "--state-dir"}, func(flag string) bool {
+		conflicts := slices.ContainsFunc([]string{"--http", "--socketcand", "--state-dir"}, func(flag string) bool {
 			return args.value(flag) != "" && portOf(args.value(flag)) == portOf(g.args.value(flag))
 		})
-		if isRival {
+		if conflicts {
 			err = errors.Join(err, g.stop())
 		}
-		return isRival
+		return conflicts
 	})
 	return err
 }
@@ -122,7 +122,7 @@ func (g *gateway) stop() error {
 	if g.cmd.Process.Signal(os.Interrupt) != nil {
 		_ = g.cmd.Process.Kill() // Windows has no other way
 	}
-	defer time.AfterFunc(patience, func() { _ = g.cmd.Process.Kill() }).Stop()
+	defer time.AfterFunc(timeout, func() { _ = g.cmd.Process.Kill() }).Stop()
 	<-g.ended
 	if text, _ := g.printed(); early || !g.cmd.ProcessState.Success() && runtime.GOOS != "windows" {
 		return fmt.Errorf("lightgw %s did not run until Ctrl-C and stop cleanly: %v\n%s", strings.Join(g.args, " "), g.cmd.ProcessState, text)

@@ -14,8 +14,8 @@ import (
 	"time"
 )
 
-// patience is generous, since it runs out only when a test fails.
-const patience = 60 * time.Second
+// timeout is long, because it expires only when a test fails.
+const timeout = 60 * time.Second
 
 func (r *reader) lightgw(c command, status int) error {
 	args := c.arguments()
@@ -68,7 +68,7 @@ func (r *reader) process(ctx context.Context, args arguments) *exec.Cmd {
 }
 
 func (r *reader) execute(args arguments, status int) (stdout []byte, both string, err error) {
-	ctx, cancel := context.WithTimeout(r.t.Context(), patience)
+	ctx, cancel := context.WithTimeout(r.t.Context(), timeout)
 	defer cancel()
 	var stderr bytes.Buffer
 	cmd := r.process(ctx, args)
@@ -82,7 +82,7 @@ func (r *reader) execute(args arguments, status int) (stdout []byte, both string
 }
 
 func (r *reader) diag(args arguments, status int) error {
-	args = args.with("--socketcand", r.addressOf(args.value("--socketcand"))).with("--timeout", patience.String())
+	args = args.with("--socketcand", r.addressOf(args.value("--socketcand"))).with("--timeout", timeout.String())
 	if args.has("override") {
 		args = args.with("--for", "10ms")
 	}

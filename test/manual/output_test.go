@@ -13,7 +13,7 @@ func (r *reader) checkOutput(shown []string) error {
 	if r.printed == nil {
 		return errors.New("the command before this output was not run; mark it as text")
 	}
-	for deadline := time.Now().Add(patience); ; time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); ; time.Sleep(50 * time.Millisecond) {
 		printed, final := r.printed()
 		missing := firstMissing(shown, printed)
 		if missing == "" {

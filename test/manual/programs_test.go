@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// otherProgram acts out the few that later commands depend on. It starts none.
+// otherProgram emulates the few programs that later commands depend on. It starts none.
 func (r *reader) otherProgram(c command) error {
 	last := c.words[len(c.words)-1]
 	switch url := localURL.FindStringSubmatch(c.String()); {
@@ -51,7 +51,7 @@ func (r *reader) curl(url, json string) error {
 			return "", err
 		}
 		request.Header.Set("Content-Type", "application/json")
-		response, err := (&http.Client{Timeout: patience}).Do(request)
+		response, err := (&http.Client{Timeout: timeout}).Do(request)
 		if err != nil {
 			return "", err
 		}

@@ -33,7 +33,7 @@ func follow(t *testing.T, binary, path string) (findings []error) {
 	}
 	r := reader{t: t, binary: binary, folder: t.TempDir(), config: "configs/rear.yaml"}
 	text, err := os.ReadFile(path)
-	if err = errors.Join(err, r.furnish()); err != nil {
+	if err = errors.Join(err, r.copyExamples()); err != nil {
 		t.Fatal(err)
 	}
 	page := parsePage(string(text))
@@ -49,7 +49,7 @@ func follow(t *testing.T, binary, path string) (findings []error) {
 	return findings
 }
 
-func (r *reader) furnish() error {
+func (r *reader) copyExamples() error {
 	examples := os.DirFS(repository + "/configs")
 	return errors.Join(
 		os.CopyFS(r.path("configs"), examples),
@@ -82,7 +82,7 @@ var commandLine = regexp.MustCompile(`(?m)^\s*(?:\$ )?(?:sudo )?lightgw [a-z]+ .
 
 func (r *reader) block(b block) error {
 	for marker := range b.markers {
-		if !slices.Contains([]string{"text", "output", "exit", "file", "merge", "under", "with"}, marker) {
+		if !slices.Contains([]string{"text", "output", "exit", "file", "merge", "under", "with", "include"}, marker) {
 			return fmt.Errorf("unknown marker %q; see test/manual/doc.go", marker)
 		}
 	}
@@ -92,6 +92,8 @@ func (r *reader) block(b block) error {
 	switch {
 	case len(b.lines) == 0 && b.has("with") && len(b.markers) == 1:
 		return nil
+	case len(b.lines) == 0 && b.has("include") && len(b.markers) == 1:
+		return r.include(b.markers["include"])
 	case len(b.lines) == 0:
 		return errors.New("no block follows the marker")
 	case b.has("output"):
@@ -108,6 +110,20 @@ func (r *reader) block(b block) error {
 		return errors.New("what kind of block is this? Name its language, or put <!-- test: text --> before it; see test/manual/doc.go")
 	}
 	return checkIllustration(b)
+}
+
+// include runs the blocks of a file in testdata, as if they were on the page.
+func (r *reader) include(name string) error {
+	text, err := os.ReadFile(filepath.Join("testdata", name))
+	if err != nil {
+		return err
+	}
+	for _, b := range parsePage(string(text)).blocks {
+		if err := r.block(b); err != nil {
+			return fmt.Errorf("%s:%d: %w", name, b.line, err)
+		}
+	}
+	return nil
 }
 
 func checkIllustration(b block) error {

@@ -65,7 +65,7 @@ func asError(problems []textfile.Problem) (err error) {
 	return err
 }
 
-// tree is YAML as lightgw's own parser reads it, so a merge hides no mistake and mends none.
+// tree is YAML as lightgw's own parser reads it, so a merge neither hides nor corrects a mistake.
 type tree struct {
 	keys   []string
 	values map[string]*tree // of a mapping
