@@ -27,23 +27,20 @@ const (
 	extendedFD = 15
 )
 
-// ownerKind returns the kind of object that has the attribute, or "" for one to skip.
-func ownerKind(attribute string) string {
-	switch attribute {
-	case cycleTime, frameFormat, bitRateSwitch, longMessageName:
-		return "BO_"
-	case startValue, longSignalName:
-		return "SG_"
-	case longNodeName:
-		return "BU_"
-	}
-	return ""
+// attributeOwners has the kind of object that each of those attributes belongs to.
+var attributeOwners = map[string]string{
+	cycleTime: "BO_", frameFormat: "BO_", bitRateSwitch: "BO_", longMessageName: "BO_",
+	startValue: "SG_", longSignalName: "SG_",
+	longNodeName: "BU_",
 }
+
+// objectExamples shows how a statement names each kind of object.
+var objectExamples = map[string]string{"BO_": "BO_ 256", "SG_": "SG_ 256 Brake", "BU_": "BU_ BCM"}
 
 // attributeName reads the name, and skips the statement if the attribute is of no use.
 func (p *parser) attributeName() (name string, useful bool) {
 	before := p.scanner
-	if p.peek() != '"' && ownerKind(p.peekWord()) == "" {
+	if p.peek() != '"' && attributeOwners[p.peekWord()] == "" {
 		p.fail("the attribute's name in quotes")
 	}
 	name = p.attributeValue("the attribute's name")
@@ -53,7 +50,7 @@ func (p *parser) attributeName() (name string, useful bool) {
 		}
 		return "", false
 	}
-	useful = ownerKind(name) != ""
+	useful = attributeOwners[name] != ""
 	if !useful {
 		p.ignore()
 	}
@@ -118,7 +115,7 @@ func (p *parser) attribute() {
 	if !useful {
 		return
 	}
-	kind := ownerKind(name)
+	kind := attributeOwners[name]
 	if p.peekWord() != kind {
 		p.fail(kind)
 	}
@@ -126,7 +123,7 @@ func (p *parser) attribute() {
 	node := p.peekWord()
 	r := p.objectReference(name, kind)
 	value := p.attributeValue("the value")
-	broken := p.endStatement(r.String(), `BA_ "`+name+`" `+attributeExample(kind)+" VALUE;")
+	broken := p.endStatement(r.String(), `BA_ "`+name+`" `+objectExamples[kind]+" VALUE;")
 	switch {
 	case name == cycleTime:
 		p.details = append(p.details, func() { p.setCycle(r, value, broken) })
@@ -138,16 +135,6 @@ func (p *parser) attribute() {
 	default:
 		p.details = append(p.details, func() { p.setAttribute(r, value) })
 	}
-}
-
-func attributeExample(kind string) string {
-	switch kind {
-	case "BO_":
-		return "BO_ 256"
-	case "SG_":
-		return "SG_ 256 Brake"
-	}
-	return "BU_ BCM"
 }
 
 // rename gives a long name. Other statements may then use either.

@@ -56,10 +56,9 @@ func parse(file, source string) (*Database, error) {
 	}
 	p.checkCodePage()
 	for _, pass := range []func(){p.indexMessages, p.resolveLayouts, p.resolveDetails} {
-		if err := p.checkLimits(); err != nil {
-			return nil, err
+		if p.checkLimits() == nil { // database reports the error
+			pass()
 		}
-		pass()
 	}
 	return p.database()
 }

@@ -13,11 +13,6 @@ type reference struct {
 	signal  string
 }
 
-func (p *parser) messageReference(keyword string) reference {
-	id := read(&p.scanner, "a message id", parseID)
-	return reference{at: p.at, keyword: keyword, id: id, hasID: p.syntaxError == nil}
-}
-
 func (p *parser) signalReference(keyword string) reference {
 	id, hasID, name := p.idAndName("the signal's name")
 	return reference{at: p.at, keyword: keyword, id: id, hasID: hasID, signal: name}
@@ -65,7 +60,8 @@ func (p *parser) objectKind() string {
 func (p *parser) objectReference(keyword, kind string) reference {
 	switch kind {
 	case "BO_":
-		return p.messageReference(keyword)
+		id := read(&p.scanner, "a message id", parseID)
+		return reference{at: p.at, keyword: keyword, id: id, hasID: p.syntaxError == nil}
 	case "SG_":
 		return p.signalReference(keyword)
 	case "BU_", "EV_":

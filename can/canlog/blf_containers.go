@@ -27,6 +27,8 @@ const (
 
 var le = binary.LittleEndian
 
+var errLargeContainer = fmt.Errorf("a BLF container is larger than the limit of %d MiB; export the log again", maxContainerBytes>>20)
+
 type objectHeader struct {
 	headerBytes int
 	size        int64
@@ -106,7 +108,7 @@ func (c *containerReader) load() error {
 	case err != nil:
 		return err
 	case header.size > maxContainerBytes:
-		return containerTooLarge()
+		return errLargeContainer
 	case header.kind != containerObject:
 		return c.copy(header.size)
 	case header.size < containerHeaderBytes:
@@ -118,7 +120,7 @@ func (c *containerReader) load() error {
 	}
 	switch method := le.Uint16(head[16:]); {
 	case le.Uint32(head[24:]) > maxContainerBytes:
-		return containerTooLarge()
+		return errLargeContainer
 	case method == uncompressed:
 		return c.copy(header.size - containerHeaderBytes)
 	case method == zlibCompressed:
@@ -126,10 +128,6 @@ func (c *containerReader) load() error {
 	default:
 		return damagedBLF(fmt.Sprintf("a container has the unknown compression method %d", method))
 	}
-}
-
-func containerTooLarge() error {
-	return fmt.Errorf("a BLF container is larger than the limit of %d MiB; export the log again", maxContainerBytes>>20)
 }
 
 func (c *containerReader) copy(size int64) error {
@@ -145,7 +143,7 @@ func (c *containerReader) inflate(size int64) error {
 	}
 	switch {
 	case c.contents.Len() > maxContainerBytes:
-		return containerTooLarge()
+		return errLargeContainer
 	case err == nil:
 		return discard(c.file, packed.N)
 	case errors.Is(err, io.ErrUnexpectedEOF) && packed.N > 0:

@@ -221,10 +221,8 @@ func (p *csvParser) chooseUnit(first []byte) {
 }
 
 func fractionOf(decimal []byte) []byte {
-	for i, char := range decimal {
-		if char == '.' || char == ',' {
-			return decimal[i+1:]
-		}
+	if point := bytes.IndexAny(decimal, ".,"); point >= 0 {
+		return decimal[point+1:]
 	}
 	return nil
 }

@@ -36,20 +36,16 @@ func sampleTrend(lines *lineReader, stampOf func(words) (time.Duration, bool)) (
 			continue
 		}
 		if started {
-			t.count(stamp - previous)
+			t.steps++
+			if stamp > previous {
+				t.rises++
+			} else if stamp < previous {
+				t.falls++
+			}
 		}
 		previous, started = stamp, true
 	}
 	return t
-}
-
-func (t *trend) count(step time.Duration) {
-	t.steps++
-	if step > 0 {
-		t.rises++
-	} else if step < 0 {
-		t.falls++
-	}
 }
 
 // fallsOften reports that the stamps fall too often to be those of a clock.

@@ -12,7 +12,6 @@ type Reader struct {
 	candump *candumpParser // if that is the format
 	format  string
 	state   state
-	strict  bool
 	err     error // what ended the log
 }
 
@@ -35,9 +34,7 @@ const (
 
 // NewReader returns a Reader of r. It reads nothing until the first Read.
 func NewReader(r io.Reader, opts Options) *Reader {
-	reader := &Reader{input: r, strict: opts.Notify == nil}
-	reader.state.notify = opts.Notify
-	return reader
+	return &Reader{input: r, state: state{notify: opts.Notify, channels: map[string]string{}}}
 }
 
 // Format returns "candump", "ASC", "BLF", "TRC" or "CSV", or "" before Read has found out.
@@ -83,7 +80,7 @@ func (r *Reader) skip(found entry, err error) error {
 	switch {
 	case !ok:
 		r.err = err
-	case r.strict:
+	case r.state.notify == nil:
 		return notice
 	default:
 		r.state.notify(notice)

@@ -29,9 +29,6 @@ func (s *state) channel(name []byte) string {
 	known, ok := s.channels[string(name)]
 	if !ok {
 		known = string(name)
-		if s.channels == nil {
-			s.channels = map[string]string{}
-		}
 		if len(s.channels) < remembered && len(known) <= longestRemembered {
 			s.channels[known] = known
 		}

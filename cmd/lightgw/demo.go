@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/bench/logfile"
 	"github.com/lightgw/lightgw/internal/bench/replay"
 	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
@@ -40,10 +41,14 @@ func demoCommand() *cobra.Command {
 			return onlyFlags(cmd, args)
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if address != "" {
-				return liveDemo(cmd, address)
+			cfg, problems := configfile.LoadFS(configs.Files, demoConfig)
+			if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
+				return failure(err)
 			}
-			return demo(cmd, &results)
+			if address != "" {
+				return liveDemo(cmd, cfg, address)
+			}
+			return demo(cmd, cfg, &results)
 		},
 	}
 	results.addTo(cmd)
@@ -52,11 +57,7 @@ func demoCommand() *cobra.Command {
 	return cmd
 }
 
-func demo(cmd *cobra.Command, results *resultFlags) error {
-	cfg, problems := configfile.LoadFS(configs.Files, demoConfig)
-	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
-		return failure(err)
-	}
+func demo(cmd *cobra.Command, cfg *config.Config, results *resultFlags) error {
 	faults, problems := scenario.LoadFS(configs.Files, demoScenario, cfg)
 	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
 		return failure(err)

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/lightgw/lightgw/configs"
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/daemon/live"
@@ -20,7 +20,7 @@ import (
 const anyFreePort = "127.0.0.1:0"
 
 // liveDemo is run --sim --interface virtual --http, on the built-in example.
-func liveDemo(cmd *cobra.Command, address string) error {
+func liveDemo(cmd *cobra.Command, cfg *config.Config, address string) error {
 	for _, flag := range resultFlagNames {
 		if cmd.Flags().Changed(flag) {
 			return fmt.Errorf("--%s tells of the built-in drive, which --http does not play; leave one of them out", flag)
@@ -32,10 +32,6 @@ func liveDemo(cmd *cobra.Command, address string) error {
 	}}
 	if err := completeAddress("http", &options.HTTP, httpPort); err != nil {
 		return err
-	}
-	cfg, problems := configfile.LoadFS(configs.Files, demoConfig)
-	if err := printProblems(cmd.ErrOrStderr(), problems); err != nil {
-		return failure(err)
 	}
 	cfg.Interface = daemon.VirtualInterface
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -33,9 +34,7 @@ func addBuiltInCommands(root *cobra.Command) {
 		"lightgw completion powershell": "  lightgw completion powershell | Out-String | Invoke-Expression",
 	}
 	for _, cmd := range allCommands(root) {
-		if example, found := examples[cmd.CommandPath()]; found {
-			cmd.Example = example
-		}
+		cmd.Example = cmp.Or(examples[cmd.CommandPath()], cmd.Example)
 	}
 }
 

@@ -59,13 +59,9 @@ func Start(t testing.TB, spec sim.Spec, wiring Wiring) *Player {
 	p.began = time.Now()
 	p.record()
 	p.Do(func(*sim.Board) {}) // a chip may pull ERR low from the start
-	t.Cleanup(p.stop)
+	t.Cleanup(func() { p.Do(func(*sim.Board) { p.stopped = true }) })
 	p.wires.Serve(p.answer)
 	return p
-}
-
-func (p *Player) stop() {
-	p.Do(func(*sim.Board) { p.stopped = true })
 }
 
 // record keeps the history of every output that the spec gives a forward voltage.

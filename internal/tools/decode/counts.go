@@ -22,21 +22,16 @@ type frameCounts struct {
 
 	known, unknown, remote, shortFrames int
 
-	unknownIDs    []address // one more than are named, if there are more
+	unknownIDs    []can.ID // one more than are named, if there are more
 	shortMessages []*dbc.Message
-}
-
-type address struct {
-	id       uint32
-	extended bool
 }
 
 func (c *frameCounts) decodable(frame *can.Frame, message *dbc.Message) bool {
 	switch {
 	case message == nil:
 		c.unknown++
-		if a := (address{frame.ID, frame.Extended}); len(c.unknownIDs) <= namedUnknownIDs && !slices.Contains(c.unknownIDs, a) {
-			c.unknownIDs = append(c.unknownIDs, a)
+		if id := (can.ID{ID: frame.ID, Extended: frame.Extended}); len(c.unknownIDs) <= namedUnknownIDs && !slices.Contains(c.unknownIDs, id) {
+			c.unknownIDs = append(c.unknownIDs, id)
 		}
 		return false
 	case frame.Remote:
@@ -75,8 +70,8 @@ func (c *frameCounts) summarise() {
 
 func (c *frameCounts) listUnknown() string {
 	var ids []string
-	for _, a := range c.unknownIDs {
-		ids = append(ids, "0x"+idText(a.id, a.extended))
+	for _, id := range c.unknownIDs {
+		ids = append(ids, "0x"+idText(id.ID, id.Extended))
 	}
 	if len(ids) > namedUnknownIDs {
 		ids[namedUnknownIDs] = "..."

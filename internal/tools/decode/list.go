@@ -12,43 +12,38 @@ import (
 
 // List prints the database's messages and their signals.
 func List(w io.Writer, db *dbc.Database, opts Options) error {
-	output := bufio.NewWriter(w)
+	output := bufio.NewWriter(w) // Flush repeats any failure to write
 	list := listText
 	if opts.JSON {
 		list = listJSON
 	}
 	for _, message := range db.Messages {
 		if signals, ok := opts.Filter.pick(message); ok {
-			if err := list(output, message, signals); err != nil {
-				return outputError(err)
-			}
+			list(output, message, signals)
 		}
 	}
 	return outputError(output.Flush())
 }
 
-func listText(w io.Writer, m *dbc.Message, signals []*dbc.Signal) error {
+func listText(w *bufio.Writer, m *dbc.Message, signals []*dbc.Signal) {
 	const widestAligned = 48
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s  0x%s  %s\n", oneLine(m.Name), idText(m.ID, m.Extended), describeMessage(m))
-	writeDetail(&text, "  // ", m.Comment)
+	fmt.Fprintf(w, "%s  0x%s  %s\n", oneLine(m.Name), idText(m.ID, m.Extended), describeMessage(m))
+	writeDetail(w, "  // ", m.Comment)
 	width := 0
 	for _, s := range signals {
 		width = max(width, min(len(s.Name), widestAligned))
 	}
 	for _, s := range signals {
-		fmt.Fprintf(&text, "  %-*s  %s\n", width, oneLine(s.Name), describeSignal(s))
-		writeDetail(&text, "      ", describeValues(s))
-		writeDetail(&text, "      // ", s.Comment)
+		fmt.Fprintf(w, "  %-*s  %s\n", width, oneLine(s.Name), describeSignal(s))
+		writeDetail(w, "      ", describeValues(s))
+		writeDetail(w, "      // ", s.Comment)
 	}
-	_, err := io.WriteString(w, text.String())
-	return err
 }
 
-func writeDetail(text *strings.Builder, prefix, detail string) {
+func writeDetail(w *bufio.Writer, prefix, detail string) {
 	detail = oneLine(detail)
 	if detail != "" {
-		text.WriteString(prefix + detail + "\n")
+		fmt.Fprintln(w, prefix+detail)
 	}
 }
 

@@ -1,8 +1,8 @@
 package decode
 
 import (
+	"bufio"
 	"encoding/json"
-	"io"
 
 	"github.com/lightgw/lightgw/dbc"
 )
@@ -54,7 +54,7 @@ func (n number) MarshalJSON() ([]byte, error) {
 	return appendFloat(nil, float64(n)), nil
 }
 
-func listJSON(w io.Writer, m *dbc.Message, signals []*dbc.Signal) error {
+func listJSON(w *bufio.Writer, m *dbc.Message, signals []*dbc.Signal) {
 	listed := listedMessage{
 		ID: m.ID, Message: m.Name, Extended: m.Extended, FD: m.FD, Length: m.Length, Cycle: m.Cycle.Seconds(),
 		Sender: m.Sender, Comment: m.Comment, File: m.File, Line: m.Line, Signals: []listedSignal{},
@@ -64,7 +64,7 @@ func listJSON(w io.Writer, m *dbc.Message, signals []*dbc.Signal) error {
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(listed)
+	_ = encoder.Encode(listed) // only the write can fail
 }
 
 func listSignal(s *dbc.Signal) listedSignal {
