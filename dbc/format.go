@@ -51,8 +51,6 @@ func formatFloat(x float64) string {
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
 
-func formatBound(x float64) string { return formatFloat(nearestFinite(x)) }
-
 func (s *Signal) formatRaw(raw int64) string {
 	if s.Signed || s.Float {
 		return strconv.FormatInt(raw, 10)

@@ -221,7 +221,7 @@ func (w *writer) signalLine(s *Signal, name string, isMultiplexer bool) {
 	}
 	fmt.Fprintf(&w.definitions, " SG_ %s : %d|%d@%c%c (%s,%s) [%s|%s] %s %s\n",
 		strings.TrimSpace(name+" "+marker), s.Start, s.Bits, order, sign, formatFloat(s.Factor), formatFloat(s.Offset),
-		formatBound(s.Min), formatBound(s.Max), quote(s.Unit), noNode)
+		formatFloat(nearestFinite(s.Min)), formatFloat(nearestFinite(s.Max)), quote(s.Unit), noNode)
 }
 
 func (w *writer) signalDetails(s *Signal, reference string) {

@@ -5,6 +5,7 @@ package mutant
 import (
 	"fmt"
 	"os"
+	"runtime/metrics"
 	"strconv"
 	"strings"
 	"sync/atomic"
@@ -80,3 +81,20 @@ func Is(id int) bool { return id == active }
 
 // Decides returns an operand of && or ||. Dropping that matters only where it is not neutral.
 func Decides(id int, operand, neutral bool) bool { return pick(id, operand, neutral) }
+
+const (
+	maxBytes = 1 << 30
+	maxWait  = 2 * time.Minute // for a mutant that blocks; far more than a loaded machine needs
+)
+
+// watch ends a process that runs away. Each watches itself, so that none outlives the test that started it.
+func watch(maxCPU time.Duration) {
+	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
+	for start := time.Now(); ; {
+		time.Sleep(50 * time.Millisecond)
+		metrics.Read(memory)
+		if cpuTime() > maxCPU || memory[0].Value.Uint64() > maxBytes || time.Since(start) > maxWait {
+			os.Exit(99)
+		}
+	}
+}
