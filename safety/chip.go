@@ -29,6 +29,15 @@ type ChipFaults struct {
 	NoAnswer, OpenSomewhere                                                   bool
 }
 
+// Has reports whether the chip as a whole has a kind of fault. Those of its outputs and inputs do not count.
+func (f *ChipFaults) Has(kind FaultKind) bool {
+	flags := [...]bool{
+		Open: f.OpenSomewhere, WeakSupply: f.WeakSupply, ReferenceResistor: f.ReferenceResistor, HeatWarning: f.HeatWarning,
+		HeatShutdown: f.HeatShutdown, Reset: f.Reset, Register: f.Register, NoAnswer: f.NoAnswer,
+	}
+	return int(kind) < len(flags) && flags[kind]
+}
+
 // ChipMonitor confirms and heals one chip's faults from its driver's reports.
 // The zero value is ready to use.
 type ChipMonitor struct {

@@ -13,81 +13,140 @@ package safety
 import (
 	"slices"
 	"strconv"
+
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // FaultKind is the cause of a fault. Its number is sent in fault frames and never changes.
 type FaultKind uint8
 
-// The kinds of fault.
+// The kinds of fault. Add a new one at the end, and give it a row in faultTable.
 const (
-	NoFault FaultKind = 0
-
-	// Of one output. Open is also of a chip whose flag names none.
-	Open        FaultKind = 1
-	Short       FaultKind = 2
-	GroundShort FaultKind = 3
-
-	// Of a chip.
-	WeakSupply        FaultKind = 4
-	ReferenceResistor FaultKind = 5
-	PWMMissing        FaultKind = 6 // of one of its PWM inputs
-	HeatWarning       FaultKind = 7
-	HeatShutdown      FaultKind = 8
-	Reset             FaultKind = 9
-	Register          FaultKind = 10
-
-	// Of a bus or a PWM line.
-	ChainBroken   FaultKind = 11
-	ChainMismatch FaultKind = 12
-	BusError      FaultKind = 13
-	PWMError      FaultKind = 14
-
-	// Of a received message.
-	Timeout  FaultKind = 15
-	Checksum FaultKind = 16
-	Counter  FaultKind = 17
-	Length   FaultKind = 18
-
-	// Of the CAN interface.
-	CANDown FaultKind = 19
-	BusOff  FaultKind = 20
-
-	// Of a chip with an address.
-	NoAnswer FaultKind = 21
-
-	// Of a received message, one of whose signals has an invalid value.
-	Invalid FaultKind = 22
+	NoFault FaultKind = iota
+	Open
+	Short
+	GroundShort
+	WeakSupply
+	ReferenceResistor
+	PWMMissing
+	HeatWarning
+	HeatShutdown
+	Reset
+	Register
+	ChainBroken
+	ChainMismatch
+	BusError
+	PWMError
+	Timeout
+	Checksum
+	Counter
+	Length
+	CANDown
+	BusOff
+	NoAnswer
+	Invalid
 )
 
-var faultNames = [...]string{
-	NoFault: "none",
-	Open:    "open", Short: "short", GroundShort: "ground_short",
-	WeakSupply: "weak_supply", ReferenceResistor: "rext", PWMMissing: "pwm_missing",
-	HeatWarning: "heat_warning", HeatShutdown: "heat_shutdown", Reset: "reset", Register: "register",
-	ChainBroken: "chain_broken", ChainMismatch: "chain_mismatch", BusError: "bus_error", PWMError: "pwm_error",
-	Timeout: "timeout", Checksum: "checksum", Counter: "counter", Length: "length",
-	CANDown: "can_down", BusOff: "bus_off", NoAnswer: "no_answer", Invalid: "invalid",
+// Scope is the kind of thing that has a fault.
+type Scope uint8
+
+// The scopes.
+const (
+	OfGateway Scope = iota // its CAN interface
+	OfLamp                 // one of its outputs
+	OfChip
+	OfBus
+	OfLine
+	OfMessage
+)
+
+func (s Scope) String() string {
+	return [...]string{"gateway", "lamp", "chip", "bus", "PWM line", "message"}[s]
+}
+
+// FaultSpec describes a kind of fault in one scope.
+type FaultSpec struct {
+	Kind  FaultKind
+	Name  string // in logs, metrics and scenarios
+	Scope Scope
+	Type  byte           // the DTC's third byte; unique within the scope
+	Text  string         // of the DTC
+	Test  lighting.Tests // the driver's test that finds it, for a lamp or a chip
+	Needs string         // how to configure it, if it is not always detected
+}
+
+// faultTable is the source of fault frames, DTCs, metrics and what scenarios may expect.
+// A chip's faults are reported in this order.
+var faultTable = []FaultSpec{
+	{Open, "open", OfLamp, 0x13, "open circuit", lighting.TestOpen, ""},
+	{Short, "short", OfLamp, 0x12, "shorted LED", lighting.TestShort, ""},
+	{GroundShort, "ground_short", OfLamp, 0x11, "short to ground", lighting.TestGroundShort, ""},
+
+	{WeakSupply, "weak_supply", OfChip, 0x16, "LED supply too low", lighting.TestWeakSupply, ""},
+	{ReferenceResistor, "rext", OfChip, 0x1E, "reference resistor out of range", lighting.TestReferenceResistor, ""},
+	{HeatWarning, "heat_warning", OfChip, 0x98, "too hot", lighting.TestHeatWarning, ""},
+	{HeatShutdown, "heat_shutdown", OfChip, 0x4B, "shut down by heat", lighting.TestHeatShutdown, ""},
+	{Reset, "reset", OfChip, 0x49, "unexpected reset", lighting.TestReset, ""},
+	{Register, "register", OfChip, 0x44, "corrupted register", lighting.TestRepaired, ""},
+	{NoAnswer, "no_answer", OfChip, 0x87, "no answer", lighting.TestAnswer, ""},
+	{Open, "open", OfChip, 0x13, "open circuit at one of its outputs", lighting.TestOpenSomewhere, ""},
+	{PWMMissing, "pwm_missing", OfChip, 0x31, "no signal on a PWM input", lighting.TestPWMMissing, ""},
+
+	{ChainBroken, "chain_broken", OfBus, 0x31, "no answer from the chain", 0, ""},
+	{ChainMismatch, "chain_mismatch", OfBus, 0x4A, "other chips than configured", 0, ""},
+	{BusError, "bus_error", OfBus, 0x04, "transfers fail", 0, ""},
+
+	{PWMError, "pwm_error", OfLine, 0x04, "cannot be set", 0, "wire a PWM line to a chip"},
+
+	{Timeout, "timeout", OfMessage, 0x87, "missing", 0, "give the message a timeout"},
+	{Checksum, "checksum", OfMessage, 0x83, "wrong checksum", 0, "give the message e2e"},
+	{Counter, "counter", OfMessage, 0x82, "wrong counter", 0, "give the message e2e with a counter"},
+	{Length, "length", OfMessage, 0x81, "too short", 0, "read a signal of the message"},
+	{Invalid, "invalid", OfMessage, 0x86, "invalid signal", 0, "list a signal's invalid values under can.signals"},
+
+	{CANDown, "can_down", OfGateway, 0x31, "CAN interface down", 0, ""},
+	{BusOff, "bus_off", OfGateway, 0x88, "bus off", 0, ""},
+}
+
+// FaultSpecs returns a row for each kind of fault and each scope that it has.
+func FaultSpecs() []FaultSpec { return slices.Clone(faultTable) }
+
+// Spec returns the kind's first row, or the zero value for an unknown kind.
+func (k FaultKind) Spec() FaultSpec {
+	for _, spec := range faultTable {
+		if spec.Kind == k {
+			return spec
+		}
+	}
+	return FaultSpec{}
 }
 
 // String returns the name that logs, events and scenarios use.
 func (k FaultKind) String() string {
-	if int(k) >= len(faultNames) {
-		return "fault_" + strconv.Itoa(int(k))
+	if k == NoFault {
+		return "none"
 	}
-	return faultNames[k]
+	if name := k.Spec().Name; name != "" {
+		return name
+	}
+	return "fault_" + strconv.Itoa(int(k))
 }
 
 // FaultKinds lists every kind but NoFault, by number.
-func FaultKinds() []FaultKind {
-	kinds := make([]FaultKind, len(faultNames)-1)
-	for i := range kinds {
-		kinds[i] = FaultKind(i + 1)
+func FaultKinds() (kinds []FaultKind) {
+	for _, spec := range faultTable {
+		kinds = append(kinds, spec.Kind)
 	}
-	return kinds
+	slices.Sort(kinds)
+	return slices.Compact(kinds)
 }
 
 // ParseFaultKind returns the kind with the given name.
 func ParseFaultKind(name string) (FaultKind, bool) {
-	i := slices.Index(faultNames[:], name)
-	return FaultKind(max(i, 0)), i > 0
+	for _, spec := range faultTable {
+		if spec.Name == name {
+			return spec.Kind, true
+		}
+	}
+	return NoFault, false
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -42,26 +43,22 @@ func (c *Chip) options() (selected lighting.Options) {
 	return selected
 }
 
-var chipTests = map[safety.FaultKind]lighting.Tests{
-	safety.Open: lighting.TestOpenSomewhere, safety.NoAnswer: lighting.TestAnswer, safety.PWMMissing: lighting.TestPWMMissing,
-	safety.WeakSupply: lighting.TestWeakSupply, safety.ReferenceResistor: lighting.TestReferenceResistor, safety.HeatWarning: lighting.TestHeatWarning,
-	safety.HeatShutdown: lighting.TestHeatShutdown, safety.Reset: lighting.TestReset, safety.Register: lighting.TestRepaired,
-}
+var faultSpecs = safety.FaultSpecs()
 
-var outputTests = map[safety.FaultKind]lighting.Tests{safety.Open: lighting.TestOpen, safety.Short: lighting.TestShort, safety.GroundShort: lighting.TestGroundShort}
+func (c *Chip) detects(kind safety.FaultKind, scope safety.Scope) bool {
+	return slices.ContainsFunc(faultSpecs, func(f safety.FaultSpec) bool { return f.Kind == kind && f.Scope == scope && c.Part.Detects&f.Test != 0 })
+}
 
 // Finds reports whether a kind of fault can be reported for the chip as a whole.
 func (c *Chip) Finds(kind safety.FaultKind) bool {
 	if c.ErrorPinOnly {
 		return kind == safety.Open
 	}
-	return !c.WriteOnly && c.Part.Detects&chipTests[kind] != 0 && (kind != safety.PWMMissing || len(c.Lines) > 0)
+	return !c.WriteOnly && c.detects(kind, safety.OfChip) && (kind != safety.PWMMissing || len(c.Lines) > 0)
 }
 
 // FindsAtOutputs reports whether a kind of fault can be reported for the chip's single outputs.
-func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool {
-	return c.Part.Detects&outputTests[kind] != 0
-}
+func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool { return c.detects(kind, safety.OfLamp) }
 
 // DarkWithoutReference is a SHIM: use Part.DarkWithoutReference.
 func (c *Chip) DarkWithoutReference() bool { return c.Part.DarkWithoutReference }

@@ -8,48 +8,75 @@ import (
 // FaultKind is something that can go wrong, named as in a scenario.
 type FaultKind string
 
-// Faults of an output.
+// The kinds. Each has a row in faultTable.
 const (
 	Open        FaultKind = "open"
 	Short       FaultKind = "short" // across the LED
 	GroundShort FaultKind = "ground_short"
-)
-
-// Faults of a chip.
-const (
 	WeakSupply  FaultKind = "weak_supply" // the LED supply sags to Value volts
 	RExt        FaultKind = "rext"        // the reference resistor is open
 	Overheat    FaultKind = "overheat"    // the die is at Value °C; see Fault.Rate
-	Reset       FaultKind = "reset"       // one shot: the logic supply dips
+	Reset       FaultKind = "reset"       // the logic supply dips
 	PowerLoss   FaultKind = "power_loss"
 	ChainBroken FaultKind = "chain_broken" // the wire after the chip is cut and reads low
-	Register    FaultKind = "register"     // one shot: a seeded bit flips, locked or not
+	Register    FaultKind = "register"     // a seeded bit flips, locked or not
+	PWMMissing  FaultKind = "pwm_missing"  // stuck high, which is inactive
+	PWMStuckOn  FaultKind = "pwm_stuck_on" // stuck low
+	Noise       FaultKind = "noise"        // Value is the bit error rate on each data wire
+	BusError    FaultKind = "bus_error"    // transfers fail with ErrBus
+	BusHang     FaultKind = "bus_hang"     // transfers do not return; see Board.Hung
 )
 
-// Faults of a PWM line, or of one chip's input.
-const (
-	PWMMissing FaultKind = "pwm_missing"  // stuck high, which is inactive
-	PWMStuckOn FaultKind = "pwm_stuck_on" // stuck low
-)
-
-// Faults of a bus.
-const (
-	Noise    FaultKind = "noise"     // Value is the bit error rate on each data wire
-	BusError FaultKind = "bus_error" // transfers fail with ErrBus
-	BusHang  FaultKind = "bus_hang"  // transfers do not return; see Board.Hung
-)
-
-// FaultKinds lists every kind.
-func FaultKinds() []FaultKind {
-	return []FaultKind{
-		Open, Short, GroundShort,
-		WeakSupply, RExt, Overheat, Reset, PowerLoss, ChainBroken, Register,
-		PWMMissing, PWMStuckOn,
-		Noise, BusError, BusHang,
-	}
+type faultSpec struct {
+	kind           FaultKind
+	scope          Scope
+	category, text string // see Describe
+	value          valueSpec
 }
 
-// Scope is what a kind of fault strikes, and so which fields of a Fault count.
+// valueSpec is zero for a kind that takes no Value.
+type valueSpec struct {
+	usual, low, high float64
+	unit             string
+}
+
+// faultTable is the source of what scenarios, the live view and reports know of injected faults.
+var faultTable = []faultSpec{
+	{Open, OfOutput, "failed LED", "The LED on %s is open.", valueSpec{}},
+	{Short, OfOutput, "failed LED", "The LED on %s is shorted.", valueSpec{}},
+	{GroundShort, OfOutput, "failed LED", "Output %s is shorted to ground.", valueSpec{}},
+	{WeakSupply, OfChip, "supply", "The LED supply of chip %s has sagged.", valueSpec{2, 0, 40, "V"}}, // too little for a red LED
+	{RExt, OfChip, "chip fault", "The reference resistor of chip %s is open.", valueSpec{}},
+	{Overheat, OfChip, "heat", "Chip %s is heated from outside.", valueSpec{140, -60, 300, "°C"}}, // between warning and shutdown
+	{Reset, OfChip, "chip reset", "Chip %s has reset, which turns its outputs off.", valueSpec{}},
+	{PowerLoss, OfChip, "supply", "Chip %s has no power.", valueSpec{}},
+	{ChainBroken, OfChip, "wiring", "The chain is cut after chip %s.", valueSpec{}},
+	{Register, OfChip, "chip fault", "A bit has flipped in a register of chip %s.", valueSpec{}},
+	{PWMMissing, OfPWM, "wiring", "The PWM signal %s is stuck inactive.", valueSpec{}},
+	{PWMStuckOn, OfPWM, "wiring", "The PWM signal %s is stuck active.", valueSpec{}},
+	{Noise, OfBus, "wiring", "Bits flip on %s.", valueSpec{0.001, 0, 1, "errors per bit"}},
+	{BusError, OfBus, "wiring", "Transfers fail on %s.", valueSpec{}},
+	{BusHang, OfBus, "wiring", "A transfer hangs on %s.", valueSpec{}},
+}
+
+// FaultKinds lists every kind.
+func FaultKinds() (kinds []FaultKind) {
+	for _, spec := range faultTable {
+		kinds = append(kinds, spec.kind)
+	}
+	return kinds
+}
+
+func (k FaultKind) spec() faultSpec {
+	for _, spec := range faultTable {
+		if spec.kind == k {
+			return spec
+		}
+	}
+	return faultSpec{scope: OfChip}
+}
+
+// Scope is what a kind of fault applies to, and so which fields of a Fault count.
 type Scope int
 
 // The scopes.
@@ -77,49 +104,27 @@ type Fault struct {
 
 func (k FaultKind) String() string { return string(k) }
 
-// Scope returns what the kind strikes.
-func (k FaultKind) Scope() Scope {
-	switch k {
-	case Open, Short, GroundShort:
-		return OfOutput
-	case PWMMissing, PWMStuckOn:
-		return OfPWM
-	case Noise, BusError, BusHang:
-		return OfBus
-	default:
-		return OfChip
-	}
-}
+// Scope returns what the kind applies to.
+func (k FaultKind) Scope() Scope { return k.spec().scope }
 
 // OneShot reports whether the fault is over as soon as it is injected.
 func (k FaultKind) OneShot() bool { return k == Reset || k == Register }
 
 // DefaultValue returns the Value that ParseFault gives, or 0 if the kind takes none.
-func (k FaultKind) DefaultValue() float64 {
-	switch k {
-	case WeakSupply:
-		return 2 // too little for a red LED, so that lit outputs also read as open
-	case Overheat:
-		return 140 // above the chain chips' warnings and below their shutdowns
-	case Noise:
-		return 0.001
-	default:
-		return 0
-	}
-}
+func (k FaultKind) DefaultValue() float64 { return k.spec().value.usual }
+
+// Unit returns that of the kind's Value.
+func (k FaultKind) Unit() string { return k.spec().value.unit }
 
 // ValueRange returns the Values that a user may give, if the kind takes one.
 func (k FaultKind) ValueRange() (low, high float64, takesValue bool) {
-	switch k {
-	case WeakSupply:
-		return 0, 40, true
-	case Overheat:
-		return -60, 300, true
-	case Noise:
-		return 0, 1, true
-	default:
-		return 0, 0, false
-	}
+	value := k.spec().value
+	return value.low, value.high, value != valueSpec{}
+}
+
+// Describe returns a word or two and a sentence about the fault, for a report.
+func (k FaultKind) Describe(target string) (category, text string) {
+	return k.spec().category, fmt.Sprintf(k.spec().text, target)
 }
 
 // Check refuses a Value or Rate that makes no sense for the kind.

@@ -217,15 +217,15 @@ func (x *explainer) reported(at time.Duration, f fault.Fault, active bool, revis
 	}
 	x.eachLamp(func(o config.Output) bool { return o.Chip == f.Chip }, func(lamp int, l *lampStory) {
 		chip := x.cfg.Chips[f.Chip].Name
-		happened := cause{effect.kind, fmt.Sprintf(effect.happened, chip)}
+		happened := cause{effect.Kind, fmt.Sprintf(effect.Text, chip)}
 		if l.guessed && at-l.changedAt <= longestDelay && active {
 			l.guessed = false
 			revise(lamp, x.number(l.reason(happened)))
 		}
-		if effect.mended == "" {
+		if effect.recovery == "" {
 			l.set(condition{happened, name, true}, active)
 		} else if active {
-			l.tell(at, cause{effect.kind, fmt.Sprintf(effect.mended, chip)})
+			l.tell(at, cause{effect.Kind, fmt.Sprintf(effect.recovery, chip)})
 		}
 	})
 }

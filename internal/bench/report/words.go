@@ -99,43 +99,22 @@ func describeAllOff(fault string, active bool) cause {
 	return cause{"failed LED", "The fault " + fault + " has healed, so the lamp may light again."}
 }
 
-var injections = map[sim.FaultKind]cause{
-	sim.Open:        {"failed LED", "The LED on %s is open."},
-	sim.Short:       {"failed LED", "The LED on %s is shorted."},
-	sim.GroundShort: {"failed LED", "Output %s is shorted to ground."},
-	sim.WeakSupply:  {"supply", "The LED supply of chip %s has sagged."},
-	sim.PowerLoss:   {"supply", "Chip %s has no power."},
-	sim.RExt:        {"chip fault", "The reference resistor of chip %s is open."},
-	sim.Register:    {"chip fault", "A bit has flipped in a register of chip %s."},
-	sim.Overheat:    {"heat", "Chip %s is heated from outside."},
-	sim.Reset:       {"chip reset", "Chip %s has reset, which turns its outputs off."},
-	sim.ChainBroken: {"wiring", "The chain is cut after chip %s."},
-	sim.PWMMissing:  {"wiring", "The PWM signal %s is stuck inactive."},
-	sim.PWMStuckOn:  {"wiring", "The PWM signal %s is stuck active."},
-	sim.Noise:       {"wiring", "Bits flip on %s."},
-	sim.BusHang:     {"wiring", "A transfer hangs on %s."},
-	sim.BusError:    {"wiring", "Transfers fail on %s."},
-}
-
 func describeInjection(kind sim.FaultKind, target string, active bool) cause {
-	c, known := injections[kind]
-	switch {
-	case !active:
+	if !active {
 		return cause{"mended", fmt.Sprintf("The scenario has removed %v %s.", kind, target)}
-	case !known:
-		return cause{"fault", fmt.Sprintf("The scenario has injected %v %s.", kind, target)}
 	}
-	return cause{c.Kind, fmt.Sprintf(c.Text, target)}
+	category, text := kind.Describe(target)
+	return cause{category, text}
 }
 
 // chipEffect is what a reported fault does to a chip's lamps, and what the gateway then does about it.
 type chipEffect struct {
-	kind, happened string
-	mended         string // "": it lasts
+	cause           // with %s for the chip
+	recovery string // "": it lasts
 }
 
 var chipEffects = map[safety.FaultKind]chipEffect{
-	safety.Reset:        {"chip reset", injections[sim.Reset].Text, "The gateway has started chip %s again after its reset."},
-	safety.Register:     {"chip fault", injections[sim.Register].Text, "The gateway has repaired a register of chip %s."},
-	safety.HeatShutdown: {"heat", "Chip %s turns its outputs off while it is too hot.", ""},
+	safety.Reset:        {describeInjection(sim.Reset, "%s", true), "The gateway has started chip %s again after its reset."},
+	safety.Register:     {describeInjection(sim.Register, "%s", true), "The gateway has repaired a register of chip %s."},
+	safety.HeatShutdown: {cause{"heat", "Chip %s turns its outputs off while it is too hot."}, ""},
 }

@@ -46,7 +46,7 @@ func (l *loader) place(kind sim.FaultKind, target string) (sim.Fault, error) {
 	return f, err
 }
 
-var valueKinds = map[sim.FaultKind]quantity.Kind{sim.WeakSupply: quantity.Voltage, sim.Overheat: quantity.Temperature, sim.Noise: quantity.Number}
+var quantities = map[string]quantity.Kind{"V": quantity.Voltage, "°C": quantity.Temperature, "errors per bit": quantity.Number}
 
 const slowestWarming, fastestWarming = 0.001, 1000 // °C/s
 
@@ -54,7 +54,7 @@ func readSeverity(fields yamlfile.Fields, kind sim.FaultKind, f *sim.Fault) {
 	foreign := "does not apply to " + kind.String()
 	if low, high, takesValue := kind.ValueRange(); !takesValue {
 		fields.Refuse(foreign, "value")
-	} else if value, given := fields.Get("value").Quantity(valueKinds[kind], low, high); given {
+	} else if value, given := fields.Get("value").Quantity(quantities[kind.Unit()], low, high); given {
 		f.Value = value
 	}
 	if kind == sim.Overheat {

@@ -17,7 +17,7 @@ type Fault struct {
 	Kind    safety.FaultKind
 	Bus     int
 	Chip    int
-	Output  int // of the chip; for PWMMissing its PWM input, and for PWMError the line
+	Output  int // of the chip; for PWMMissing its PWM input, and for a fault of a PWM line, that line
 	Lamp    int
 	Message int
 }
@@ -61,6 +61,38 @@ func (f Fault) At(output, lamp int) Fault {
 	return f
 }
 
+// Possible lists the places where the gateway could report a kind of fault.
+func Possible(cfg *config.Config, kind safety.FaultKind) (faults []Fault) {
+	add := func(f Fault, possible bool) {
+		if possible {
+			faults = append(faults, f)
+		}
+	}
+	for i, lamp := range cfg.Lamps {
+		for _, o := range lamp.Outputs {
+			add(OfChip(kind, cfg.Chips[o.Chip].Bus, o.Chip).At(o.Channel, i), cfg.Chips[o.Chip].FindsAtOutputs(kind))
+		}
+	}
+	for i, chip := range cfg.Chips {
+		add(OfChip(kind, chip.Bus, i), chip.Finds(kind) && kind != safety.PWMMissing)
+		for input := range chip.Lines {
+			add(OfChip(kind, chip.Bus, i).At(input, None), chip.Finds(kind) && kind == safety.PWMMissing)
+		}
+	}
+	scope := kind.Spec().Scope
+	for i := range cfg.Buses {
+		add(OfBus(kind, i), scope == safety.OfBus)
+	}
+	for i := range cfg.Lines {
+		add(OfLine(kind, i), scope == safety.OfLine)
+	}
+	for i := range cfg.Messages {
+		add(OfMessage(kind, i), cfg.MessageCanHave(i, kind))
+	}
+	add(OfInterface(kind), scope == safety.OfGateway)
+	return faults
+}
+
 // LampsOn returns the lamp on each output of each chip, or None.
 func LampsOn(cfg *config.Config) [][]int {
 	lamps := make([][]int, len(cfg.Chips))
@@ -80,7 +112,7 @@ func (f Fault) Target(cfg *config.Config) string {
 	switch {
 	case f.Kind == safety.PWMMissing:
 		return cfg.Chips[f.Chip].Name + ".pwm" + strconv.Itoa(f.Output)
-	case f.Kind == safety.PWMError:
+	case f.Kind.Spec().Scope == safety.OfLine:
 		return cfg.Lines[f.Output].Name
 	case f.Output != None:
 		return cfg.Chips[f.Chip].OutputName(f.Output)

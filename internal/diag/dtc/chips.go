@@ -70,7 +70,7 @@ func (r *Recorder) judge(chip, output int) {
 		r.unjudged[lamp]--
 	}
 	if r.unjudged[lamp] == 0 {
-		r.Tested(uds.Place{Scope: uds.OfLamp, Index: lamp})
+		r.Tested(uds.Place{Scope: safety.OfLamp, Index: lamp})
 	}
 }
 
@@ -83,7 +83,7 @@ func Flagged(report *lighting.Report) lighting.Set {
 func (r *Recorder) Observe(now time.Duration, chip int, report *lighting.Report) {
 	r.observeOutputs(chip, report)
 
-	place := uds.Place{Scope: uds.OfChip, Index: chip}
+	place := uds.Place{Scope: safety.OfChip, Index: chip}
 	audit := r.chips[chip].audit(now, report)
 	for s := r.span(place); s.from < s.to; s.from++ {
 		switch i := s.from; chipResult(r.dtcs[i].Kind, report, audit) {

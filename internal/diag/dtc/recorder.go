@@ -17,9 +17,9 @@ type Recorder struct {
 	snapshot func(fault.Fault) Snapshot
 
 	dtcs   []uds.DTC
-	spans  [uds.OfMessage + 1][]span // by a place's scope and index
-	active [][]fault.Fault           // of each DTC
-	all    []fault.Fault             // the same, in one list
+	spans  [safety.OfMessage + 1][]span // by a place's scope and index
+	active [][]fault.Fault              // of each DTC
+	all    []fault.Fault                // the same, in one list
 
 	chips    []chipEvidence
 	unjudged []int // each lamp's outputs that are still to be tested
@@ -102,7 +102,7 @@ func (r *Recorder) Tested(place uds.Place, except ...safety.FaultKind) {
 }
 
 func (r *Recorder) paused(index int) bool {
-	return r.pausedAll || r.pausedMessages && r.dtcs[index].Place.Scope == uds.OfMessage
+	return r.pausedAll || r.pausedMessages && r.dtcs[index].Place.Scope == safety.OfMessage
 }
 
 // pass waits for the gateway to believe that a fault has healed.

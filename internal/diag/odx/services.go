@@ -7,6 +7,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // layer collects one ODX service for each sub-function and each DID.
@@ -53,7 +54,7 @@ func (l *layer) describe(s *uds.Service) {
 		}
 	case uds.IOControl:
 		for _, did := range l.dids {
-			if did.Place.Scope == uds.OfLamp {
+			if did.Place.Scope == safety.OfLamp {
 				l.describeOverrides(s, did)
 			}
 		}
@@ -64,7 +65,7 @@ func (l *layer) describe(s *uds.Service) {
 // about keeps the configured name in the title, since a short name is plain ASCII.
 func about(did uds.DID) exchange {
 	x := exchange{name: did.Name, title: did.Name, echo: []param{constant("did", "ID", 2, uint32(did.Number))}}
-	if scope := did.Place.Scope; scope != uds.OfGateway {
+	if scope := did.Place.Scope; scope != safety.OfGateway {
 		const longest = 64
 		name := shortName(did.Name)
 		x.name, x.title = fmt.Sprintf("%v_%s_%04X", scope, name[:min(len(name), longest)], did.Number), fmt.Sprintf("%v %s", scope, did.Name)

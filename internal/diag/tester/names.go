@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/text/suggest"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // FindDIDs returns the DIDs with these names or hexadecimal numbers, or all for none.
@@ -34,7 +35,7 @@ func FindDIDs(cfg *config.Config, names []string) (found []uds.DID, err error) {
 
 // FindLamp returns a lamp's DID.
 func FindLamp(cfg *config.Config, name string) (uds.DID, error) {
-	lamps := filter(uds.DIDs(cfg), func(did uds.DID) bool { return did.Place.Scope == uds.OfLamp })
+	lamps := filter(uds.DIDs(cfg), func(did uds.DID) bool { return did.Place.Scope == safety.OfLamp })
 	if i := slices.Index(namesOf(lamps), name); i >= 0 {
 		return lamps[i], nil
 	}

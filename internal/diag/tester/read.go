@@ -8,6 +8,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // Read prints a line for each DID. If one fails, those before it are still printed.
@@ -52,7 +53,7 @@ func printable(text []byte) []byte {
 }
 
 func title(did uds.DID) string {
-	if did.Place.Scope == uds.OfGateway {
+	if did.Place.Scope == safety.OfGateway {
 		return did.Name
 	}
 	return fmt.Sprintf("%v %s", did.Place.Scope, did.Name)

@@ -1,12 +1,14 @@
 package tester
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"text/tabwriter"
 
 	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
 )
 
 type testResults struct {
@@ -87,12 +89,7 @@ func resultInWords(result uds.Value) string {
 	case uds.OutputNotReached:
 		return "not reached"
 	default:
-		for _, f := range uds.Failures {
-			if uint32(f.Kind) == number {
-				return "FAILED: " + f.Text
-			}
-		}
-		return "FAILED: " + result.String()
+		return "FAILED: " + cmp.Or(safety.FaultKind(number).Spec().Text, result.String())
 	}
 }
 

@@ -162,7 +162,7 @@ func faultNames(first ...Named) []Named {
 type DID struct {
 	Number uint16
 	Name   string // of a lamp, chip or message, as configured
-	Place  Place  // Scope is OfGateway for all but those
+	Place  Place  // Scope is safety.OfGateway for all but those
 	Layout Layout
 	Text   string // the value, if the configuration fixes it
 }
@@ -191,13 +191,13 @@ func DIDs(cfg *config.Config) []DID {
 	text(HardwareNumberDID, "hardware_number", cfg.Diagnostics.HardwareNumber)
 
 	for i, l := range cfg.Lamps {
-		dids = append(dids, DID{Number: l.Codes.DID, Name: l.Name, Place: Place{OfLamp, i}, Layout: LampLayout})
+		dids = append(dids, DID{Number: l.Codes.DID, Name: l.Name, Place: Place{safety.OfLamp, i}, Layout: LampLayout})
 	}
 	for i, c := range cfg.Chips {
-		dids = append(dids, DID{Number: c.Codes.DID, Name: c.Name, Place: Place{OfChip, i}, Layout: ChipLayout})
+		dids = append(dids, DID{Number: c.Codes.DID, Name: c.Name, Place: Place{safety.OfChip, i}, Layout: ChipLayout})
 	}
 	for i, m := range cfg.Messages {
-		dids = append(dids, DID{Number: m.Codes.DID, Name: m.Name, Place: Place{OfMessage, i}, Layout: MessageLayout})
+		dids = append(dids, DID{Number: m.Codes.DID, Name: m.Name, Place: Place{safety.OfMessage, i}, Layout: MessageLayout})
 	}
 	return dids
 }

@@ -1,6 +1,7 @@
 package uds
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,26 +11,15 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// Scope is a kind of thing that has DTCs or a DID.
-type Scope uint8
+// Scope is a SHIM, as are its values: use those of package safety.
+type Scope = safety.Scope
 
-// The scopes.
-const (
-	OfGateway Scope = iota
-	OfLamp
-	OfChip
-	OfBus
-	OfLine
-	OfMessage
-)
+// SHIM: see Scope.
+const OfGateway, OfLamp, OfChip, OfBus, OfLine, OfMessage = safety.OfGateway, safety.OfLamp, safety.OfChip, safety.OfBus, safety.OfLine, safety.OfMessage
 
-func (s Scope) String() string {
-	return [...]string{"gateway", "lamp", "chip", "bus", "PWM line", "message"}[s]
-}
-
-// Place is one such thing. Index is into the configuration's slice of them.
+// Place is a thing that has DTCs or a DID. Index is into the configuration's slice of them.
 type Place struct {
-	Scope Scope
+	Scope safety.Scope
 	Index int
 }
 
@@ -37,83 +27,41 @@ type Place struct {
 func PlaceOf(f fault.Fault) Place {
 	switch {
 	case f.Lamp != fault.None:
-		return Place{OfLamp, f.Lamp}
+		return Place{safety.OfLamp, f.Lamp}
 	case f.Chip != fault.None:
-		return Place{OfChip, f.Chip}
+		return Place{safety.OfChip, f.Chip}
 	case f.Bus != fault.None:
-		return Place{OfBus, f.Bus}
+		return Place{safety.OfBus, f.Bus}
 	case f.Message != fault.None:
-		return Place{OfMessage, f.Message}
+		return Place{safety.OfMessage, f.Message}
 	case f.Output != fault.None:
-		return Place{OfLine, f.Output}
+		return Place{safety.OfLine, f.Output}
 	}
 	return Place{}
 }
 
-// Failure is a kind of fault in a kind of place. One kind may have a row for several scopes.
-type Failure struct {
-	Scope Scope
-	Kind  safety.FaultKind
-	Type  byte // the DTC's third byte; unique within the scope
-	Text  string
+// Failures lists the faults in the order of their DTCs.
+var Failures = slices.SortedStableFunc(slices.Values(safety.FaultSpecs()), func(a, b safety.FaultSpec) int { return cmp.Compare(a.Type, b.Type) })
 
-	possible func(cfg *config.Config, index int) bool // nil: everywhere
-}
-
-// Failures gives every fault its failure type.
-var Failures = []Failure{
-	{OfLamp, safety.GroundShort, 0x11, "short to ground", lampFinds(safety.GroundShort)},
-	{OfLamp, safety.Short, 0x12, "shorted LED", lampFinds(safety.Short)},
-	{OfLamp, safety.Open, 0x13, "open circuit", lampFinds(safety.Open)},
-
-	{OfChip, safety.Open, 0x13, "open circuit at one of its outputs", chipFinds(safety.Open)},
-	{OfChip, safety.WeakSupply, 0x16, "LED supply too low", chipFinds(safety.WeakSupply)},
-	{OfChip, safety.ReferenceResistor, 0x1E, "reference resistor out of range", chipFinds(safety.ReferenceResistor)},
-	{OfChip, safety.PWMMissing, 0x31, "no signal on a PWM input", chipFinds(safety.PWMMissing)},
-	{OfChip, safety.Register, 0x44, "corrupted register", chipFinds(safety.Register)},
-	{OfChip, safety.Reset, 0x49, "unexpected reset", chipFinds(safety.Reset)},
-	{OfChip, safety.HeatShutdown, 0x4B, "shut down by heat", chipFinds(safety.HeatShutdown)},
-	{OfChip, safety.NoAnswer, 0x87, "no answer", chipFinds(safety.NoAnswer)},
-	{OfChip, safety.HeatWarning, 0x98, "too hot", chipFinds(safety.HeatWarning)},
-
-	{OfBus, safety.BusError, 0x04, "transfers fail", nil},
-	{OfBus, safety.ChainBroken, 0x31, "no answer from the chain", isChain},
-	{OfBus, safety.ChainMismatch, 0x4A, "other chips than configured", nil},
-
-	{OfLine, safety.PWMError, 0x04, "cannot be set", nil},
-
-	{OfMessage, safety.Length, 0x81, "too short", nil},
-	{OfMessage, safety.Counter, 0x82, "wrong counter", messageCanHave(safety.Counter)},
-	{OfMessage, safety.Checksum, 0x83, "wrong checksum", messageCanHave(safety.Checksum)},
-	{OfMessage, safety.Invalid, 0x86, "invalid signal", messageCanHave(safety.Invalid)},
-	{OfMessage, safety.Timeout, 0x87, "missing", messageCanHave(safety.Timeout)},
-
-	{OfGateway, safety.CANDown, 0x31, "CAN interface down", nil},
-	{OfGateway, safety.BusOff, 0x88, "bus off", nil},
-}
-
-func chipFinds(kind safety.FaultKind) func(*config.Config, int) bool {
-	return func(cfg *config.Config, i int) bool { return cfg.Chips[i].Finds(kind) }
-}
-
-func lampFinds(kind safety.FaultKind) func(*config.Config, int) bool {
-	return func(cfg *config.Config, i int) bool {
-		return slices.ContainsFunc(cfg.Lamps[i].Outputs, func(o config.Output) bool { return cfg.Chips[o.Chip].FindsAtOutputs(kind) })
+// hasDTC reports whether the thing at an index of the fault's scope has a DTC for it.
+func hasDTC(cfg *config.Config, f safety.FaultSpec, i int) bool {
+	switch f.Scope {
+	case safety.OfLamp:
+		return slices.ContainsFunc(cfg.Lamps[i].Outputs, func(o config.Output) bool { return cfg.Chips[o.Chip].FindsAtOutputs(f.Kind) })
+	case safety.OfChip:
+		return cfg.Chips[i].Finds(f.Kind)
+	case safety.OfMessage:
+		return f.Kind == safety.Length || cfg.MessageCanHave(i, f.Kind)
+	default:
+		return f.Kind != safety.ChainBroken || cfg.Buses[i].Kind == lighting.DaisyChain
 	}
 }
-
-func messageCanHave(kind safety.FaultKind) func(*config.Config, int) bool {
-	return func(cfg *config.Config, i int) bool { return cfg.MessageCanHave(i, kind) }
-}
-
-func isChain(cfg *config.Config, i int) bool { return cfg.Buses[i].Kind == lighting.DaisyChain }
 
 // DTC is one trouble code.
 type DTC struct {
 	Number uint32
 	Place  Place
 	Kind   safety.FaultKind
-	Owner  string // the place's name
 	Text   string // such as "lamp tail: open circuit"
 }
 
@@ -121,29 +69,29 @@ type DTC struct {
 func DTCs(cfg *config.Config) (dtcs []DTC) {
 	add := func(place Place, name string, code uint16) {
 		owner := fmt.Sprintf("%v %s", place.Scope, name)
-		if place.Scope == OfGateway {
+		if place.Scope == safety.OfGateway {
 			owner = name
 		}
 		for _, f := range Failures {
-			if f.Scope == place.Scope && (f.possible == nil || f.possible(cfg, place.Index)) {
-				dtcs = append(dtcs, DTC{uint32(code)<<8 | uint32(f.Type), place, f.Kind, name, owner + ": " + f.Text})
+			if f.Scope == place.Scope && hasDTC(cfg, f, place.Index) {
+				dtcs = append(dtcs, DTC{uint32(code)<<8 | uint32(f.Type), place, f.Kind, owner + ": " + f.Text})
 			}
 		}
 	}
 	for i, l := range cfg.Lamps {
-		add(Place{OfLamp, i}, l.Name, l.Codes.DTC)
+		add(Place{safety.OfLamp, i}, l.Name, l.Codes.DTC)
 	}
 	for i, c := range cfg.Chips {
-		add(Place{OfChip, i}, c.Name, c.Codes.DTC)
+		add(Place{safety.OfChip, i}, c.Name, c.Codes.DTC)
 	}
 	for i, b := range cfg.Buses {
-		add(Place{OfBus, i}, b.Device, b.Codes.DTC)
+		add(Place{safety.OfBus, i}, b.Device, b.Codes.DTC)
 	}
 	for i, l := range cfg.Lines {
-		add(Place{OfLine, i}, l.Name, l.Codes.DTC)
+		add(Place{safety.OfLine, i}, l.Name, l.Codes.DTC)
 	}
 	for i, m := range cfg.Messages {
-		add(Place{OfMessage, i}, m.Name, m.Codes.DTC)
+		add(Place{safety.OfMessage, i}, m.Name, m.Codes.DTC)
 	}
 	add(Place{}, "gateway", config.InterfaceDTC)
 	return dtcs

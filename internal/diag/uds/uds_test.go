@@ -11,12 +11,12 @@ import (
 
 func TestEveryFaultHasItsOwnFailureType(t *testing.T) {
 	for _, kind := range safety.FaultKinds() {
-		if !slices.ContainsFunc(Failures, func(f Failure) bool { return f.Kind == kind }) || kind > 31 {
+		if !slices.ContainsFunc(Failures, func(f safety.FaultSpec) bool { return f.Kind == kind }) || kind > 31 {
 			t.Errorf("%v needs a row in Failures, and a bit in a chip's faults", kind)
 		}
 	}
 	for i, f := range Failures {
-		if slices.ContainsFunc(Failures[:i], func(g Failure) bool { return g.Scope == f.Scope && (g.Type == f.Type || g.Kind == f.Kind) }) {
+		if slices.ContainsFunc(Failures[:i], func(g safety.FaultSpec) bool { return g.Scope == f.Scope && (g.Type == f.Type || g.Kind == f.Kind) }) {
 			t.Errorf("%v of a %v repeats a type or a kind", f.Kind, f.Scope)
 		}
 	}
