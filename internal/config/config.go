@@ -171,6 +171,11 @@ func (l *Lamp) OutputLevel(output int, shade lighting.Shade) float64 {
 	return shade.Level * color
 }
 
+// ColorOf converts red, green and blue from 0 to 255.
+func ColorOf(parts [3]byte) lighting.Color {
+	return lighting.Color{float64(parts[0]) / 255, float64(parts[1]) / 255, float64(parts[2]) / 255}
+}
+
 // Rule sets a lamp while its condition holds.
 type Rule struct {
 	When               *formula.Formula    // nil: always

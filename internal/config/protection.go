@@ -8,40 +8,28 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 )
 
-// ProtectedField is a part of a message that belongs to its E2E protection.
-type ProtectedField struct {
-	e2e.Field
-	Key   string // that places it
-	Named bool   // by a signal, not by the profile's layout
-}
-
-// ProtectedFields lists those of a protection.
-func ProtectedFields(c *e2e.Config, crcNamed, counterNamed bool) []ProtectedField {
-	fields := []ProtectedField{{c.CRC, "crc", crcNamed}, {c.Counter, "counter", counterNamed}}
-	if c.IDMode == e2e.Nibble {
-		fields = append(fields, ProtectedField{e2e.Field{Start: c.Counter.Start ^ 4, Bits: 4}, "data_id", true})
+// OverlappedFields names the fields of a protection, which may be nil, that share a bit with a signal.
+func OverlappedFields(c *e2e.Config, s *dbc.Signal) (names []string) {
+	if c == nil {
+		return nil
 	}
-	return fields
+	check := func(name string, f e2e.Field) {
+		if slices.ContainsFunc(SignalBits(s), func(bit int) bool { return f.Start <= bit && bit < f.Start+f.Bits }) {
+			names = append(names, name)
+		}
+	}
+	check("crc", c.CRC)
+	check("counter", c.Counter)
+	if c.IDMode == e2e.Nibble {
+		check("data_id", e2e.Field{Start: c.Counter.Start ^ 4, Bits: 4})
+	}
+	return names
 }
 
 // CheckSettable refuses a signal that the message's protection overwrites.
 func (m *Message) CheckSettable(s *dbc.Signal) error {
-	if m.E2E == nil {
-		return nil
-	}
-	return CheckOverlap(ProtectedFields(m.E2E, true, true), s)
-}
-
-// CheckOverlap refuses a signal that shares a bit with one of the fields.
-func CheckOverlap(fields []ProtectedField, s *dbc.Signal) error {
-	for _, f := range fields {
-		if !slices.ContainsFunc(SignalBits(s), func(bit int) bool { return f.Start <= bit && bit < f.Start+f.Bits }) {
-			continue
-		}
-		if f.Named {
-			return fmt.Errorf("%s lies where e2e writes its %s; leave the signal out", s.Name, f.Key)
-		}
-		return fmt.Errorf("%s lies where the e2e profile has its %s by default; name the right signal with %[2]s: in e2e", s.Name, f.Key)
+	if names := OverlappedFields(m.E2E, s); len(names) > 0 {
+		return fmt.Errorf("%s lies where e2e writes its %s; leave the signal out", s.Name, names[0])
 	}
 	return nil
 }

@@ -4,12 +4,16 @@ import (
 	"flag"
 	"go/importer"
 	"go/token"
+	"go/types"
 	"io"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 )
 
 const apiFile = "testdata/api.txt"
@@ -37,6 +41,42 @@ func TestTheAPIIsKept(t *testing.T) {
 	for _, line := range added {
 		t.Errorf("not in %s; unexport it, or keep it for good with go test ./test/architecture -update:\n\t%s", apiFile, line)
 	}
+}
+
+// Another module could call such a function, but could neither name nor implement the type.
+func TestNoInternalTypeIsInThePublicAPI(t *testing.T) {
+	for _, line := range withInternalTypes(exportedAPI(t, moduleSource(t).public())) {
+		t.Errorf("this names a type of an internal package:\n\t%s", line)
+	}
+}
+
+type onlyImport struct{ pkg *types.Package }
+
+func (i onlyImport) Import(string) (*types.Package, error) { return i.pkg, nil }
+
+func TestAnInternalTypeIsFound(t *testing.T) {
+	s := sample(t, map[string]string{"p/internal/q/a.go": `type T struct{}`, "p/a.go": `import q "` + module + `p/internal/q"
+		func F(func() []q.T) {}
+		type Alias = q.T
+		type Hidden struct{ t q.T }
+		type Open struct{ Field map[int]*q.T }`})
+	var last onlyImport
+	for _, name := range []string{"p/internal/q", "p"} {
+		pkg, err := (&types.Config{Importer: last}).Check(module+name, s.positions, s.packages[name], nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		last.pkg = pkg
+	}
+	want := []string{"p: type Alias = p/internal/q.T", "p: func F(func() []p/internal/q.T)", "p: type Open field Field map[int]*p/internal/q.T"}
+	if diff := cmp.Diff(want, withInternalTypes(describe(last.pkg))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func withInternalTypes(lines []string) []string {
+	internal := regexp.MustCompile(`\binternal[/.]`)
+	return slices.DeleteFunc(lines, func(line string) bool { return !internal.MatchString(line) })
 }
 
 func without(lines, others []string) []string {

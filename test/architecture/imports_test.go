@@ -43,9 +43,11 @@ type rule struct {
 func rules(t *testing.T, s *source) []rule {
 	t.Helper()
 	simulator, drivers := []string{"internal/sim"}, s.below("lighting")
+	model := slices.DeleteFunc(s.below("internal/config", "internal/diag", "internal/core", "internal/sim"), func(pkg string) bool { return pkg == loader })
 	all := []rule{
 		{"public packages import nothing from internal", s.public(), []string{"internal"}},
 		{"the chip models import neither the drivers nor anything that they use", simulator, s.closure(drivers)},
+		{"the model and what runs on it know no YAML", model, []string{loader, "internal/text/yamlfile"}},
 		{"the core uses no network", s.below("internal/core"), []string{"net"}},
 	}
 	folders := append(layers(t), "cmd", "test")
@@ -60,6 +62,28 @@ func TestImportsPointOneWay(t *testing.T) {
 	for _, r := range rules(t, s) {
 		for _, chain := range s.violations(r, knownViolations) {
 			t.Errorf("%s, but: %s", r.name, chain)
+		}
+	}
+}
+
+const loader = "internal/config/configfile"
+
+// loaderUsers may import the loader. All else takes a config.Config.
+var loaderUsers = []string{
+	"cmd", "test", "internal/daemon",
+	"internal/bench/scenario", // reads levels, colours and signals as a configuration does
+	"internal/linux/store",    // keeps the loader's Copy
+	"internal/bench/replay",   // SHIM: until it uses config.ColorOf
+}
+
+func TestOnlyThoseWhoLoadImportTheLoader(t *testing.T) {
+	s := moduleSource(t)
+	if s.packages[loader] == nil {
+		t.Fatal("there is no package " + loader)
+	}
+	for pkg := range s.packages {
+		if slices.Contains(s.imports(pkg), loader) && !within(pkg, loaderUsers...) {
+			t.Errorf("%s imports the loader; give it a config.Config instead", pkg)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package configfile
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,9 +12,9 @@ import (
 )
 
 // e2e returns nil for protection that is absent or wrong. If m is nil it checks only the form.
-func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) (*e2e.Config, []config.ProtectedField) {
+func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) *e2e.Config {
 	if !v.Given() || v.Is("none") {
-		return nil, nil
+		return nil
 	}
 	fields := v.Fields(e2eSchema)
 	profile, profileOK := yamlfile.Choose(fields.Need("profile", "autosar-11"), e2e.Profiles())
@@ -25,23 +26,37 @@ func (l *loader) e2e(v yamlfile.Value, m *dbc.Message, sent bool) (*e2e.Config, 
 		c.MaxDelta = int(delta)
 	}
 	if m == nil {
-		return nil, nil
+		return nil
 	}
 
 	c.Length = m.Length
 	c.CRC, c.Counter = profile.DefaultLayout(m.Length)
 	crcOK, counterOK := l.readField(fields.Get("crc"), m, &c.CRC), l.readField(fields.Get("counter"), m, &c.Counter)
 	if !ok || !crcOK || !counterOK || !fields.Complete {
-		return nil, nil
+		return nil
 	}
 	if err := c.Validate(); err != nil {
 		v.Errorf("e2e does not fit %s: %v", m.Name, err)
-		return nil, nil
+		return nil
 	}
 	if c.Counter.Bits == 0 && !sent {
 		fields.Refuse("has no effect without a counter", "max_delta")
 	}
-	return &c, config.ProtectedFields(&c, fields.Has("crc"), fields.Has("counter"))
+	l.e2eFields[&c] = fields
+	return &c
+}
+
+// checkOverlap refuses a signal where the profile has a field by default, and a sent one where it has any.
+func (l *loader) checkOverlap(c *e2e.Config, s *dbc.Signal, sent bool) error {
+	for _, key := range config.OverlappedFields(c, s) {
+		if key != "data_id" && !l.e2eFields[c].Has(key) {
+			return fmt.Errorf("%s lies where the e2e profile has its %s by default; name the right signal with %[2]s: in e2e", s.Name, key)
+		}
+		if sent {
+			return (&config.Message{E2E: c}).CheckSettable(s)
+		}
+	}
+	return nil
 }
 
 // CheckSettable is a SHIM: use m.CheckSettable(s).

@@ -104,7 +104,7 @@ func (l *loader) resolve(at config.Position, name []string) (config.Input, error
 	}
 	index, err := l.receive(at, m)
 	if err == nil {
-		err = config.CheckOverlap(l.defaulted[m], s)
+		err = l.checkOverlap(l.cfg.Messages[index].E2E, s, false)
 	}
 	return config.Input{Kind: config.SignalValue, Index: index, Signal: s}, err
 }

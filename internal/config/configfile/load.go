@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 
+	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/text/yamlfile"
@@ -54,10 +55,10 @@ type loader struct {
 	signals             signalIndex
 	usedFlaws           map[dbc.Flaw]bool
 
-	received        map[*dbc.Message]int                     // indexes cfg.Messages
-	firstUses       []config.Position                        // of each of them
-	messagesPartial bool                                     // a mistake may have hidden an entry of can.messages
-	defaulted       map[*dbc.Message][]config.ProtectedField // where E2E is only assumed to be
+	received        map[*dbc.Message]int // indexes cfg.Messages
+	firstUses       []config.Position    // of each of them
+	messagesPartial bool                 // a mistake may have hidden an entry of can.messages
+	e2eFields       map[*e2e.Config]yamlfile.Fields
 
 	slots        map[config.Input]int
 	resolved     map[string]lookup
@@ -74,7 +75,7 @@ func load(files yamlfile.Files, path string) (*config.Config, []config.Problem) 
 	l := loader{
 		files: files, file: yamlfile.Load(files, path), cfg: &config.Config{Path: path},
 		lines: newNames("PWM line", "pwm"), chips: newNames("chip", "buses"), lamps: newNames("lamp", "lamps"),
-		usedFlaws: map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, defaulted: map[*dbc.Message][]config.ProtectedField{},
+		usedFlaws: map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, e2eFields: map[*e2e.Config]yamlfile.Fields{},
 		slots: map[config.Input]int{}, resolved: map[string]lookup{}, outputOwners: map[[2]int]int{},
 	}
 	if root := l.file.Root(); yamlfile.CheckVersion(root) {

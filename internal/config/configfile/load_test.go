@@ -232,11 +232,11 @@ func TestSimSpec(t *testing.T) {
 	equal(t, "spec", rig.SpecOf(mustLoad(t, readFile(t, "version1.yaml"))), sim.Spec{
 		Lines: []string{"tail", "rear"}, Ambient: 85,
 		Buses: []sim.BusSpec{
-			{Name: "/dev/spidev0.0", Chips: []sim.ChipSpec{
+			{Name: "/dev/spidev0.0", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{
 				{Name: "left", Type: "bd18378", RExt: 20e3, Lines: []int{0, 1}, VLED: 5, ThetaJA: 26, Vf: []float64{2.4, 2.4, 0, 2.4, 2.4, 11: 2.1}},
 				{Name: "centre", Type: "bd18377", RExt: 15e3, Lines: []int{1}, VLED: 9, Vf: []float64{7, 11: 0}},
 			}},
-			{Name: "/dev/spidev1.0", Chips: []sim.ChipSpec{{Name: "tür", Type: "bd18378", RExt: 12.5e3, VLED: 5, Vf: []float64{2: 2.1, 11: 0}}}},
+			{Name: "/dev/spidev1.0", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{{Name: "tür", Type: "bd18378", RExt: 12.5e3, VLED: 5, Vf: []float64{2: 2.1, 11: 0}}}},
 		},
 	})
 }

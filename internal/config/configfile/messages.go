@@ -2,7 +2,6 @@ package configfile
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/dbc"
@@ -36,10 +35,9 @@ func (l *loader) message(entry yamlfile.Value) {
 		l.messagesPartial, m = true, nil
 	}
 	timeout := readTimeout(fields, m)
-	protection, protected := l.e2e(fields.Get("e2e"), m, false)
+	protection := l.e2e(fields.Get("e2e"), m, false)
 	if m != nil {
 		l.addMessage(at, config.Message{Message: m, Timeout: timeout, E2E: protection}, fields)
-		l.defaulted[m] = slices.DeleteFunc(protected, func(f config.ProtectedField) bool { return f.Named })
 	}
 }
 

@@ -42,14 +42,13 @@ func (l *loader) publication(fields yamlfile.Fields, m *dbc.Message) config.Publ
 	if m != nil {
 		p.Cycle = cmp.Or(p.Cycle, m.Cycle, config.DefaultCycle)
 	}
-	var protected []config.ProtectedField
-	p.E2E, protected = l.e2e(fields.Get("e2e"), m, true)
+	p.E2E = l.e2e(fields.Get("e2e"), m, true)
 
 	entries, complete := fields.Need("signals", "{StopFailed: lamps.stop.failed}").Entries()
 	var settings []Setting
 	for _, entry := range entries {
 		s, known := ReadSignal(entry.Key(), m)
-		if !known || !l.use(entry.Key().Position(), m, s) || !report(entry.Key(), config.CheckOverlap(protected, s)) {
+		if !known || !l.use(entry.Key().Position(), m, s) || !report(entry.Key(), l.checkOverlap(p.E2E, s, true)) {
 			complete = false
 			continue
 		}

@@ -127,10 +127,8 @@ func ReadColor(v yamlfile.Value) (color [3]byte, ok bool) {
 	return color, ok
 }
 
-// ColorOf converts red, green and blue from 0 to 255.
-func ColorOf(parts [3]byte) lighting.Color {
-	return lighting.Color{float64(parts[0]) / 255, float64(parts[1]) / 255, float64(parts[2]) / 255}
-}
+// ColorOf is a SHIM: use config.ColorOf.
+var ColorOf = config.ColorOf
 
 func readFallback(lamp *config.Lamp, v yamlfile.Value) config.Fallback {
 	fallback := config.Fallback{}
@@ -140,7 +138,7 @@ func readFallback(lamp *config.Lamp, v yamlfile.Value) config.Fallback {
 		fallback.Level, fallback.Flash = readShare(fields.Need("level", "100%")), readFlash(fields, "flash")
 		if color := fields.Get("color"); color.Given() && hasColors(lamp, color) {
 			parts, _ := ReadColor(color)
-			fallback.Color = ColorOf(parts)
+			fallback.Color = config.ColorOf(parts)
 		}
 		if !fields.Has("flash") && fields.Complete {
 			fields.Refuse("needs a flash beside it", "flash_duty")
