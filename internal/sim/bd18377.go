@@ -66,6 +66,14 @@ var (
 	}
 )
 
+func init() {
+	parts["bd18377"] = &part{
+		bus: DaisyChain, outputs: channels, inputs: 1, maxHz: 1_250_000, thetaJA: bd18377ThetaJA, needsDummy: true,
+		warning: threshold{on: 125, off: 115}, trip: threshold{on: 150, off: heatResetRelease},
+		build: func(p *pins) model { return &bd18377{pins: p} },
+	}
+}
+
 type bd18377 struct {
 	*pins
 	fresh   bool // no word has been latched since power-up
@@ -268,12 +276,7 @@ func (m *bd18377) sink(output int) float64 {
 	}
 }
 
-func (m *bd18377) pwmHz() int { return 0 }
-
 func (m *bd18377) heldInReset() bool { return m.inReset }
-
-// errorLow is false: the chip has no ERR pin.
-func (m *bd18377) errorLow() bool { return false }
 
 func (m *bd18377) locked() bool { return m.flags&flagCalLock != 0 && m.flags&flagMaskLock != 0 }
 

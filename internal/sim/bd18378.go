@@ -13,6 +13,14 @@ var (
 	noSuchInput = &offence{kind: BreachReserved, text: "maps a channel to a PWM input above 5"}
 )
 
+func init() {
+	parts["bd18378"] = &part{
+		bus: DaisyChain, outputs: channels, inputs: 6, maxHz: 1_250_000, thetaJA: 26,
+		warning: threshold{on: 130, off: 120}, trip: threshold{on: 180, off: 170},
+		build: func(p *pins) model { return &bd18378{pins: p} },
+	}
+}
+
 type bd18378 struct {
 	*pins
 	startUp startUp
@@ -202,10 +210,6 @@ func (m *bd18378) sink(output int) float64 {
 	}
 	return m.calibrated(uint16(m.registers[regCal+output])) * duty
 }
-
-func (m *bd18378) pwmHz() int { return 0 }
-
-func (m *bd18378) heldInReset() bool { return false }
 
 func (m *bd18378) errorLow() bool {
 	return m.status()&m.registers[regEnErrStatus]|m.unlocked&m.registers[regEnErrUnlock] != 0

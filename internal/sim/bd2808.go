@@ -1,6 +1,10 @@
 package sim
 
-import "time"
+import (
+	"fmt"
+	"math/bits"
+	"time"
+)
 
 // Registers.
 const (
@@ -42,6 +46,24 @@ const (
 	isetShortOhms   = 20e3
 )
 
+func init() {
+	parts["bd2808"] = &part{
+		bus: AddressedSPI, outputs: bd2808Outputs, colours: "rgb", maxHz: 10_000_000, thetaJA: 24,
+		warning: noWarning, trip: threshold{on: 175, off: 165},
+		lacks:         lacksWhenAddressed("whose datasheet does not say what an open RISET does"),
+		check:         checkBD2808,
+		newSPIChecker: func(b *bus, spec BusSpec) spiChecker { return &bd2808Judge{bus: b, sdo: spec.SDO} },
+		build:         func(p *pins) model { return &bd2808{pins: p} },
+	}
+}
+
+func checkBD2808(c ChipSpec) error {
+	if c.Address < 0 || c.Address >= bd2808Addresses {
+		return fmt.Errorf("the address is %d: give 0 to %d", c.Address, bd2808Addresses-1)
+	}
+	return nil
+}
+
 type bd2808 struct {
 	*pins
 	bd2808State
@@ -62,6 +84,8 @@ type bd2808State struct {
 	openLow  bool          // and XERR shows it
 	openFrom time.Duration // the test's start
 }
+
+func (m *bd2808) sleepsThrough(sdi byte) bool { return m.framer.sleepsThrough(sdi) }
 
 func (m *bd2808) powerUp() { *m = bd2808{pins: m.pins} }
 
@@ -207,10 +231,8 @@ func bd2808Duty(n int) int {
 	}
 }
 
-func (m *bd2808) errorLow() bool    { return m.openLow || m.hot || m.isetShorted() }
-func (m *bd2808) heldInReset() bool { return false }
-func (m *bd2808) locked() bool      { return true }
-func (m *bd2808) pwmHz() int        { return bd2808PWMHz }
+func (m *bd2808) errorLow() bool { return m.openLow || m.hot || m.isetShorted() }
+func (m *bd2808) pwmHz() int     { return bd2808PWMHz }
 
 // flipBit strikes a register and the latch behind it, so that a write and EN are needed to mend it.
 func (m *bd2808) flipBit() {
@@ -227,4 +249,58 @@ func (m *bd2808) flipBit() {
 		}
 		return
 	}
+}
+
+// field is the part of a command that a receiver is in.
+type field uint8
+
+const (
+	asleep  field = iota
+	standby       // a start was seen; the next 0 is the address's first bit
+	inAddress
+	inRegister
+	inData
+	inAnswer
+)
+
+const (
+	startOnes    = 16
+	endOfCommand = 0xFF
+)
+
+// framer finds the bytes of a BD2808 command in a stream of bits.
+// Its owner sets field when a byte is complete.
+type framer struct {
+	field field
+	ones  int // in a row, up to startOnes
+	count int // bits in value
+	value byte
+}
+
+// clock takes one bit, and reports whether value is now a whole byte of the field.
+func (f *framer) clock(bit byte) (complete bool) {
+	f.ones = min(f.ones+1, startOnes) * int(bit)
+	switch {
+	case f.ones == startOnes:
+		f.field, f.count = standby, 0
+		return false
+	case f.field == asleep:
+		return false
+	case f.field == standby:
+		f.field = inAddress
+	}
+	f.value, f.count = f.value<<1|bit, (f.count+1)%bitsPerByte
+	return f.count == 0
+}
+
+// sleepsThrough takes a whole byte if that cannot wake the receiver. Most chips sleep most of the time.
+func (f *framer) sleepsThrough(b byte) bool {
+	if f.field != asleep || f.ones+bits.LeadingZeros8(^b) >= startOnes {
+		return false
+	}
+	if b != endOfCommand {
+		f.ones = 0
+	}
+	f.ones += bits.TrailingZeros8(^b)
+	return true
 }

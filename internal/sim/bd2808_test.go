@@ -22,7 +22,7 @@ const (
 
 // rgbSpec gives BD2808s c0, c1... a 2 V LED on each output, 5 V, and SDO.
 func rgbSpec(addresses ...int) sim.Spec {
-	bus := sim.BusSpec{Name: "/dev/spidev1.0", SDO: true}
+	bus := sim.BusSpec{Name: "/dev/spidev1.0", Kind: sim.AddressedSPI, SDO: true}
 	for i, address := range addresses {
 		bus.Chips = append(bus.Chips, sim.ChipSpec{
 			Name: "c" + strconv.Itoa(i), Type: "bd2808", Address: address, RExt: 64e3, Vf: slices.Repeat([]float64{2}, 24),
@@ -54,7 +54,7 @@ func (x *bench) wantErrors(want byte) {
 	}
 }
 
-func (x *bench) drive(pin gpio.PinOut, level gpio.Level) {
+func (x *bench) drive(pin *sim.OutputPin, level gpio.Level) {
 	x.t.Helper()
 	if err := pin.Out(level); err != nil {
 		x.t.Fatal(err)

@@ -1,6 +1,9 @@
 package sim
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Addresses on the bus.
 const (
@@ -35,8 +38,6 @@ const (
 	bd7844FastHz    = 60_000
 	bd7844SlowHz    = 2_000
 	bd7844MaxAmps   = 0.080
-	switchOhms      = 2.5
-	writeOnlyMaxHz  = 2_000_000
 
 	resetKey = "\xA5\x5A"
 )
@@ -51,6 +52,33 @@ const (
 	takesKey
 	talks
 )
+
+func init() {
+	parts["bd7844"] = &part{
+		bus: I2CBus, outputs: bd7844Outputs, maxHz: 1_000_000, writeOnlyHz: 2_000_000, switchOhms: 2.5, thetaJA: 26.6,
+		warning: noWarning, trip: threshold{on: bd7844Shutdown, off: bd7844Release},
+		lacks:         lacksWhenAddressed("which has no reference resistor"),
+		check:         checkBD7844,
+		newI2CChecker: func(b *bus, spec BusSpec) i2cChecker { return &bd7844Judge{bus: b, broadcast: spec.Broadcast} },
+		build:         func(p *pins) model { return &bd7844{pins: p} },
+	}
+}
+
+func checkBD7844(c ChipSpec) error {
+	switch {
+	case c.Address < firstI2CAddress || c.Address > lastI2CAddress || c.Address == allCallAddress || c.Address == resetAddress:
+		return fmt.Errorf("the address is %#x: give %#x to %#x, but not %#x (all call) or %#x (software reset)",
+			c.Address, firstI2CAddress, lastI2CAddress, allCallAddress, resetAddress)
+	case len(c.Amps) > bd7844Outputs:
+		return fmt.Errorf("%d currents are too many: a %s takes at most %d", len(c.Amps), c.Type, bd7844Outputs)
+	}
+	for output, amps := range c.Amps {
+		if !isAmount(amps) || amps > bd7844MaxAmps {
+			return fmt.Errorf("the current of output %d is %v A: give 0 to %v", output, amps, bd7844MaxAmps)
+		}
+	}
+	return nil
+}
 
 type bd7844 struct {
 	*pins
@@ -171,8 +199,6 @@ func (m *bd7844) pwmHz() int {
 }
 
 func (m *bd7844) heldInReset() bool { return m.resetLow }
-func (m *bd7844) errorLow() bool    { return false }
-func (m *bd7844) locked() bool      { return true }
 
 func (m *bd7844) flipBit() {
 	const pwmBits = bd7844Outputs * bitsPerByte

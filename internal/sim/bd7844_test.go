@@ -17,7 +17,7 @@ const resistorAmps = 0.060 // 50 Ω in all
 
 // dashSpec gives BD7844s c0, c1... a 2 V LED on each output, and 5 V.
 func dashSpec(addresses ...int) sim.Spec {
-	bus := sim.BusSpec{Name: "/dev/i2c-1"}
+	bus := sim.BusSpec{Name: "/dev/i2c-1", Kind: sim.I2CBus}
 	for i, address := range addresses {
 		bus.Chips = append(bus.Chips, sim.ChipSpec{
 			Name: "c" + strconv.Itoa(i), Type: "bd7844", Address: address,

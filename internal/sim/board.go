@@ -12,7 +12,6 @@ package sim
 import (
 	"time"
 
-	"periph.io/x/conn/v3/gpio"
 	"periph.io/x/conn/v3/spi"
 )
 
@@ -23,10 +22,15 @@ type Board struct {
 	buses []*bus
 	chips []*chip
 
-	watchers []func(at time.Duration, chip int)
-	taps     []func(at time.Duration, bus int, words []uint16)
-	wireTaps []WireTap
-	breaches []Breach
+	watchers  []func(at time.Duration, chip int)
+	latchTaps []func(at time.Duration, bus int, words []uint16)
+	breaches  []Breach
+
+	tapped  bool // TapWires has been called
+	spiTaps taps[SPITransfer]
+	i2cTaps taps[I2CMessage]
+	pwmTaps taps[PWMChange]
+	pinTaps taps[PinChange]
 }
 
 // Stats counts the traffic on a bus.
@@ -116,7 +120,7 @@ func (b *Board) notify(chips []*chip) {
 			}
 		}
 	}
-	if len(b.wireTaps) > 0 {
+	if b.tapped {
 		b.tapErrorLines()
 	}
 }
@@ -124,23 +128,23 @@ func (b *Board) notify(chips []*chip) {
 // Tap adds a function to call at each latch of a daisy chain with the word that
 // each chip holds, nearest to MOSI first. The slice is valid only during the call.
 func (b *Board) Tap(tap func(at time.Duration, bus int, words []uint16)) {
-	b.taps = append(b.taps, tap)
+	b.latchTaps = append(b.latchTaps, tap)
 }
 
 // Port returns a bus's SPI port. A transfer starts at the later of Now and
 // BusyUntil, and runs the bus's chips ahead to its end.
 func (b *Board) Port(bus int) spi.Port { return b.buses[bus].port() }
 
-// I2C returns the controller of a bus of BD7844s. Its transfers are timed like a Port's.
+// I2C returns the controller of an I2CBus. Its transfers are timed like a Port's.
 func (b *Board) I2C(bus int) *I2C { return b.buses[bus].controller() }
 
-// EnablePin returns the pin on the OE inputs of a bus's BD2808s. High lets their outputs run.
+// EnablePin returns the pin on the OE inputs of a bus's chips. High lets their outputs run.
 // Without BusSpec.EnablePin it leads nowhere.
-func (b *Board) EnablePin(bus int) gpio.PinOut { return &b.buses[bus].enable }
+func (b *Board) EnablePin(bus int) *OutputPin { return &b.buses[bus].enable }
 
-// ResetPin returns the pin on the RESETB inputs of a bus's BD7844s. Low holds them in reset.
+// ResetPin returns the pin on the RESETB inputs of a bus's chips. Low holds them in reset.
 // Without BusSpec.ResetPin it leads nowhere.
-func (b *Board) ResetPin(bus int) gpio.PinOut { return &b.buses[bus].reset }
+func (b *Board) ResetPin(bus int) *OutputPin { return &b.buses[bus].reset }
 
 // Shift clocks bytes into a bus without latching them, and returns what came out.
 func (b *Board) Shift(bus int, hz int64, mode spi.Mode, mosi []byte) (miso []byte, err error) {
@@ -181,7 +185,7 @@ func (b *Board) PWM(line int) *PWM { return &b.lines[line] }
 func (b *Board) PWMRate(chip int) int { return b.chips[chip].model.pwmHz() }
 
 func (b *Board) rewireInputs() {
-	if len(b.wireTaps) > 0 {
+	if b.tapped {
 		b.tapLines()
 	}
 	for _, c := range b.chips {

@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -18,7 +19,7 @@ type bus struct {
 	spi spiLink
 	i2c *I2C
 
-	enable, reset outputPin
+	enable, reset OutputPin
 	errorTapped   bool // the wire taps last saw ERR low
 
 	busyUntil time.Duration
@@ -32,26 +33,36 @@ type bus struct {
 func newBus(board *Board, spec BusSpec, chips []*chip, seed uint64) *bus {
 	b := &bus{board: board, index: len(board.buses), name: spec.Name, chips: chips, maxHz: math.MaxInt64}
 	b.noise.source.Seed(seed, ^uint64(b.index)) // the chips' streams count up from 0
-	b.enable = outputPin{bus: b, pin: PinEnable, wired: spec.EnablePin, high: enabledUntilDriven || !spec.EnablePin}
-	b.reset = outputPin{bus: b, pin: PinReset, wired: spec.ResetPin, high: true}
+	b.enable = OutputPin{bus: b, pin: PinEnable, wired: spec.EnablePin, high: enabledUntilDriven || !spec.EnablePin}
+	b.reset = OutputPin{bus: b, pin: PinReset, wired: spec.ResetPin, high: true}
 	for _, c := range chips {
 		b.maxHz = min(b.maxHz, c.clockLimit())
 		c.disabled = !b.enable.high
 	}
-	switch spec.link() {
-	case daisyChain:
+	switch spec.kind() {
+	case DaisyChain:
 		b.spi = newChain(b)
-	case twoWire:
-		b.spi = newTwoWireBus(b, spec.SDO)
-	case i2cLink:
-		b.i2c = newI2C(b, spec.Broadcast)
+	case AddressedSPI:
+		b.spi = newAddressedBus(b, spec)
+	case I2CBus:
+		b.i2c = newI2C(b, spec)
 	}
 	return b
 }
 
+// parts returns each type of chip on the bus once.
+func (b *bus) parts() (all []*part) {
+	for _, c := range b.chips {
+		if !slices.Contains(all, c.part) {
+			all = append(all, c.part)
+		}
+	}
+	return all
+}
+
 func (c *chip) clockLimit() int64 {
 	if c.writeOnly {
-		return writeOnlyMaxHz
+		return c.part.writeOnlyHz
 	}
 	return c.part.maxHz
 }

@@ -119,7 +119,7 @@ func (c *chain) latch() {
 			s.latch(aligned)
 		}
 	}
-	for _, tap := range c.board.taps {
+	for _, tap := range c.board.latchTaps {
 		tap(c.busyUntil, c.index, c.words)
 	}
 	c.board.notify(c.chips)

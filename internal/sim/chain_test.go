@@ -77,7 +77,7 @@ func TestEachLatchHasItsOwnTime(t *testing.T) {
 func TestBusesAreIndependent(t *testing.T) {
 	spec := specOf(bd18378, bd18377)
 	chips := spec.Buses[0].Chips
-	spec.Buses = []sim.BusSpec{{Name: "one", Chips: chips[:1]}, {Name: "two", Chips: chips[1:]}}
+	spec.Buses = []sim.BusSpec{{Name: "one", Kind: sim.DaisyChain, Chips: chips[:1]}, {Name: "two", Kind: sim.DaisyChain, Chips: chips[1:]}}
 	x := powerUp(t, spec)
 	x.pwm(0, period, period)
 	x.Latch(1) // a controller parks its chip select

@@ -12,7 +12,7 @@ type chip struct {
 	pins
 	name  string
 	index int
-	part  part
+	part  *part
 	model model
 	die   die
 
@@ -55,7 +55,8 @@ func newChip(spec ChipSpec, index int, board Spec, lines []PWM) *chip {
 
 // seriesOhms works back from an output's current to the resistance that sets it.
 func (c ChipSpec) seriesOhms(output int) float64 {
-	if parts[c.Type].link != i2cLink || c.Vf[output] == 0 {
+	switchOhms := parts[c.Type].switchOhms
+	if switchOhms == 0 || c.Vf[output] == 0 {
 		return 0
 	}
 	amps := defaultResistorAmps
@@ -116,7 +117,7 @@ func (c *chip) conduct() (watts float64) {
 		if amps > 0 {
 			volts := c.volts(output)
 			if load.ohms > 0 {
-				volts *= switchOhms / load.ohms // the resistor takes the rest
+				volts *= c.part.switchOhms / load.ohms // the resistor takes the rest
 			} else if volts < regulationVolts {
 				amps *= volts / regulationVolts
 			}

@@ -40,7 +40,7 @@ type bench struct {
 
 // specOf gives chips c0, c1... a 2 V LED on each output, 5 V, and lines a and b.
 func specOf(types ...string) sim.Spec {
-	bus := sim.BusSpec{Name: "/dev/spidev0.0"}
+	bus := sim.BusSpec{Name: "/dev/spidev0.0", Kind: sim.DaisyChain}
 	for i, chipType := range types {
 		chip := sim.ChipSpec{Name: "c" + strconv.Itoa(i), Type: chipType, RExt: 20e3, Lines: []int{0}, Vf: slices.Repeat([]float64{2}, 12)}
 		if chipType == bd18378 {

@@ -20,11 +20,26 @@ const (
 	clocksPerByte     = bitsPerByte + 1
 )
 
-// I2C is the controller of a bus of BD7844s. It runs at 100 kHz until SetSpeed.
+// i2cModel is a model on an I2CBus.
+type i2cModel interface {
+	start(address int, read bool) (called bool)
+	listens() bool
+	write(value byte) event
+	read() byte
+	stop() event
+}
+
+// i2cChecker reads each message as the driver hands it over.
+type i2cChecker interface {
+	see(address int, read bool, data []byte)
+	stop()
+}
+
+// I2C is the controller of an I2CBus. It runs at 100 kHz until SetSpeed.
 type I2C struct {
-	bus    *bus
-	models []*bd7844
-	judge  bd7844Judge
+	bus      *bus
+	models   []i2cModel
+	checkers []i2cChecker
 
 	hz         int64
 	ignoreNACK bool
@@ -38,10 +53,13 @@ type I2C struct {
 
 var _ i2c.Bus = (*I2C)(nil)
 
-func newI2C(wires *bus, broadcast bool) *I2C {
-	c := &I2C{bus: wires, hz: defaultI2CHz, judge: bd7844Judge{bus: wires, broadcast: broadcast}}
+func newI2C(wires *bus, spec BusSpec) *I2C {
+	c := &I2C{bus: wires, hz: defaultI2CHz}
 	for _, chip := range wires.chips {
-		c.models = append(c.models, chip.model.(*bd7844))
+		c.models = append(c.models, chip.model.(i2cModel))
+	}
+	for _, p := range wires.parts() {
+		c.checkers = append(c.checkers, p.newI2CChecker(wires, spec))
 	}
 	return c
 }
@@ -92,7 +110,7 @@ func (c *I2C) Stop() {
 	if c.open {
 		c.at, c.clocks = c.bus.start(), 0
 		c.stop()
-		c.bus.board.tapI2C(I2CMessage{At: c.at, End: c.bus.busyUntil, Bus: c.bus.index, Hz: c.hz, Stop: true})
+		c.bus.board.i2cTaps.call(I2CMessage{At: c.at, End: c.bus.busyUntil, Bus: c.bus.index, Hz: c.hz, Stop: true})
 	}
 }
 
@@ -106,7 +124,9 @@ func (c *I2C) message(address uint16, read bool, data []byte, stop bool) (acked 
 	}
 	b.judgeClock(c.hz)
 	b.judgePowerUp()
-	c.judge.see(int(address), read, data)
+	for _, checker := range c.checkers {
+		checker.see(int(address), read, data)
+	}
 
 	c.start(byte(address)<<1 | bitIf(read, uint8(readFlag)))
 	acked = c.acks[0]
@@ -121,8 +141,8 @@ func (c *I2C) message(address uint16, read bool, data []byte, stop bool) (acked 
 	if stop = stop || !acked && !c.ignoreNACK; stop {
 		c.stop()
 	}
-	if len(b.board.wireTaps) > 0 {
-		b.board.tapI2C(I2CMessage{
+	if b.board.tapped {
+		b.board.i2cTaps.call(I2CMessage{
 			At: c.at, End: b.busyUntil, Bus: b.index, Hz: c.hz, Address: address, Read: read,
 			Data: slices.Clone(data[:done]), Acks: slices.Clone(c.acks), Stop: stop,
 		})
@@ -141,8 +161,8 @@ func (c *I2C) start(addressByte byte) {
 	c.tick(1 + clocksPerByte)
 	heard, pulled := c.bus.garble(addressByte), false
 	for i, m := range c.models {
-		if c.bus.chips[i].running && m.start(int(heard>>1), heard&readFlag != 0) {
-			pulled = pulled || !m.writeOnly
+		if chip := c.bus.chips[i]; chip.running && m.start(int(heard>>1), heard&readFlag != 0) {
+			pulled = pulled || !chip.writeOnly
 		}
 	}
 	c.acknowledge(pulled)
@@ -154,7 +174,7 @@ func (c *I2C) writeByte(sent byte) (acked bool) {
 	for i, m := range c.models {
 		if chip := c.bus.chips[i]; chip.running && m.listens() {
 			c.bus.follow(chip, m.write(heard))
-			pulled = pulled || !m.writeOnly
+			pulled = pulled || !chip.writeOnly
 		}
 	}
 	return c.acknowledge(pulled)
@@ -171,7 +191,7 @@ func (c *I2C) readByte(last bool) byte {
 	c.tick(clocksPerByte)
 	sda := byte(released)
 	for i, m := range c.models {
-		if c.bus.chips[i].running && !m.writeOnly {
+		if chip := c.bus.chips[i]; chip.running && !chip.writeOnly {
 			sda &= m.read()
 		}
 	}
@@ -183,7 +203,9 @@ func (c *I2C) stop() {
 	c.tick(1)
 	c.open = false
 	c.bus.stats.Latches++
-	c.judge.stop()
+	for _, checker := range c.checkers {
+		checker.stop()
+	}
 	for i, m := range c.models {
 		if chip := c.bus.chips[i]; chip.running {
 			c.bus.follow(chip, m.stop())

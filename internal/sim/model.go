@@ -8,68 +8,42 @@ import (
 
 const never = time.Duration(math.MaxInt64)
 
-// part is what a datasheet's first page says about a type of chip.
+// part describes a type of chip. The file of its model registers it.
 type part struct {
-	link            linkKind
+	bus             BusKind
 	outputs, inputs int
 	colours         string // the letters that name the outputs of one LED; empty: they have numbers
 	warning, trip   threshold
 	thetaJA         float64 // °C/W, on four layers
 	maxHz           int64
-	needsDummy      bool // it takes the first two bits after power-up as 0
-	build           func(*pins) model
+	writeOnlyHz     int64   // replaces maxHz for ChipSpec.WriteOnly; 0: it cannot be wired so
+	needsDummy      bool    // it takes the first two bits after power-up as 0
+	switchOhms      float64 // of an output that only switches, so that ChipSpec.Amps applies; 0: it regulates
+
+	build func(*pins) model    // returns the chainModel, addressedModel or i2cModel that the bus needs
+	check func(ChipSpec) error // may be nil
+
+	// The one that suits the bus checks its traffic against the datasheet. A chain's models do that themselves.
+	newSPIChecker func(*bus, BusSpec) spiChecker
+	newI2CChecker func(*bus, BusSpec) i2cChecker
 
 	// lacks gives the reason for each fault that does not apply.
 	lacks map[FaultKind]string
 }
 
-// linkKind is a way to connect chips. Those of one bus must agree on it.
-type linkKind int
-
-const (
-	daisyChain linkKind = iota // the model is a chainModel
-	twoWire                    // a *bd2808
-	i2cLink                    // a *bd7844
-)
+var parts = map[string]*part{}
 
 var noWarning = threshold{on: math.Inf(1), off: math.Inf(1)}
 
-var parts = map[string]part{
-	"bd18378": {
-		outputs: channels, inputs: 6, maxHz: 1_250_000, thetaJA: 26,
-		warning: threshold{on: 130, off: 120}, trip: threshold{on: 180, off: 170},
-		build: func(p *pins) model { return &bd18378{pins: p} },
-	},
-	"bd18377": {
-		outputs: channels, inputs: 1, maxHz: 1_250_000, thetaJA: bd18377ThetaJA, needsDummy: true,
-		warning: threshold{on: 125, off: 115}, trip: threshold{on: 150, off: heatResetRelease},
-		build: func(p *pins) model { return &bd18377{pins: p} },
-	},
-	"bd2808": {
-		link: twoWire, outputs: bd2808Outputs, colours: "rgb", maxHz: 10_000_000, thetaJA: 24,
-		warning: noWarning, trip: threshold{on: 175, off: 165},
-		build: func(p *pins) model { return &bd2808{pins: p} },
-		lacks: map[FaultKind]string{
-			GroundShort: boardSetsCurrent, ChainBroken: notChained, PWMMissing: ownPWM, PWMStuckOn: ownPWM,
-			RExt: "whose datasheet does not say what an open RISET does",
-		},
-	},
-	"bd7844": {
-		link: i2cLink, outputs: bd7844Outputs, maxHz: 1_000_000, thetaJA: 26.6,
-		warning: noWarning, trip: threshold{on: bd7844Shutdown, off: bd7844Release},
-		build: func(p *pins) model { return &bd7844{pins: p} },
-		lacks: map[FaultKind]string{
-			GroundShort: boardSetsCurrent, ChainBroken: notChained, PWMMissing: ownPWM, PWMStuckOn: ownPWM,
-			RExt: "which has no reference resistor",
-		},
-	},
+// lacksWhenAddressed returns part.lacks for a chip with an address and its own PWM.
+func lacksWhenAddressed(noRExt string) map[FaultKind]string {
+	const ownPWM = "which makes its own PWM and has no such input"
+	return map[FaultKind]string{
+		GroundShort: "for which a short to ground is not simulated: use open or short",
+		ChainBroken: "which is not in a daisy chain: use power_loss or bus_error",
+		PWMMissing:  ownPWM, PWMStuckOn: ownPWM, RExt: noRExt,
+	}
 }
-
-const (
-	boardSetsCurrent = "for which a short to ground is not simulated: use open or short"
-	notChained       = "which is not in a daisy chain: use power_loss or bus_error"
-	ownPWM           = "which makes its own PWM and has no such input"
-)
 
 // model is a chip's logic, whatever its bus. It sees the world through its pins.
 type model interface {
@@ -136,6 +110,12 @@ type pins struct {
 
 	random *rand.Rand
 }
+
+// These are a model's answers, unless it has its own.
+func (*pins) heldInReset() bool { return false }
+func (*pins) errorLow() bool    { return false }
+func (*pins) locked() bool      { return true }
+func (*pins) pwmHz() int        { return 0 }
 
 // load is what hangs between the LED supply and an output.
 type load struct {

@@ -57,7 +57,7 @@ func (p port) transfer(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) e
 	}
 	b.judgeClock(hz)
 	b.judgeMode(mode)
-	if len(b.board.wireTaps) > 0 {
+	if b.board.tapped {
 		p.transferTapped(hz, mode, mosi, miso, latch)
 		return nil
 	}
@@ -75,12 +75,12 @@ func (p port) transferTapped(hz int64, mode spi.Mode, mosi, miso []byte, latch b
 	copy(miso, t.MISO)
 	t.Latch = latch && p.latch()
 	t.End = b.busyUntil
-	b.board.tapSPI(t)
+	b.board.spiTaps.call(t)
 }
 
 func (p port) latchAlone() {
 	if at := p.bus.start(); p.latch() {
-		p.bus.board.tapSPI(SPITransfer{At: at, End: p.bus.busyUntil, Bus: p.bus.index, Latch: true})
+		p.bus.board.spiTaps.call(SPITransfer{At: at, End: p.bus.busyUntil, Bus: p.bus.index, Latch: true})
 	}
 }
 

@@ -18,40 +18,52 @@ type Spec struct {
 	Seed    uint64 // for noise, bit flips and whatever a datasheet leaves undefined
 }
 
-// BusSpec is one daisy chain, one bus of BD2808s or one I²C bus of BD7844s.
+// BusKind is how chips are connected to the controller.
+type BusKind uint8
+
+// The kinds of bus.
+const (
+	DaisyChain BusKind = iota + 1
+	AddressedSPI
+	I2CBus
+)
+
+// BusSpec is one bus and its chips.
 type BusSpec struct {
-	Name  string     // such as /dev/spidev0.0
+	Name  string // such as /dev/spidev0.0
+	Kind  BusKind
 	Chips []ChipSpec // on a chain, nearest to MOSI first
 
-	// For BD2808s.
+	// For AddressedSPI.
 	SDO       bool // SDO reaches MISO; otherwise MISO reads 0
 	EnablePin bool // OE is on Board.EnablePin, and low until that is driven; otherwise it is tied high
 
-	// For BD7844s.
+	// For I2CBus.
 	ResetPin  bool // RESETB is on Board.ResetPin, and high until that is driven
 	Broadcast bool // no other device minds the all-call and reset addresses, so their use is no breach
 }
 
 // IsI2C reports whether the bus is reached through Board.I2C, and not Board.Port.
-func (b BusSpec) IsI2C() bool { return b.link() == i2cLink }
+func (b BusSpec) IsI2C() bool { return b.kind() == I2CBus }
 
-func (b BusSpec) link() linkKind {
-	if len(b.Chips) == 0 {
-		return daisyChain
+// kind is a SHIM: use Kind, once the tests of test/player and bench/vcd set it.
+func (b BusSpec) kind() BusKind {
+	if b.Kind == 0 && len(b.Chips) > 0 && parts[b.Chips[0].Type] != nil {
+		return parts[b.Chips[0].Type].bus
 	}
-	return parts[b.Chips[0].Type].link
+	return b.Kind
 }
 
 // ChipSpec is one chip and what is wired to it.
 type ChipSpec struct {
 	Name string
-	Type string  // "bd18378", "bd18377", "bd2808" or "bd7844"
-	RExt float64 // a BD2808's RISET; a BD7844 has none
+	Type string  // as in a configuration
+	RExt float64 // the reference resistor, if the chip has one
 
-	Address   int  // a BD2808's, 0 to 63, or a BD7844's, 0x50 to 0x5F
-	WriteOnly bool // a BD7844's I2CSEL is low
+	Address   int  // unless it is on a daisy chain
+	WriteOnly bool // it is wired never to answer
 
-	// Amps gives the current that each output's resistor sets on a BD7844,
+	// Amps gives the current that each output's resistor sets, if the chip only switches:
 	// fully on and at VLED. 0 or absent: 20 mA.
 	Amps []float64
 
@@ -100,21 +112,25 @@ func (s Spec) check() error {
 }
 
 func (b BusSpec) check() error {
-	link := b.link()
+	kind := b.kind()
 	switch {
 	case len(b.Chips) == 0:
 		return errors.New("has no chips: add one, or remove the bus")
-	case link != twoWire && (b.SDO || b.EnablePin):
+	case kind != AddressedSPI && (b.SDO || b.EnablePin):
 		return errors.New("has SDO or an enable pin, which are for BD2808s: remove them")
-	case link != i2cLink && (b.ResetPin || b.Broadcast):
+	case kind != I2CBus && (b.ResetPin || b.Broadcast):
 		return errors.New("has a reset pin or broadcasts, which are for BD7844s: remove them")
 	}
 	owners := map[int]string{}
-	for _, chip := range b.Chips {
-		if parts[chip.Type].link != link {
-			return fmt.Errorf("cannot carry both a %s and a %s: give %s another bus", b.Chips[0].Type, chip.Type, chip.Name)
+	for i, chip := range b.Chips {
+		switch {
+		case parts[chip.Type].bus == kind:
+		case i == 0:
+			return fmt.Errorf("is not the kind of bus that a %s needs: change its Kind", chip.Type)
+		default:
+			return fmt.Errorf("cannot carry both a %s and a %s: give %s another bus", b.Chips[i-1].Type, chip.Type, chip.Name)
 		}
-		if owner, taken := owners[chip.Address]; taken && link != daisyChain {
+		if owner, taken := owners[chip.Address]; taken && kind != DaisyChain {
 			return fmt.Errorf("has %s and %s at one address: change one", owner, chip.Name)
 		}
 		owners[chip.Address] = chip.Name
@@ -127,7 +143,7 @@ func (c ChipSpec) check(lines int) error {
 	switch {
 	case !known:
 		return fmt.Errorf("type %q is not simulated: use %s", c.Type, oneOf(slices.Sorted(maps.Keys(parts))))
-	case part.link != i2cLink && (c.RExt == 0 || !isAmount(c.RExt)):
+	case part.switchOhms == 0 && (c.RExt == 0 || !isAmount(c.RExt)):
 		return fmt.Errorf("the reference resistor is %v ohms: give a value above 0", c.RExt)
 	case len(c.Lines) > part.inputs:
 		return fmt.Errorf("%d PWM lines are too many: a %s takes at most %d", len(c.Lines), c.Type, part.inputs)
@@ -147,28 +163,10 @@ func (c ChipSpec) check(lines int) error {
 		}
 	}
 	switch {
-	case part.link == i2cLink:
-		return c.checkBD7844()
-	case c.WriteOnly || len(c.Amps) > 0:
+	case c.WriteOnly && part.writeOnlyHz == 0 || len(c.Amps) > 0 && part.switchOhms == 0:
 		return fmt.Errorf("a %s has no I2CSEL pin and regulates its own current: remove WriteOnly and Amps", c.Type)
-	case part.link == twoWire && (c.Address < 0 || c.Address >= bd2808Addresses):
-		return fmt.Errorf("the address is %d: give 0 to %d", c.Address, bd2808Addresses-1)
-	}
-	return nil
-}
-
-func (c ChipSpec) checkBD7844() error {
-	switch {
-	case c.Address < firstI2CAddress || c.Address > lastI2CAddress || c.Address == allCallAddress || c.Address == resetAddress:
-		return fmt.Errorf("the address is %#x: give %#x to %#x, but not %#x (all call) or %#x (software reset)",
-			c.Address, firstI2CAddress, lastI2CAddress, allCallAddress, resetAddress)
-	case len(c.Amps) > bd7844Outputs:
-		return fmt.Errorf("%d currents are too many: a %s takes at most %d", len(c.Amps), c.Type, bd7844Outputs)
-	}
-	for output, amps := range c.Amps {
-		if !isAmount(amps) || amps > bd7844MaxAmps {
-			return fmt.Errorf("the current of output %d is %v A: give 0 to %v", output, amps, bd7844MaxAmps)
-		}
+	case part.check != nil:
+		return part.check(c)
 	}
 	return nil
 }

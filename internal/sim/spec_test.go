@@ -52,7 +52,7 @@ func TestNewRefusesImpossibleBoards(t *testing.T) {
 func twoBuses() sim.Spec {
 	spec := specOf(bd18378, bd18377, bd18378)
 	chips := spec.Buses[0].Chips
-	spec.Buses = []sim.BusSpec{{Name: "/dev/spidev0.0", Chips: chips[:2]}, {Name: "/dev/spidev1.0", Chips: chips[2:]}}
+	spec.Buses = []sim.BusSpec{{Name: "/dev/spidev0.0", Kind: sim.DaisyChain, Chips: chips[:2]}, {Name: "/dev/spidev1.0", Kind: sim.DaisyChain, Chips: chips[2:]}}
 	return spec
 }
 
@@ -120,6 +120,7 @@ func TestNewRefusesImpossibleAddressedBuses(t *testing.T) {
 		"address is 64: give 0 to 63":       func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 64 },
 		"c0 and c1 at one address":          func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 6 },
 		"both a bd2808 and a bd18378":       func(rgb, _ *sim.BusSpec) { rgb.Chips[1].Type, rgb.Chips[1].Vf = bd18378, nil },
+		"not the kind of bus that a bd2808": func(rgb, _ *sim.BusSpec) { rgb.Kind, rgb.SDO, rgb.EnablePin = sim.DaisyChain, false, false },
 		"remove WriteOnly and Amps":         func(rgb, _ *sim.BusSpec) { rgb.Chips[0].WriteOnly = true },
 		"which are for BD7844s":             func(rgb, _ *sim.BusSpec) { rgb.ResetPin = true },
 		"which are for BD2808s":             func(_, dash *sim.BusSpec) { dash.SDO = true },

@@ -114,7 +114,7 @@ func (s Spec) findOutput(target string) (chip, output int, err error) {
 		name, pin, part.outputName(0), part.outputName(part.outputs-1))
 }
 
-func (p part) outputName(output int) string {
+func (p *part) outputName(output int) string {
 	if n := len(p.colours); n > 0 {
 		return fmt.Sprintf("%c%d", p.colours[output%n], output/n)
 	}

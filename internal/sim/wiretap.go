@@ -61,7 +61,11 @@ type PinChange struct {
 
 // TapWires adds a tap, and at once gives it the state of each line and wired pin.
 func (b *Board) TapWires(tap WireTap) {
-	b.wireTaps = append(b.wireTaps, tap)
+	b.tapped = true
+	b.spiTaps.add(tap.SPI)
+	b.i2cTaps.add(tap.I2C)
+	b.pwmTaps.add(tap.PWM)
+	b.pinTaps.add(tap.Pin)
 	for i := range b.lines {
 		if change := b.sampleLine(i); tap.PWM != nil {
 			tap.PWM(change)
@@ -69,8 +73,8 @@ func (b *Board) TapWires(tap WireTap) {
 	}
 	for _, bus := range b.buses {
 		bus.errorTapped = b.ErrorLow(bus.index)
-		errorLine := outputPin{pin: PinError, wired: bus.spi != nil, high: !bus.errorTapped}
-		for _, p := range []outputPin{errorLine, bus.enable, bus.reset} {
+		errorLine := OutputPin{pin: PinError, wired: bus.spi != nil, high: !bus.errorTapped}
+		for _, p := range []OutputPin{errorLine, bus.enable, bus.reset} {
 			if p.wired && tap.Pin != nil {
 				tap.Pin(PinChange{At: bus.start(), Bus: bus.index, Pin: p.pin, High: p.high})
 			}
@@ -86,14 +90,8 @@ func (b *Board) sampleLine(line int) PWMChange {
 
 func (b *Board) tapLines() {
 	for i := range b.lines {
-		if b.lines[i].carried() == b.lines[i].tapped {
-			continue
-		}
-		change := b.sampleLine(i)
-		for _, tap := range b.wireTaps {
-			if tap.PWM != nil {
-				tap.PWM(change)
-			}
+		if b.lines[i].carried() != b.lines[i].tapped {
+			b.pwmTaps.call(b.sampleLine(i))
 		}
 	}
 }
@@ -109,30 +107,20 @@ func (b *Board) tapErrorLines() {
 		for _, c := range bus.chips {
 			at = max(at, c.now)
 		}
-		b.tapPin(PinChange{At: at, Bus: bus.index, Pin: PinError, High: !low})
+		b.pinTaps.call(PinChange{At: at, Bus: bus.index, Pin: PinError, High: !low})
 	}
 }
 
-func (b *Board) tapPin(change PinChange) {
-	for _, tap := range b.wireTaps {
-		if tap.Pin != nil {
-			tap.Pin(change)
-		}
+type taps[T any] []func(T)
+
+func (t *taps[T]) add(tap func(T)) {
+	if tap != nil {
+		*t = append(*t, tap)
 	}
 }
 
-func (b *Board) tapSPI(transfer SPITransfer) {
-	for _, tap := range b.wireTaps {
-		if tap.SPI != nil {
-			tap.SPI(transfer)
-		}
-	}
-}
-
-func (b *Board) tapI2C(message I2CMessage) {
-	for _, tap := range b.wireTaps {
-		if tap.I2C != nil {
-			tap.I2C(message)
-		}
+func (t taps[T]) call(value T) {
+	for _, tap := range t {
+		tap(value)
 	}
 }

@@ -16,7 +16,7 @@ import (
 // Light an LED at half of what the reference resistor allows. The chip needs a slower clock than a BD18378.
 func Example() {
 	// On a real board, the port comes from periph's spireg.Open.
-	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Chips: []sim.ChipSpec{
+	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{
 		{Name: "centre", Type: "bd18377", RExt: 15e3, Vf: []float64{2.1}},
 	}}}})
 	part := bd18377.Part()

@@ -16,7 +16,7 @@ import (
 // Light two LEDs, and learn from the reports that one of them is open.
 func Example() {
 	// On a real board, the port comes from periph's spireg.Open.
-	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Chips: []sim.ChipSpec{
+	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{
 		{Name: "left", Type: "bd18378", RExt: 20e3, Vf: []float64{2.1}}, // no LED on output 1
 	}}}})
 	conn, _ := board.Port(0).Connect(physic.MegaHertz, spi.Mode0, 8)

@@ -53,7 +53,7 @@ type rig struct {
 }
 
 func newRig(t *testing.T, readBack bool, chips ...bd2808.Chip) *rig {
-	bus := sim.BusSpec{Name: "spi", SDO: readBack, EnablePin: true}
+	bus := sim.BusSpec{Name: "spi", Kind: sim.AddressedSPI, SDO: readBack, EnablePin: true}
 	for i, c := range chips {
 		spec := sim.ChipSpec{Name: "c" + string(rune('0'+i)), Type: "bd2808", RExt: c.RISet, Address: c.Address, Vf: make([]float64, 24)}
 		for output, amps := range c.Amps {

@@ -11,7 +11,7 @@ import (
 
 func Example() {
 	// On a real board, the bus comes from periph's i2creg.Open.
-	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "i2c", Chips: []sim.ChipSpec{
+	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "i2c", Kind: sim.I2CBus, Chips: []sim.ChipSpec{
 		{Name: "dash", Type: "bd7844", Address: 0x52, Vf: []float64{2.1}, Amps: []float64{0.020}},
 	}}}})
 

@@ -50,7 +50,7 @@ type rig struct {
 }
 
 func newRig(t *testing.T, chips ...bd7844.Chip) *rig {
-	bus := sim.BusSpec{Name: "i2c", ResetPin: true}
+	bus := sim.BusSpec{Name: "i2c", Kind: sim.I2CBus, ResetPin: true}
 	for i, c := range chips {
 		spec := sim.ChipSpec{Name: "c" + string(rune('0'+i)), Type: "bd7844", Address: c.Address, Vf: make([]float64, 16)}
 		spec.WriteOnly, spec.Amps = c.WriteOnly, c.Amps[:]

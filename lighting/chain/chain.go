@@ -19,6 +19,7 @@ package chain
 
 import (
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"periph.io/x/conn/v3/spi"
@@ -30,7 +31,7 @@ import (
 // maxLatches bounds a transfer, and so the time that a lamp waits for the bus.
 const maxLatches = 4
 
-// Chip is a bd18378.Chip or a bd18377.Chip.
+// Chip is one chip of a chain, such as a bd18378.Chip.
 type Chip interface {
 	Model() Model
 }
@@ -42,6 +43,7 @@ type Model shift.Sealed
 type Chain struct {
 	conn  spi.Conn
 	chips []*shift.Driver
+	types []chipType
 	due   time.Duration
 
 	link     link
@@ -69,13 +71,16 @@ func New(conn spi.Conn, chips ...Chip) *Chain {
 	size := 2 * maxLatches * max(len(chips), probeWords)
 	c := &Chain{
 		conn:     conn,
+		types:    slices.Clone(knownTypes),
 		packets:  make([]spi.Packet, 0, maxLatches),
 		sent:     make([]byte, size),
 		received: make([]byte, size),
 		words:    make([]word, len(chips)),
 	}
 	for _, chip := range chips {
-		c.chips = append(c.chips, shift.New(shift.Sealed(chip.Model()).Open()))
+		model := shift.Sealed(chip.Model()).Open()
+		c.chips = append(c.chips, shift.New(model))
+		c.types = append(c.types, chipType{model.Part.Name, model.AnswerBits(typeReadA)})
 	}
 	c.link.misses = make([]int, len(chips))
 	c.identify(0)

@@ -15,7 +15,7 @@ import (
 
 func Example() {
 	// On a real board, the port comes from periph's spireg.Open.
-	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Chips: []sim.ChipSpec{
+	board, _ := sim.New(sim.Spec{Buses: []sim.BusSpec{{Name: "spi", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{
 		{Name: "left", Type: "bd18378", RExt: 20e3, Vf: []float64{2.1}},
 	}}}})
 	conn, _ := board.Port(0).Connect(physic.MegaHertz, spi.Mode0, 8)

@@ -49,7 +49,7 @@ type bench struct {
 
 func newBench(t *testing.T, wired string, configured ...chain.Chip) *bench {
 	t.Helper()
-	bus := sim.BusSpec{Name: "spi"}
+	bus := sim.BusSpec{Name: "spi", Kind: sim.DaisyChain}
 	for i, part := range strings.Fields(wired) {
 		lines := map[string][]int{"bd18378": {0, 0}, "bd18377": {0}}[part]
 		bus.Chips = append(bus.Chips, sim.ChipSpec{Name: fmt.Sprint("chip", i), Type: part, RExt: 20e3, Lines: lines, Vf: slices.Repeat([]float64{2.1}, 8)})

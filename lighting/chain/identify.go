@@ -26,14 +26,13 @@ const (
 	typeReadB = 0xABAA
 )
 
-var chipTypes = []struct {
+type chipType struct {
 	name     string
 	replaces uint16
-}{
-	{"bd18378", 0x0001},
-	{"bd18377", 0x0FFF},
-	{"plain shift register", 0x0000},
 }
+
+// knownTypes can be named even where they are not configured. New adds those that are.
+var knownTypes = []chipType{{"bd18378", 0x0001}, {"bd18377", 0x0FFF}, {"plain shift register", 0x0000}}
 
 var errGarbled = errors.New("what comes back on MISO is garbled; lower the bus speed, and check the clock, latch and ground wires")
 
@@ -138,7 +137,7 @@ func (c *Chain) compareTypes(now time.Duration) {
 func (c *Chain) typeAt(position int) string {
 	answer := func(latch int) uint16 { return binary.BigEndian.Uint16(slot(c.packets[latch].R, position)) }
 	toB := answer(2)
-	for _, candidate := range chipTypes {
+	for _, candidate := range c.types {
 		for _, toA := range [...]uint16{answer(1), answer(3)} {
 			kept := (toA^typeReadA|toB^typeReadB)&^candidate.replaces == 0
 			if kept && (toA^toB)&candidate.replaces == 0 {

@@ -5,9 +5,12 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 const roomCelsius = 25
+
+var busKinds = map[lighting.BusKind]sim.BusKind{lighting.DaisyChain: sim.DaisyChain, lighting.AddressedSPI: sim.AddressedSPI, lighting.I2C: sim.I2CBus}
 
 // SpecOf describes a configured board to the simulator, which knows nothing of configurations.
 // Outputs without a lamp have no LED.
@@ -23,7 +26,7 @@ func SpecOf(c *config.Config) sim.Spec {
 	}
 	for _, bus := range c.Buses {
 		spec.Buses = append(spec.Buses, sim.BusSpec{
-			Name: bus.Device, Chips: chipSpecs(c, bus.Chips), SDO: bus.ReadBack, EnablePin: bus.EnablePin != "", ResetPin: bus.ResetPin != "",
+			Name: bus.Device, Kind: busKinds[bus.Kind], Chips: chipSpecs(c, bus.Chips), SDO: bus.ReadBack, EnablePin: bus.EnablePin != "", ResetPin: bus.ResetPin != "",
 		})
 	}
 	for i := range c.Lamps {
@@ -44,7 +47,7 @@ func chipSpecs(c *config.Config, chain []int) (specs []sim.ChipSpec) {
 		specs = append(specs, sim.ChipSpec{
 			Name: chip.Name, Type: chip.Part.Name, RExt: chip.RExt, Lines: slices.Clone(chip.Lines),
 			VLED: chip.LEDVolts(), ThetaJA: chip.ThetaJA, Vf: make([]float64, chip.Part.Outputs),
-			Address: chip.Address, WriteOnly: chip.WriteOnly && chip.Part.I2C,
+			Address: chip.Address, WriteOnly: chip.WriteOnly && chip.Part.Options.Has(lighting.WriteOnly),
 		})
 		if chip.RExt == 0 {
 			specs[len(specs)-1].Amps = make([]float64, chip.Part.Outputs)
