@@ -27,7 +27,8 @@ func TestAFadeTakesItsTimeFromWhereverTheLampIs(t *testing.T) {
 		{800 * ms, lighting.Shade{}, lighting.Shade{Level: 0.5, Color: lighting.Color{0.5, 0, 0.5}}}, // to dark, in the one it has
 		{1000 * ms, lighting.Shade{}, lighting.Shade{}},
 	} {
-		if f.FadeTo(step.at, step.target); f.Shade(step.at) != step.want {
+		f.FadeTo(step.at, step.target)
+		if f.Shade(step.at) != step.want {
 			t.Errorf("at %v: %v, want %v", step.at, f.Shade(step.at), step.want)
 		}
 	}

@@ -56,11 +56,11 @@ const (
 )
 
 // Report is what a driver has just learnt about a chip. A result is a single
-// observation, which may be a glitch; confirming it is the caller's business.
+// observation, which may be a glitch; confirming it is up to the caller.
 type Report struct {
 	Chip int // its position on the bus
 
-	// Found is what the outputs were doing when the driver first met the chip.
+	// Found is what the outputs were doing when the driver first read the chip.
 	// It comes once, before the first write, and is all dark for a chip that
 	// had no earlier life or cannot be read.
 	Found  []Drive

@@ -75,7 +75,8 @@ func TestLampsShareABeatWhateverTheirDuty(t *testing.T) {
 		at          time.Duration
 		short, long bool
 	}{{200 * ms, false, true}, {450 * ms, false, false}, {600 * ms, true, true}} {
-		if now = f.Due(now); now != edge.at || f.Lit(now, 0) != edge.short || f.Lit(now, 1) != edge.long {
+		now = f.Due(now)
+		if now != edge.at || f.Lit(now, 0) != edge.short || f.Lit(now, 1) != edge.long {
 			t.Errorf("at %v: %v and %v, want %+v", now, f.Lit(now, 0), f.Lit(now, 1), edge)
 		}
 	}
@@ -96,7 +97,8 @@ func TestALampThatIsLeftOutStopsFlashing(t *testing.T) {
 	if due := f.Due(100 * ms); due != lighting.Never {
 		t.Errorf("an edge is due at %v, though no lamp flashes", due)
 	}
-	if f.Update(400*ms, halves(0, beat)); !f.Lit(400*ms, 1) {
+	f.Update(400*ms, halves(0, beat))
+	if !f.Lit(400*ms, 1) {
 		t.Error("back again, it does not start lit")
 	}
 }

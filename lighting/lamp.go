@@ -3,7 +3,7 @@
 //
 // A [Lamp] picks a [Setting] from its rules, which a [Flasher] and a [Fader] play
 // out in time. A driver (package chain, bd2808 or bd7844) takes a [Drive] for each
-// output, and gives back a [Report] of its chips' tests, for package safety to judge.
+// output, and gives back a [Report] of its chips' tests, which package safety confirms.
 //
 // Nothing here does I/O or reads a clock. Times are durations since any fixed
 // moment, and never go backwards.
@@ -49,7 +49,7 @@ type Lamp struct {
 	LimpHome     Setting
 	HoldWhenLost bool // instead of taking LimpHome, go by what the lost rules last said
 
-	judgements []judgement // of each rule, when it could last be judged; only for HoldWhenLost
+	judgements []judgement // of each rule, when it could last be evaluated; only for HoldWhenLost
 }
 
 type judgement struct {
@@ -61,11 +61,11 @@ type judgement struct {
 type Decision struct {
 	Setting
 	Rule     int  // the rule that matched, or -1
-	LimpHome bool // none matched, and one could not be judged because its message is lost
+	LimpHome bool // none matched, and one could not be evaluated because its message is lost
 
 	// A lamp that an earlier gateway left lit should stay so in these two cases.
 	Pending       bool // a rule that would have come first is waiting for its message
-	NothingToHold bool // a rule that would be held has never been judged
+	NothingToHold bool // a rule that would be held has never been evaluated
 }
 
 // Decide applies the first rule that matches. Rules that read a pending or lost
@@ -90,7 +90,7 @@ func (l *Lamp) Decide() Decision {
 	return decision
 }
 
-// remember keeps each rule's own verdict, so that a live brake signal is not held after its release.
+// remember keeps each rule's own result, so that a live brake signal is not held after its release.
 func (l *Lamp) remember() {
 	if len(l.judgements) != len(l.Rules) {
 		l.judgements = make([]judgement, len(l.Rules))

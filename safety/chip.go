@@ -14,10 +14,10 @@ const (
 	starvedTogether = 3
 
 	// A reference-resistor fault ends only with a reset, which blinks the chip's lamps.
-	// The waits between tries double, and a long sound spell earns new tries.
-	maxRestarts  = 5
-	firstRestart = time.Second
-	soundSpell   = time.Minute
+	// The waits between tries double, and after a minute without the fault the count starts again.
+	maxRestarts    = 5
+	firstRestart   = time.Second
+	restartsExpire = time.Minute
 )
 
 // ChipFaults is a chip's confirmed faults. It can be compared with ==.
@@ -43,26 +43,26 @@ func (f *ChipFaults) Has(kind FaultKind) bool {
 type ChipMonitor struct {
 	faults ChipFaults
 
-	outputs, pwm, unfed                          [32]tally
-	weakSupply, reference, heatWarning, shutdown tally
-	answer                                       tally
-	unplaced                                     unplacedOpen
-	troubledOutputs, troubledPWM, troubledUnfed  lighting.Set // tallies that are not at rest
+	outputs, pwm, unfed                          [32]debouncer
+	weakSupply, reference, heatWarning, shutdown debouncer
+	answer                                       debouncer
+	unlocated                                    unlocatedOpen
+	busyOutputs, busyPWM, busyUnfed              lighting.Set // debouncers that are not idle
 	shorted, starved                             lighting.Set
-	starving                                     bool // the weak supply was inferred, not flagged
+	inferred                                     bool // the weak supply was inferred, not flagged
 
 	resetUntil, heatResetUntil, repairUntil time.Duration
 
-	restarts              int
-	restartAt, soundSince time.Duration
+	restarts                int
+	restartAt, healthySince time.Duration
 }
 
 // Faults returns the confirmed faults.
 func (m *ChipMonitor) Faults() *ChipFaults { return &m.faults }
 
-// Dark returns the outputs that give no light for the chip's heat or for lack of current, whichever fault that is laid to.
+// Dark returns the outputs that give no light for the chip's heat or for lack of current, whichever fault is reported.
 func (m *ChipMonitor) Dark() lighting.Set {
-	if m.shutdown.believed != NoFault {
+	if m.shutdown.confirmed != NoFault {
 		return ^lighting.Set(0)
 	}
 	return m.starved
@@ -84,7 +84,7 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 	m.heatWarning.observeResult(r.HeatWarning, HeatWarning)
 	m.shutdown.observeResult(r.HeatShutdown, HeatShutdown)
 	m.answer.observeResult(r.Answer, NoAnswer)
-	m.unplaced.observe(r.OpenSomewhere, r.Lit)
+	m.unlocated.observe(r.OpenSomewhere, r.Lit)
 	m.observeSupply(r)
 	m.observeStarved(r)
 	m.observeOutputs(r)
@@ -95,10 +95,10 @@ func (m *ChipMonitor) Observe(now time.Duration, r *lighting.Report) bool {
 
 // Forget drops what is known of an output that is no longer in use, and so will not be tested again.
 func (m *ChipMonitor) Forget(output int) {
-	m.outputs[output], m.faults.Outputs[output] = tally{}, NoFault
+	m.outputs[output], m.faults.Outputs[output] = debouncer{}, NoFault
 	m.shorted = with(m.shorted, output, false)
-	m.unplaced.acquit(1 << output)
-	m.unfed[output], m.starved = tally{}, with(m.starved, output, false)
+	m.unlocated.clear(1 << output)
+	m.unfed[output], m.starved = debouncer{}, with(m.starved, output, false)
 }
 
 // observeSupply uses the chip's flag if it has one, and else the pattern of starved outputs.
@@ -106,62 +106,62 @@ func (m *ChipMonitor) observeSupply(r *lighting.Report) {
 	fed := r.Lit&^r.Starved&^m.shorted != 0 // a shorted LED conducts on any supply
 	switch {
 	case r.WeakSupply == lighting.Failed:
-		m.starving = false
+		m.inferred = false
 		m.weakSupply.observe(WeakSupply)
-	case !fed && r.Starved != 0 && (m.starving || m.starvedAtOnce(r.Starved)):
-		m.starving = true
+	case !fed && r.Starved != 0 && (m.inferred || m.starvedAtOnce(r.Starved)):
+		m.inferred = true
 		m.weakSupply.observe(WeakSupply)
-	case fed || r.WeakSupply == lighting.Passed && !m.starving:
+	case fed || r.WeakSupply == lighting.Passed && !m.inferred:
 		m.weakSupply.observe(NoFault)
-		m.starving = m.starving && m.weakSupply.believed != NoFault
+		m.inferred = m.inferred && m.weakSupply.confirmed != NoFault
 	}
 }
 
 // starvedAtOnce tells a failing supply from LEDs that have died one by one.
 func (m *ChipMonitor) starvedAtOnce(starved lighting.Set) bool {
-	fresh := 0
+	newlyDark := 0
 	for output, kind := range m.faults.Outputs {
 		if starved.Has(output) && kind == NoFault {
-			fresh++
+			newlyDark++
 		}
 	}
-	return starved.Len() >= starvedTogether && fresh > 1
+	return starved.Len() >= starvedTogether && newlyDark > 1
 }
 
 // observeStarved finds the outputs that a weak supply leaves dark; others may still light.
-// One that is switched off stays so until the supply is sound.
+// One that is switched off stays so until the supply has recovered.
 func (m *ChipMonitor) observeStarved(r *lighting.Report) {
 	unfed := r.Starved | r.Unfed
-	due := unfed | m.troubledUnfed
+	due := unfed | m.busyUnfed
 	for output := 0; due>>output != 0; output++ {
 		t := &m.unfed[output]
 		switch {
 		case unfed.Has(output):
 			t.observe(WeakSupply)
-		case (r.Lit | r.Fed).Has(output), m.weakSupply.atRest():
+		case (r.Lit | r.Fed).Has(output), m.weakSupply.idle():
 			t.observe(NoFault)
 		}
-		m.starved = with(m.starved, output, t.believed != NoFault)
-		m.troubledUnfed = with(m.troubledUnfed, output, !t.atRest())
+		m.starved = with(m.starved, output, t.confirmed != NoFault)
+		m.busyUnfed = with(m.busyUnfed, output, !t.idle())
 	}
 }
 
 func (m *ChipMonitor) observeOutputs(r *lighting.Report) {
 	failed := r.Open | r.Short | r.GroundShort | r.Starved
-	due := r.Tested & (failed | m.troubledOutputs)
+	due := r.Tested & (failed | m.busyOutputs)
 	for output := 0; due>>output != 0; output++ {
 		if !due.Has(output) {
 			continue
 		}
 		t := &m.outputs[output]
-		if m.starving && (r.Starved | m.shorted).Has(output) {
+		if m.inferred && (r.Starved | m.shorted).Has(output) {
 			t.count = 0
 			continue
 		}
 		t.observe(outputOutcome(r, output))
-		m.faults.Outputs[output] = t.believed
-		m.shorted = with(m.shorted, output, t.believed == Short)
-		m.troubledOutputs = with(m.troubledOutputs, output, !t.atRest())
+		m.faults.Outputs[output] = t.confirmed
+		m.shorted = with(m.shorted, output, t.confirmed == Short)
+		m.busyOutputs = with(m.busyOutputs, output, !t.idle())
 	}
 }
 
@@ -178,7 +178,7 @@ func outputOutcome(r *lighting.Report, output int) FaultKind {
 }
 
 func (m *ChipMonitor) observePWM(r *lighting.Report) {
-	due := r.PWMTested & (r.PWMMissing | m.troubledPWM)
+	due := r.PWMTested & (r.PWMMissing | m.busyPWM)
 	for input := 0; due>>input != 0; input++ {
 		if !due.Has(input) {
 			continue
@@ -188,12 +188,12 @@ func (m *ChipMonitor) observePWM(r *lighting.Report) {
 			outcome = PWMMissing
 		}
 		t.observe(outcome)
-		m.faults.PWMMissing = with(m.faults.PWMMissing, input, t.believed != NoFault)
-		m.troubledPWM = with(m.troubledPWM, input, !t.atRest())
+		m.faults.PWMMissing = with(m.faults.PWMMissing, input, t.confirmed != NoFault)
+		m.busyPWM = with(m.busyPWM, input, !t.idle())
 	}
 }
 
-func (t *tally) atRest() bool { return t.believed == NoFault && t.candidate == NoFault }
+func (t *debouncer) idle() bool { return t.confirmed == NoFault && t.candidate == NoFault }
 
 func with(set lighting.Set, n int, member bool) lighting.Set {
 	if member {
@@ -205,19 +205,19 @@ func with(set lighting.Set, n int, member bool) lighting.Set {
 // Update lets time pass. Call it at Due.
 func (m *ChipMonitor) Update(now time.Duration) {
 	f := &m.faults
-	f.WeakSupply = m.weakSupply.believed != NoFault
-	f.HeatWarning = m.heatWarning.believed != NoFault
-	f.HeatShutdown = m.shutdown.believed != NoFault || now < m.heatResetUntil
-	f.NoAnswer, f.OpenSomewhere = m.answer.believed != NoFault, m.unplaced.believed
+	f.WeakSupply = m.weakSupply.confirmed != NoFault
+	f.HeatWarning = m.heatWarning.confirmed != NoFault
+	f.HeatShutdown = m.shutdown.confirmed != NoFault || now < m.heatResetUntil
+	f.NoAnswer, f.OpenSomewhere = m.answer.confirmed != NoFault, m.unlocated.confirmed
 	f.Reset = now < m.resetUntil
 	f.Register = now < m.repairUntil
 
-	faulty := m.reference.believed != NoFault
+	faulty := m.reference.confirmed != NoFault
 	switch {
 	case f.ReferenceResistor:
-		m.soundSince = now // if it has just healed
+		m.healthySince = now // if it has just healed
 	case faulty:
-		if now-m.soundSince >= soundSpell {
+		if now-m.healthySince >= restartsExpire {
 			m.restarts = 0
 		}
 		m.restartAt = now + firstRestart<<m.restarts

@@ -76,7 +76,8 @@ func TestAnOpenThatNamesNoOutputHealsOnlyWhenEverySuspectHasPassed(t *testing.T)
 		{"two passes of the other", 2, []lighting.Report{passed(0b10)}, true},
 		{"its third", 1, []lighting.Report{passed(0b11)}, false},
 	} {
-		if observe(&m, step.times, step.reports...); m.Faults().OpenSomewhere != step.want {
+		observe(&m, step.times, step.reports...)
+		if m.Faults().OpenSomewhere != step.want {
 			t.Fatalf("after %s: %+v", step.name, m.Faults())
 		}
 	}
@@ -106,15 +107,18 @@ func TestEachFlagRaisesItsOwnFault(t *testing.T) {
 		var m safety.ChipMonitor
 		thirdChanges := func(r report) {
 			for i := 1; i <= 3; i++ {
-				if observe(&m, 5, nothingTested); m.Observe(0, &r) != (i == 3) {
+				observe(&m, 5, nothingTested)
+				if m.Observe(0, &r) != (i == 3) {
 					t.Errorf("%+v: test %d in a row gives %+v", r, i, m.Faults())
 				}
 			}
 		}
-		if thirdChanges(c.failed); *m.Faults() != c.want || m.Dark().Has(11) != c.dark {
+		thirdChanges(c.failed)
+		if *m.Faults() != c.want || m.Dark().Has(11) != c.dark {
 			t.Errorf("got %+v and dark %b, want %+v", m.Faults(), m.Dark(), c.want)
 		}
-		if thirdChanges(passed); *m.Faults() != (safety.ChipFaults{}) || m.Dark() != 0 {
+		thirdChanges(passed)
+		if *m.Faults() != (safety.ChipFaults{}) || m.Dark() != 0 {
 			t.Errorf("%+v has not healed", c.want)
 		}
 	}
@@ -123,7 +127,8 @@ func TestEachFlagRaisesItsOwnFault(t *testing.T) {
 func TestGlitchesOfAPWMInputDoNotAddUp(t *testing.T) {
 	var m safety.ChipMonitor
 	missing, toggling := lighting.Report{PWMTested: 1, PWMMissing: 1}, lighting.Report{PWMTested: 1}
-	if observe(&m, 3, toggling, missing, missing); m.Faults().PWMMissing != 0 {
+	observe(&m, 3, toggling, missing, missing)
+	if m.Faults().PWMMissing != 0 {
 		t.Errorf("got %+v", m.Faults())
 	}
 }
@@ -188,7 +193,8 @@ func TestAnOutputThatStarvesLaterIsAChange(t *testing.T) {
 	var m safety.ChipMonitor
 	unfed := lighting.Report{WeakSupply: lighting.Failed, Unfed: 1}
 	observe(&m, 3, lighting.Report{WeakSupply: lighting.Failed})
-	if observe(&m, 2, unfed); !m.Observe(0, &unfed) {
+	observe(&m, 2, unfed)
+	if !m.Observe(0, &unfed) {
 		t.Errorf("no change, with dark %b", m.Dark())
 	}
 }
@@ -202,7 +208,8 @@ func TestAnEventIsShownForASecond(t *testing.T) {
 			t.Errorf("got %+v and dark %b, want %+v", m.Faults(), m.Dark(), want)
 		}
 		due := m.Due(5 * ms)
-		if m.Update(due); due != 1005*ms || *m.Faults() != (safety.ChipFaults{}) || m.Due(due) != lighting.Never {
+		m.Update(due)
+		if due != 1005*ms || *m.Faults() != (safety.ChipFaults{}) || m.Due(due) != lighting.Never {
 			t.Errorf("at %v: %+v, and due again at %v", due, m.Faults(), m.Due(due))
 		}
 	}
@@ -274,7 +281,8 @@ func TestAForgottenOutputHasNoFault(t *testing.T) {
 	observe(&m, 3, output3Open, lighting.Report{OpenSomewhere: lighting.Failed, Lit: 0b11000})
 	for output, stands := range []bool{true, false} {
 		m.Forget(3 + output)
-		if m.Update(0); m.Faults().Outputs[3] != safety.NoFault || m.Faults().OpenSomewhere != stands {
+		m.Update(0)
+		if m.Faults().Outputs[3] != safety.NoFault || m.Faults().OpenSomewhere != stands {
 			t.Errorf("without output %d: %+v", 3+output, m.Faults())
 		}
 	}
@@ -289,7 +297,8 @@ func TestAForgottenOutputStartsAfresh(t *testing.T) {
 	if m.Dark() != 0b110 {
 		t.Errorf("dark %b, want 110", m.Dark())
 	}
-	if observe(&m, 3, tested(0b1000, 0)); m.Faults().WeakSupply {
+	observe(&m, 3, tested(0b1000, 0))
+	if m.Faults().WeakSupply {
 		t.Error("a new LED in place of a shorted one does not clear the supply")
 	}
 }

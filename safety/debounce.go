@@ -10,24 +10,24 @@ import (
 // The chips' flags are cleared between tests, and a read can be hit by noise.
 const confirmations = 3
 
-// tally believes an outcome once it has come often enough in a row. A test that
+// debouncer confirms an outcome once it has come often enough in a row. A test that
 // did not run is not counted at all, so it neither raises nor heals.
-type tally struct {
-	believed, candidate FaultKind
-	count               int
+type debouncer struct {
+	confirmed, candidate FaultKind
+	count                int
 }
 
-func (t *tally) observe(outcome FaultKind) {
+func (t *debouncer) observe(outcome FaultKind) {
 	if outcome != t.candidate {
 		t.candidate, t.count = outcome, 0
 	}
 	t.count = min(t.count+1, confirmations)
 	if t.count == confirmations {
-		t.believed = outcome
+		t.confirmed = outcome
 	}
 }
 
-func (t *tally) observeResult(result lighting.Result, kind FaultKind) {
+func (t *debouncer) observeResult(result lighting.Result, kind FaultKind) {
 	switch result {
 	case lighting.Failed:
 		t.observe(kind)
@@ -37,14 +37,14 @@ func (t *tally) observeResult(result lighting.Result, kind FaultKind) {
 	}
 }
 
-// settleTime is how long a condition must last to be believed.
+// settleTime is how long a condition must last to be confirmed.
 const settleTime = 30 * time.Millisecond
 
 // Condition debounces a state that is known at all times, such as a link's.
 // The zero value has no fault.
 type Condition struct {
-	believed, present FaultKind
-	since             time.Duration
+	confirmed, present FaultKind
+	since              time.Duration
 }
 
 // Update takes the present state and returns the one that has lasted 30 ms.
@@ -53,14 +53,14 @@ func (c *Condition) Update(now time.Duration, present FaultKind) FaultKind {
 		c.present, c.since = present, now
 	}
 	if now-c.since >= settleTime {
-		c.believed = present
+		c.confirmed = present
 	}
-	return c.believed
+	return c.confirmed
 }
 
 // Due returns when Update would change its answer, if the state stays.
 func (c *Condition) Due() time.Duration {
-	if c.present == c.believed {
+	if c.present == c.confirmed {
 		return lighting.Never
 	}
 	return c.since + settleTime

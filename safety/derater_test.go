@@ -164,7 +164,8 @@ func TestUpdatesAreDueUntilALampHasBrightened(t *testing.T) {
 		"with a floor":    {AboveFloors: 1, Capacity: 1},
 	} {
 		var d safety.Derater
-		if d.Update(0, load, 0.5, false); d.Due() != lighting.Never {
+		d.Update(0, load, 0.5, false)
+		if d.Due() != lighting.Never {
 			t.Errorf("%s: due at %v under a steady limit", name, d.Due())
 		}
 		now := 130 * ms
@@ -186,7 +187,8 @@ func TestUpdatesAreDueUntilALampHasBrightened(t *testing.T) {
 func TestAChipWithoutLampsComesToRest(t *testing.T) {
 	var d safety.Derater
 	d.Update(0, safety.Load{}, noLimit, true)
-	if d.Update(10*time.Second, safety.Load{}, noLimit, false); d.Due() != lighting.Never {
+	d.Update(10*time.Second, safety.Load{}, noLimit, false)
+	if d.Due() != lighting.Never {
 		t.Errorf("still due at %v", d.Due())
 	}
 }

@@ -1,5 +1,5 @@
 // Package safety holds the gateway's policy as small state machines: when a
-// fault is believed, when a message is lost, and how far heat dims a lamp.
+// fault is confirmed, when a message is lost, and how far heat dims a lamp.
 // [Arbitrate] decides between everything that wants to set a lamp.
 //
 // Keep a [Supervisor] for each received message, a [ChipMonitor] and a [Derater]

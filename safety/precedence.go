@@ -68,7 +68,7 @@ type Verdict struct {
 	KeepFound bool // no output is to be darker than it was found
 }
 
-// Arbitrate has the last word on a lamp's setting. Each step outranks those before it.
+// Arbitrate decides a lamp's setting. Each step outranks those before it.
 func Arbitrate(c *Claims) Verdict {
 	v := Verdict{Setting: c.Rules.Setting, Reason: NoRule, Rule: c.Rules.Rule, KeepFound: c.Awaiting}
 	switch {

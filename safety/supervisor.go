@@ -62,7 +62,7 @@ type Supervisor struct {
 	onProbation bool
 }
 
-// Validity is the verdict on the message, which takes three good frames to become Valid again.
+// Validity is that of the message, which takes three good frames to become Valid again.
 func (s *Supervisor) Validity() lighting.Validity {
 	if s.validity == lighting.Valid && !s.seen {
 		return lighting.Pending
@@ -134,7 +134,7 @@ func (s *Supervisor) Reject(now time.Duration, reason FaultKind) {
 }
 
 // Invalidate notes a good frame whose sender says that it has no value. That is
-// believed at once. Without supervision it is no fault, and the value is pending.
+// confirmed at once. Without supervision it is no fault, and the value is pending.
 func (s *Supervisor) Invalidate(now time.Duration) {
 	s.lastGood, s.lastHeard = now, now
 	if s.paused {

@@ -258,7 +258,8 @@ func TestValidityWaitsForTheThirdFrame(t *testing.T) {
 		"g...ggg...ggg": {lighting.Valid, true},
 	} {
 		s := &safety.Supervisor{Timeout: 3 * tick}
-		if play(t, s, script); s.Validity() != want.validity || s.OnProbation() != want.onProbation {
+		play(t, s, script)
+		if s.Validity() != want.validity || s.OnProbation() != want.onProbation {
 			t.Errorf("%s: validity %d and probation %v, want %+v", script, s.Validity(), s.OnProbation(), want)
 		}
 	}
@@ -285,7 +286,8 @@ func TestEachRelapseDoublesProbation(t *testing.T) {
 func TestWithoutATimeoutNothingIsDue(t *testing.T) {
 	var s safety.Supervisor
 	s.Accept(0)
-	if s.Update(time.Hour, true); s.Validity() != lighting.Valid || s.Due() != lighting.Never {
+	s.Update(time.Hour, true)
+	if s.Validity() != lighting.Valid || s.Due() != lighting.Never {
 		t.Errorf("validity %d, due %v", s.Validity(), s.Due())
 	}
 }

@@ -24,7 +24,7 @@ func (c *SignalCheck) Accepts(value float64) bool {
 	return !math.IsNaN(value) && !slices.Contains(c.Invalid, value) && (!c.HasRange || c.Low <= value && value <= c.High)
 }
 
-// Equal reports whether two checks, either of which may be nil, judge alike.
+// Equal reports whether two checks, either of which may be nil, accept the same values.
 func (c *SignalCheck) Equal(other *SignalCheck) bool {
 	if c == nil || other == nil {
 		return c == other

@@ -40,7 +40,7 @@ func newAddressedBus(wires *bus, spec BusSpec) *addressedBus {
 func (a *addressedBus) shift(hz int64, mosi, miso []byte) {
 	var spent time.Duration
 	for i, sent := range mosi {
-		a.judgePowerUp()
+		a.checkPowerUp()
 		end := clockTime((i+1)*bitsPerByte, hz)
 		a.occupy(end - spent)
 		spent = end

@@ -66,9 +66,9 @@ const (
 	// gives both 150 °C and a hysteresis. It then needs a dummy byte again.
 	heatResetRelease = 140
 
-	// heatPatience is how long outputs may stay lit after the 150 °C flag was
+	// heatTimeout is how long outputs may stay lit after the 150 °C flag was
 	// read with the shutdown turned off.
-	heatPatience = 500 * time.Millisecond
+	heatTimeout = 500 * time.Millisecond
 )
 
 // BD2808. Also assumed, in its model: the byte after the register number carries

@@ -54,14 +54,14 @@ const (
 var (
 	whileLit = window{span: 5 * time.Microsecond}
 
-	reservedWord = &offence{kind: BreachReserved, text: "is reserved on a BD18377"}
-	notReset     = &offence{
+	reservedWord = &breachReason{kind: BreachReserved, text: "is reserved on a BD18377"}
+	notReset     = &breachReason{
 		kind: BreachStartUp, sequence: true,
 		text: "was written before the software reset that must follow power-up",
 	}
-	wrongAfterKey = &offence{kind: BreachReserved, sequence: true, text: "follows F832, where only FD04 may"}
-	litWhileHot   = &offence{
-		kind: BreachHeat, notice: heatPatience,
+	wrongAfterKey = &breachReason{kind: BreachReserved, sequence: true, text: "follows F832, where only FD04 may"}
+	litWhileHot   = &breachReason{
+		kind: BreachHeat, notice: heatTimeout,
 		text: "keeps finding the 150 °C flag with the shutdown off and outputs lit",
 	}
 )
@@ -123,7 +123,7 @@ func (m *bd18377) execute(word uint16) outcome {
 	if keyWasOpen && word == noShutdownWord {
 		m.noShutdown = true
 	} else if keyWasOpen {
-		result.offence = wrongAfterKey
+		result.breachReason = wrongAfterKey
 	}
 	return result
 }
@@ -158,7 +158,7 @@ func (m *bd18377) written(word uint16) outcome {
 	if m.started || m.fresh && isDummyCommand(word) {
 		return outcome{echo: word}
 	}
-	return outcome{echo: word, offence: notReset}
+	return outcome{echo: word, breachReason: notReset}
 }
 
 func (m *bd18377) command(word uint16) outcome {
@@ -186,7 +186,7 @@ func (m *bd18377) command(word uint16) outcome {
 		m.started = true
 		return outcome{echo: word, events: changed | softwareReset | startedUp}
 	case reservedCommand:
-		return outcome{echo: word, offence: reservedWord}
+		return outcome{echo: word, breachReason: reservedWord}
 	default:
 		return outcome{echo: word} // unused, and allowed as a dummy
 	}
@@ -200,7 +200,7 @@ func (m *bd18377) readDiagnostic(word uint16) outcome {
 	switch word >> bitsPerByte {
 	case readFlags:
 		result := low(uint16(m.flags | bitIf(m.reportedShort != 0, flagAnyShort) | bitIf(m.open != 0, flagAnyOpen)))
-		result.events, result.offence = bitIf(m.flags&flagPOR != 0, showedPOR), m.heatIgnored()
+		result.events, result.breachReason = bitIf(m.flags&flagPOR != 0, showedPOR), m.heatIgnored()
 		return result
 	case readShortLow:
 		return low(m.short)
@@ -216,7 +216,7 @@ func (m *bd18377) readDiagnostic(word uint16) outcome {
 		return top(m.shortMask)
 	}
 	if word>>bitsPerByte == reservedRead && word != shutdownKeyWord {
-		return outcome{echo: word, offence: reservedWord}
+		return outcome{echo: word, breachReason: reservedWord}
 	}
 	return outcome{echo: word} // unused, and allowed as a dummy
 }
@@ -224,11 +224,12 @@ func (m *bd18377) readDiagnostic(word uint16) outcome {
 func (m *bd18377) hotAndLit() bool { return m.hot && m.mask != 0 && m.inputs[0].duty > 0 }
 
 // heatIgnored follows a status read. A chip can be both hot and lit only with its shutdown off.
-func (m *bd18377) heatIgnored() *offence {
+func (m *bd18377) heatIgnored() *breachReason {
 	if !m.hotAndLit() {
 		return nil
 	}
-	if m.hotFoundAt = min(m.hotFoundAt, m.now); m.now-m.hotFoundAt > heatPatience {
+	m.hotFoundAt = min(m.hotFoundAt, m.now)
+	if m.now-m.hotFoundAt > heatTimeout {
 		return litWhileHot
 	}
 	return nil
@@ -236,7 +237,8 @@ func (m *bd18377) heatIgnored() *offence {
 
 func (m *bd18377) react() time.Duration {
 	wasInReset := m.inReset
-	if m.inReset = m.hot && (wasInReset || !m.noShutdown); m.inReset {
+	m.inReset = m.hot && (wasInReset || !m.noShutdown)
+	if m.inReset {
 		return never
 	}
 	if wasInReset {

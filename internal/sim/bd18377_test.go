@@ -116,7 +116,8 @@ func TestBD18377StatusIsUndefinedUntilReset(t *testing.T) {
 		x := powerUp(t, spec)
 		x.raw(0)
 		status := x.read(0xF000)
-		if seen[status] = true; status&0xFFCC != 0xF040 {
+		seen[status] = true
+		if status&0xFFCC != 0xF040 {
 			t.Errorf("seed %d: status %04X, want POR and no lock", seed, status)
 		}
 		x.write(0x7800)

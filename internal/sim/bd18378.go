@@ -9,8 +9,8 @@ var (
 	whileOff     = window{span: offTestTime, afterRise: true}
 	afterOffTest = window{span: groundTestTime, afterRise: true}
 
-	notACommand = &offence{kind: BreachReserved, text: "is not in the BD18378's command set"}
-	noSuchInput = &offence{kind: BreachReserved, text: "maps a channel to a PWM input above 5"}
+	notACommand = &breachReason{kind: BreachReserved, text: "is not in the BD18378's command set"}
+	noSuchInput = &breachReason{kind: BreachReserved, text: "maps a channel to a PWM input above 5"}
 )
 
 func init() {
@@ -70,16 +70,16 @@ func (m *bd18378) execute(word uint16) outcome {
 		m.reset(weakSupplyOutlivesReset && m.flags&statusWLS != 0)
 		result.events = changed | softwareReset | bitIf(m.startUp.reset(), startedUp)
 	case bd18378Registers[address].bits != 0:
-		result.events, result.offence = m.write(address, data), m.startUp.write()
+		result.events, result.breachReason = m.write(address, data), m.startUp.write()
 		if m.mapsNoInput(address, data) {
-			result.offence = noSuchInput
+			result.breachReason = noSuchInput
 		}
 	case address >= cmdMaskWLS && address < cmdSoftwarePOR:
-		result.events, result.offence = m.command(address, data), m.startUp.write()
+		result.events, result.breachReason = m.command(address, data), m.startUp.write()
 	case isTestWord(word):
-		result.offence = m.startUp.testWord(word)
+		result.breachReason = m.startUp.testWord(word)
 	default:
-		m.startUp.next, result.offence = 0, notACommand
+		m.startUp.next, result.breachReason = 0, notACommand
 	}
 	return result
 }

@@ -19,11 +19,11 @@ var startUpWords = [...]uint16{
 const leadingResets = 2
 
 var (
-	notStarted = &offence{
+	notStarted = &breachReason{
 		kind: BreachStartUp, sequence: true,
 		text: "was written before the start-up sequence was complete",
 	}
-	outOfSequence = &offence{
+	outOfSequence = &breachReason{
 		kind: BreachStartUp, sequence: true,
 		text: "is out of its place in the start-up sequence",
 	}
@@ -55,7 +55,7 @@ func (s *startUp) reset() (completed bool) {
 	return completed
 }
 
-func (s *startUp) testWord(word uint16) *offence {
+func (s *startUp) testWord(word uint16) *breachReason {
 	if word != startUpWords[s.next] {
 		s.next = 0
 		return outOfSequence
@@ -71,7 +71,7 @@ func (s *startUp) read() {
 	}
 }
 
-func (s *startUp) write() *offence {
+func (s *startUp) write() *breachReason {
 	keyWasOpen := s.keyOpen()
 	s.next = 0
 	switch {

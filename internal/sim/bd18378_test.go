@@ -73,7 +73,8 @@ func TestBD18378LocksAndERR(t *testing.T) {
 	if x.Locked(0) {
 		t.Error("locked with one group open")
 	}
-	if x.write(0x6910); !x.Locked(0) {
+	x.write(0x6910)
+	if !x.Locked(0) {
 		t.Error("not locked")
 	}
 

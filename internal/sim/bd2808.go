@@ -48,11 +48,11 @@ const (
 
 func init() {
 	parts["bd2808"] = &part{
-		bus: AddressedSPI, outputs: bd2808Outputs, colours: "rgb", maxHz: 10_000_000, thetaJA: 24,
+		bus: AddressedSPI, outputs: bd2808Outputs, colors: "rgb", maxHz: 10_000_000, thetaJA: 24,
 		warning: noWarning, trip: threshold{on: 175, off: 165},
 		lacks:         lacksWhenAddressed("whose datasheet does not say what an open RISET does"),
 		check:         checkBD2808,
-		newSPIChecker: func(b *bus, spec BusSpec) spiChecker { return &bd2808Judge{bus: b, sdo: spec.SDO} },
+		newSPIChecker: func(b *bus, spec BusSpec) spiChecker { return &bd2808Checker{bus: b, sdo: spec.SDO} },
 		build:         func(p *pins) model { return &bd2808{pins: p} },
 	}
 }
@@ -134,7 +134,8 @@ func isCalled(address int, addressByte byte) bool {
 }
 
 func (m *bd2808) write(value byte) (next field, events event) {
-	switch value &= bd2808Bits(m.register); {
+	value &= bd2808Bits(m.register)
+	switch {
 	case m.register == bd2808Mode && value&bitSFTRST != 0:
 		m.bd2808State = bd2808State{}
 		return asleep, changed | softwareReset
@@ -234,7 +235,7 @@ func bd2808Duty(n int) int {
 func (m *bd2808) errorLow() bool { return m.openLow || m.hot || m.isetShorted() }
 func (m *bd2808) pwmHz() int     { return bd2808PWMHz }
 
-// flipBit strikes a register and the latch behind it, so that a write and EN are needed to mend it.
+// flipBit changes a register and the latch behind it, so that a write and EN are needed to repair it.
 func (m *bd2808) flipBit() {
 	for {
 		register, bit := bd2808Mode+m.random.Uint64N(bd2808Enable-bd2808Mode), byte(1)<<m.random.Uint64N(bitsPerByte)

@@ -341,7 +341,7 @@ func (x *bench) rgbCurrents() (amps []float64) {
 	return amps
 }
 
-func TestBD2808RefreshMendsAFlippedBit(t *testing.T) {
+func TestBD2808RefreshRepairsAFlippedBit(t *testing.T) {
 	refresh := slices.Concat([]byte{0x45, 0x02, 0x00, 0x20, 0x20, 0x20}, slices.Repeat([]byte{0x7F}, 24), []byte{0x01})
 	x, seen := ready(t, rgbSpec(5)), 0
 	x.command(refresh...)
@@ -351,7 +351,8 @@ func TestBD2808RefreshMendsAFlippedBit(t *testing.T) {
 		if !slices.Equal(x.rgbCurrents(), want) {
 			seen++
 		}
-		if x.command(refresh...); !slices.Equal(x.rgbCurrents(), want) {
+		x.command(refresh...)
+		if !slices.Equal(x.rgbCurrents(), want) {
 			t.Fatalf("a refresh leaves %v", x.rgbCurrents())
 		}
 	}

@@ -46,7 +46,7 @@ const (
 type role uint8
 
 const (
-	bystander role = iota
+	notAddressed role = iota
 	takesRegister
 	takesData
 	takesKey
@@ -59,7 +59,7 @@ func init() {
 		warning: noWarning, trip: threshold{on: bd7844Shutdown, off: bd7844Release},
 		lacks:         lacksWhenAddressed("which has no reference resistor"),
 		check:         checkBD7844,
-		newI2CChecker: func(b *bus, spec BusSpec) i2cChecker { return &bd7844Judge{bus: b, broadcast: spec.Broadcast} },
+		newI2CChecker: func(b *bus, spec BusSpec) i2cChecker { return &bd7844Checker{bus: b, broadcast: spec.Broadcast} },
 		build:         func(p *pins) model { return &bd7844{pins: p} },
 	}
 }
@@ -97,7 +97,7 @@ func (m *bd7844) powerUp() { *m = bd7844{pins: m.pins, mode1: mode1AfterReset} }
 
 // start takes an address, and reports whether it is one of the chip's.
 func (m *bd7844) start(address int, read bool) (called bool) {
-	m.role, m.nextMode1, m.keyBytes = bystander, 0, 0
+	m.role, m.nextMode1, m.keyBytes = notAddressed, 0, 0
 	switch {
 	case address == resetAddress:
 		if !read {
@@ -113,14 +113,14 @@ func (m *bd7844) start(address int, read bool) (called bool) {
 	return true
 }
 
-func (m *bd7844) listens() bool { return m.role != bystander && m.role != talks }
+func (m *bd7844) listens() bool { return m.role != notAddressed && m.role != talks }
 
 func (m *bd7844) write(value byte) event {
 	switch {
 	case m.role == takesKey && m.keyBytes < len(resetKey) && value == resetKey[m.keyBytes]:
 		m.keyBytes++
 	case m.role == takesKey:
-		m.keyBytes = len(resetKey) + 1 // spoilt
+		m.keyBytes = len(resetKey) + 1 // a wrong key
 	case m.role == takesRegister:
 		m.role, m.register = takesData, value
 	case m.register == bd7844Mode1 && isMode1(value):
@@ -142,7 +142,8 @@ func isPWMRegister(register byte) bool { return register&^autoIncrement < bd7844
 func (m *bd7844) step() *byte {
 	output := m.register &^ autoIncrement
 	if m.register&autoIncrement != 0 {
-		if m.register++; output == bd7844Outputs-1 {
+		m.register++
+		if output == bd7844Outputs-1 {
 			m.register = autoIncrement | afterLastPWM
 		}
 	}
@@ -169,7 +170,7 @@ func (m *bd7844) stop() event {
 	if m.nextMode1 != 0 {
 		m.mode1 = m.nextMode1
 	}
-	m.role, m.nextMode1, m.keyBytes = bystander, 0, 0
+	m.role, m.nextMode1, m.keyBytes = notAddressed, 0, 0
 	return 0
 }
 

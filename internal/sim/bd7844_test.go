@@ -109,7 +109,8 @@ func TestBD7844Mode1ActsAtTheStop(t *testing.T) {
 	if acked, err := x.I2C(0).Write(0x52, []byte{0x1A, 0x12}); !acked || err != nil || x.PWMRate(0) != 60_000 {
 		t.Errorf("before the stop: %v, %v, %d Hz", acked, err, x.PWMRate(0))
 	}
-	if x.I2C(0).Stop(); x.PWMRate(0) != 2000 {
+	x.I2C(0).Stop()
+	if x.PWMRate(0) != 2000 {
 		t.Errorf("PWMSLOW gives %d Hz", x.PWMRate(0))
 	}
 	x.wantBreaches()
@@ -258,7 +259,8 @@ func TestBD7844AllowsEightValuesOfMode1(t *testing.T) {
 	var allowed []byte
 	for value := range 256 {
 		x := dash(t, dashSpec(0x52))
-		if x.put(0x52, 0x1A, byte(value)); len(x.Breaches()) == 0 {
+		x.put(0x52, 0x1A, byte(value))
+		if len(x.Breaches()) == 0 {
 			allowed = append(allowed, byte(value))
 		}
 	}

@@ -48,55 +48,55 @@ func (b *Board) report(at time.Duration, chip, kind, text string) {
 	}
 }
 
-// offence is a model's reason to object to a word.
-type offence struct {
+// breachReason is a model's reason to refuse a word.
+type breachReason struct {
 	kind, text string
 
-	// sequence marks a word that is wrong only because of earlier ones, which the board may have spoilt.
+	// sequence marks a word that is wrong only because of earlier ones, which the board may have corrupted.
 	sequence bool
 
 	// notice is how long the chain must have been readable for the driver to know better.
 	notice time.Duration
 }
 
-func (s *stage) judge(result outcome) {
+func (s *stage) check(result outcome) {
 	now, readableSince := s.chip.now, s.chain.readableSince
-	s.excuse.observe(now, result.events, s.damaged != 0, s.chain)
-	switch o := result.offence; {
+	s.grace.observe(now, result.events, s.damaged != 0, s.chain)
+	switch o := result.breachReason; {
 	case o == nil, s.damaged != 0:
-	case o.sequence && s.excuse.covers(now, readableSince):
+	case o.sequence && s.grace.covers(now, readableSince):
 	case o.notice > 0 && now-o.notice < readableSince:
 	default:
 		s.chain.board.report(now, s.chip.name, o.kind, fmt.Sprintf("%04X %s", s.word, o.text))
 	}
 }
 
-func (b *bus) object(kind, text string) { b.board.report(b.start(), b.name, kind, text) }
+func (b *bus) complain(kind, text string) { b.board.report(b.start(), b.name, kind, text) }
 
-func (b *bus) judgeClock(hz int64) {
+func (b *bus) checkClockLimit(hz int64) {
 	if hz > b.maxHz {
-		b.object(BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))
+		b.complain(BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))
 	}
 }
 
-func (b *bus) judgeMode(mode spi.Mode) {
+func (b *bus) checkMode(mode spi.Mode) {
 	if mode != spi.Mode0 {
-		b.object(BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
+		b.complain(BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
 	}
 }
 
 // powerUpTime is the silence that a BD2808 or BD7844 needs once it has its supply.
 const powerUpTime = 100 * time.Microsecond
 
-// judgePowerUp looks at the first power-up only: the driver cannot know of later ones.
-func (b *bus) judgePowerUp() {
+// checkPowerUp looks at the first power-up only: the driver cannot know of later ones.
+func (b *bus) checkPowerUp() {
 	if b.start() < powerUpTime {
-		b.object(BreachTooSoon, fmt.Sprintf("the bus was used within %v of power-up", powerUpTime))
+		b.complain(BreachTooSoon, fmt.Sprintf("the bus was used within %v of power-up", powerUpTime))
 	}
 }
 
-// judgeBrightness objects to lighting an output that has no LED.
-func (b *bus) judgeBrightness(c *chip, output int, value byte) {
+// checkBrightness reports lighting an output that has no LED.
+func (b *bus) checkBrightness(c *chip, output int, value byte) {
 	if value != 0 && c.loads[output].vf == 0 {
 		b.board.report(b.start(), c.name, BreachUnused,
 			fmt.Sprintf("output %s has no LED, so its brightness must stay 0", c.part.outputName(output)))
@@ -105,9 +105,9 @@ func (b *bus) judgeBrightness(c *chip, output int, value byte) {
 
 // transfer is what the driver has sent since the last latch.
 type transfer struct {
-	bytes       int
-	head        [256]byte // the first of them
-	swallowedBy *chip     // took a 1 among its first two bits as 0
+	bytes     int
+	head      [256]byte // the first of them
+	droppedBy *chip     // took a 1 among its first two bits as 0
 }
 
 func (t *transfer) record(mosi []byte) {
@@ -128,8 +128,8 @@ func (t *transfer) lostWrite(bytes int) (word uint16, found bool) {
 	return 0, false
 }
 
-// judgeTransfer ends a transfer, and reports whether each chip holds a whole word of it.
-func (c *chain) judgeTransfer() (aligned bool) {
+// checkTransfer ends a transfer, and reports whether each chip holds a whole word of it.
+func (c *chain) checkTransfer() (aligned bool) {
 	t, needed := &c.transfer, bytesPerWord*len(c.stages)
 	surplus := t.bytes - needed
 	if word, found := t.lostWrite(surplus); found {
@@ -140,11 +140,11 @@ func (c *chain) judgeTransfer() (aligned bool) {
 		c.board.report(c.busyUntil, c.name, BreachWordCount,
 			fmt.Sprintf("latched after %d bytes, but the chain holds %d", t.bytes, needed))
 	}
-	if surplus == 0 && t.swallowedBy != nil {
-		c.board.report(c.busyUntil, t.swallowedBy.name, BreachDummy,
+	if surplus == 0 && t.droppedBy != nil {
+		c.board.report(c.busyUntil, t.droppedBy.name, BreachDummy,
 			"no dummy byte came after power-up, so the first word lost its top two bits")
 	}
-	t.bytes, t.swallowedBy = 0, nil
+	t.bytes, t.droppedBy = 0, nil
 	return surplus >= 0
 }
 

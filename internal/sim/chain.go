@@ -28,25 +28,25 @@ type stage struct {
 	chip  *chip
 	model chainModel
 
-	word    uint16
-	damaged uint16 // the bits of word that the board, not the driver, made
-	deaf    bool   // the next two bits will be taken as 0
-	cut     bool   // the wire after it
+	word       uint16
+	damaged    uint16 // the bits of word that the board, not the driver, made
+	needsDummy bool   // the next two bits will be taken as 0
+	cut        bool   // the wire after it
 
-	excuse excuse
+	grace grace
 }
 
 func newChain(wires *bus) *chain {
 	c := &chain{bus: wires, words: make([]uint16, len(wires.chips))}
 	for _, chip := range c.chips {
-		s := &stage{chain: c, chip: chip, model: chip.model.(chainModel), word: wordAfterReset, deaf: chip.part.needsDummy}
-		chip.onLife, chip.onCut = s.lifeChanged, s.cutWire
+		s := &stage{chain: c, chip: chip, model: chip.model.(chainModel), word: wordAfterReset, needsDummy: chip.part.needsDummy}
+		chip.onRunning, chip.onCut = s.runningChanged, s.cutWire
 		c.stages = append(c.stages, s)
 	}
 	return c
 }
 
-func (c *chain) faultChanged() { c.assess(c.start()) }
+func (c *chain) faultChanged() { c.updateReadable(c.start()) }
 
 func (c *chain) shift(hz int64, mosi, miso []byte) {
 	c.transfer.record(mosi)
@@ -81,7 +81,7 @@ func (c *chain) disturb(wire signal) signal {
 	flips := c.noise.flips()
 	if flips&wire.damaged != 0 {
 		for _, s := range c.stages {
-			s.excuse.loseEvidence() // two flips cancel, and the echo looks right
+			s.grace.loseEvidence() // two flips cancel, and the echo looks right
 		}
 	}
 	return signal{bits: wire.bits ^ flips, damaged: wire.damaged | flips}
@@ -91,8 +91,8 @@ func (s *stage) shift(in signal) (out signal) {
 	if !s.chip.running {
 		return stuckLow
 	}
-	if s.deaf {
-		in = s.swallow(in)
+	if s.needsDummy {
+		in = s.dropFirstBits(in)
 	}
 	out = signal{bits: byte(s.word >> bitsPerByte), damaged: byte(s.damaged >> bitsPerByte)}
 	s.word, s.damaged = s.word<<bitsPerByte|uint16(in.bits), s.damaged<<bitsPerByte|uint16(in.damaged)
@@ -102,17 +102,17 @@ func (s *stage) shift(in signal) (out signal) {
 	return out
 }
 
-func (s *stage) swallow(in signal) signal {
+func (s *stage) dropFirstBits(in signal) signal {
 	lost := in.bits & firstTwoBits
 	if lost&^in.damaged != 0 && s.chip.resets == 0 {
-		s.chain.transfer.swallowedBy = s.chip
+		s.chain.transfer.droppedBy = s.chip
 	}
-	s.deaf = false
+	s.needsDummy = false
 	return signal{bits: in.bits &^ lost, damaged: in.damaged | lost}
 }
 
 func (c *chain) latch() {
-	aligned := c.judgeTransfer()
+	aligned := c.checkTransfer()
 	for i, s := range c.stages {
 		c.words[i] = s.word
 		if s.chip.running {
@@ -128,7 +128,7 @@ func (c *chain) latch() {
 func (s *stage) latch(aligned bool) {
 	result := s.model.execute(s.word)
 	if aligned {
-		s.judge(result)
+		s.check(result)
 	}
 	s.word = result.echo
 	if result.events&softwareReset != 0 {
@@ -139,15 +139,15 @@ func (s *stage) latch(aligned bool) {
 	}
 }
 
-// lifeChanged follows a chip into or out of a reset by supply or heat.
-func (s *stage) lifeChanged() {
-	s.word, s.damaged, s.deaf = wordAfterReset, 0xFFFF, s.chip.part.needsDummy
-	s.chain.assess(s.chip.now)
-	s.excuse = excuse{}
-	s.excuse.grant(s.chip.now)
+// runningChanged follows a chip into or out of a reset by supply or heat.
+func (s *stage) runningChanged() {
+	s.word, s.damaged, s.needsDummy = wordAfterReset, 0xFFFF, s.chip.part.needsDummy
+	s.chain.updateReadable(s.chip.now)
+	s.grace = grace{}
+	s.grace.grant(s.chip.now)
 }
 
 func (s *stage) cutWire(cut bool) {
 	s.cut = cut
-	s.chain.assess(s.chip.now)
+	s.chain.updateReadable(s.chip.now)
 }

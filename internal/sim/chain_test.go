@@ -54,7 +54,8 @@ func TestEachLatchHasItsOwnTime(t *testing.T) {
 		{W: []byte{0x56, 0x01}},
 		{W: []byte{0xA8, 0x00, 0xA8, 0x00}},
 	})
-	if err = errors.Join(err, x.conn.Tx([]byte{0xA8, 0x00, 0x56, 0x00}, nil)); err != nil { // queued behind it
+	err = errors.Join(err, x.conn.Tx([]byte{0xA8, 0x00, 0x56, 0x00}, nil))
+	if err != nil { // queued behind it
 		t.Fatal(err)
 	}
 

@@ -18,11 +18,11 @@ type chip struct {
 
 	vled, thetaJA, ambient float64
 
-	powered bool
-	running bool           // powered and not held in reset
-	onLife  func()         // tells the bus that running has changed
-	onCut   func(cut bool) // cuts the wire after it, on a daisy chain
-	resets  int
+	powered   bool
+	running   bool           // powered and not held in reset
+	onRunning func()         // tells the bus that running has changed
+	onCut     func(cut bool) // cuts the wire after it, on a daisy chain
+	resets    int
 
 	currents []float64     // mean, through each LED
 	unseen   bool          // the watchers have not seen these currents
@@ -38,7 +38,7 @@ func newChip(spec ChipSpec, index int, board Spec, lines []PWM) *chip {
 			warning: part.warning, trip: part.trip, lag: cmp.Or(spec.HeatLag, defaultHeatLag),
 			initial: board.Ambient, target: board.Ambient,
 		},
-		powered: true, running: true, onLife: func() {}, currents: make([]float64, part.outputs),
+		powered: true, running: true, onRunning: func() {}, currents: make([]float64, part.outputs),
 	}
 	c.pins = pins{
 		supply: c.vled, rext: spec.RExt, loads: make([]load, part.outputs), inputs: spec.wireInputs(lines),
@@ -98,10 +98,11 @@ func (c *chip) settle() {
 		c.due = c.model.react()
 	}
 	if running := c.powered && !c.model.heldInReset(); running != c.running {
-		if c.running = running; !running {
+		c.running = running
+		if !running {
 			c.resets++
 		}
-		c.onLife()
+		c.onRunning()
 	}
 	c.die.aim(c.now, c.ambient+float64(c.thetaJA*c.conduct()))
 	c.due = min(c.due, c.die.due)

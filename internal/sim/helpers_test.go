@@ -73,7 +73,8 @@ func started(t testing.TB, types ...string) *bench {
 func (x *bench) connect(clock physic.Frequency, mode spi.Mode) {
 	x.t.Helper()
 	var err error
-	if x.conn, err = x.Port(0).Connect(clock, mode, 8); err != nil {
+	x.conn, err = x.Port(0).Connect(clock, mode, 8)
+	if err != nil {
 		x.t.Fatal(err)
 	}
 }
@@ -94,7 +95,8 @@ func (x *bench) byType(for78, for77 uint16) {
 	x.t.Helper()
 	words := make([]uint16, len(x.types))
 	for i, chipType := range x.types {
-		if words[i] = for78; chipType == bd18377 {
+		words[i] = for78
+		if chipType == bd18377 {
 			words[i] = for77
 		}
 	}

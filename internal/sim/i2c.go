@@ -122,8 +122,8 @@ func (c *I2C) message(address uint16, read bool, data []byte, stop bool) (acked 
 	if b.failing {
 		return false, ErrBus
 	}
-	b.judgeClock(c.hz)
-	b.judgePowerUp()
+	b.checkClockLimit(c.hz)
+	b.checkPowerUp()
 	for _, checker := range c.checkers {
 		checker.see(int(address), read, data)
 	}
@@ -138,7 +138,8 @@ func (c *I2C) message(address uint16, read bool, data []byte, stop bool) (acked 
 			acked = c.writeByte(data[done]) && acked
 		}
 	}
-	if stop = stop || !acked && !c.ignoreNACK; stop {
+	stop = stop || !acked && !c.ignoreNACK
+	if stop {
 		c.stop()
 	}
 	if b.board.tapped {
@@ -180,7 +181,7 @@ func (c *I2C) writeByte(sent byte) (acked bool) {
 	return c.acknowledge(pulled)
 }
 
-// acknowledge samples the ninth bit, which noise strikes like any other.
+// acknowledge samples the ninth bit, which noise affects like any other.
 func (c *I2C) acknowledge(pulled bool) (acked bool) {
 	acked = c.bus.garble(bitIf(pulled, uint8(1)))&1 != 0
 	c.acks = append(c.acks, acked)

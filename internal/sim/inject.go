@@ -75,7 +75,8 @@ func (c *chip) apply(f Fault, on bool) {
 	case GroundShort:
 		c.loads[f.Output].grounded = on
 	case WeakSupply:
-		if c.supply = c.vled; on {
+		c.supply = c.vled
+		if on {
 			c.supply = f.Value
 		}
 	case RExt:

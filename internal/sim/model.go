@@ -12,7 +12,7 @@ const never = time.Duration(math.MaxInt64)
 type part struct {
 	bus             BusKind
 	outputs, inputs int
-	colours         string // the letters that name the outputs of one LED; empty: they have numbers
+	colors          string // the letters that name the outputs of one LED; empty: they have numbers
 	warning, trip   threshold
 	thetaJA         float64 // °C/W, on four layers
 	maxHz           int64
@@ -77,9 +77,9 @@ type chainModel interface {
 
 // outcome is what a word did.
 type outcome struct {
-	echo    uint16 // left in the shift register
-	events  event
-	offence *offence // if the datasheet forbids the word
+	echo         uint16 // left in the shift register
+	events       event
+	breachReason *breachReason // if the datasheet forbids the word
 }
 
 type event uint8

@@ -28,7 +28,7 @@ func (p *OutputPin) Out(level gpio.Level) error {
 	}
 	b := p.bus
 	if p.pin == PinReset && level == gpio.Low && b.i2c.open {
-		b.object(BreachProtocol, "RESETB fell between a start and its stop")
+		b.complain(BreachProtocol, "RESETB fell between a start and its stop")
 	}
 	b.wait(pinTime)
 	p.high = bool(level)

@@ -55,8 +55,8 @@ func (p port) transfer(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) e
 	if b.failing {
 		return ErrBus
 	}
-	b.judgeClock(hz)
-	b.judgeMode(mode)
+	b.checkClockLimit(hz)
+	b.checkMode(mode)
 	if b.board.tapped {
 		p.transferTapped(hz, mode, mosi, miso, latch)
 		return nil

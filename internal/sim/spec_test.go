@@ -29,7 +29,7 @@ func TestSharesNoCodeWithTheDrivers(t *testing.T) {
 }
 
 func TestNewRefusesImpossibleBoards(t *testing.T) {
-	for want, spoil := range map[string]func(*sim.Spec, *sim.ChipSpec){
+	for want, change := range map[string]func(*sim.Spec, *sim.ChipSpec){
 		`c1: type "bd1" is not simulated: use bd18377, bd18378, bd2808 or bd7844`: func(_ *sim.Spec, c *sim.ChipSpec) { c.Type = "bd1" },
 
 		"resistor is 0 ohms":       func(_ *sim.Spec, c *sim.ChipSpec) { c.RExt = 0 },
@@ -43,7 +43,7 @@ func TestNewRefusesImpossibleBoards(t *testing.T) {
 		"temperature is +Inf":      func(s *sim.Spec, _ *sim.ChipSpec) { s.Ambient = math.Inf(1) },
 	} {
 		spec := specOf(bd18378, bd18377)
-		spoil(&spec, &spec.Buses[0].Chips[1])
+		change(&spec, &spec.Buses[0].Chips[1])
 		_, err := sim.New(spec)
 		wantError(t, err, want)
 	}
@@ -78,7 +78,7 @@ func TestParseFault(t *testing.T) {
 	}
 }
 
-func TestParseFaultNamesTheMend(t *testing.T) {
+func TestParseFaultSuggestsAFix(t *testing.T) {
 	for _, tt := range [][3]string{
 		{"opne", "c0.1", `unknown fault "opne": use open, short,`},
 		{"open", "c0", "add its number, as in c0.0"},
@@ -116,7 +116,7 @@ func cabinSpec() sim.Spec {
 }
 
 func TestNewRefusesImpossibleAddressedBuses(t *testing.T) {
-	for want, spoil := range map[string]func(rgb, dash *sim.BusSpec){
+	for want, change := range map[string]func(rgb, dash *sim.BusSpec){
 		"address is 64: give 0 to 63":       func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 64 },
 		"c0 and c1 at one address":          func(rgb, _ *sim.BusSpec) { rgb.Chips[0].Address = 6 },
 		"both a bd2808 and a bd18378":       func(rgb, _ *sim.BusSpec) { rgb.Chips[1].Type, rgb.Chips[1].Vf = bd18378, nil },
@@ -130,7 +130,7 @@ func TestNewRefusesImpossibleAddressedBuses(t *testing.T) {
 		"output 3 is 0.1 A: give 0 to 0.08": func(_, dash *sim.BusSpec) { dash.Chips[0].Amps[3] = 0.1 },
 	} {
 		spec := cabinSpec()
-		spoil(&spec.Buses[0], &spec.Buses[1])
+		change(&spec.Buses[0], &spec.Buses[1])
 		_, err := sim.New(spec)
 		wantError(t, err, want)
 	}

@@ -30,7 +30,8 @@ func (s Spec) ParseFault(kind, target string) (Fault, error) {
 	case OfChip:
 		f.Chip, err = s.findChip(target)
 	case OfPWM:
-		if f.Line = slices.Index(s.Lines, target); f.Line < 0 {
+		f.Line = slices.Index(s.Lines, target)
+		if f.Line < 0 {
 			f.Line = ChipInput
 			f.Chip, f.Output, err = s.findInput(target)
 		}
@@ -94,11 +95,13 @@ func (s Spec) findChip(name string) (int, error) {
 }
 
 func (s Spec) findOutput(target string) (chip, output int, err error) {
-	if chip = slices.Index(s.chipNames(), target); chip >= 0 {
+	chip = slices.Index(s.chipNames(), target)
+	if chip >= 0 {
 		return 0, 0, fmt.Errorf("the target is one output: add its number, as in %s", s.Target(Fault{Kind: Open, Chip: chip}))
 	}
 	name, pin := cutPin(target)
-	if chip, err = s.findChip(name); err != nil {
+	chip, err = s.findChip(name)
+	if err != nil {
 		return 0, 0, fmt.Errorf("%w, then a dot and the output's number", err)
 	}
 	part := parts[s.chips()[chip].Type]
@@ -115,8 +118,8 @@ func (s Spec) findOutput(target string) (chip, output int, err error) {
 }
 
 func (p *part) outputName(output int) string {
-	if n := len(p.colours); n > 0 {
-		return fmt.Sprintf("%c%d", p.colours[output%n], output/n)
+	if n := len(p.colors); n > 0 {
+		return fmt.Sprintf("%c%d", p.colors[output%n], output/n)
 	}
 	return strconv.Itoa(output)
 }
@@ -124,7 +127,8 @@ func (p *part) outputName(output int) string {
 func (s Spec) findInput(target string) (chip, input int, err error) {
 	name, pin := cutPin(target)
 	names := s.chipNames()
-	if chip = slices.Index(names, name); chip < 0 {
+	chip = slices.Index(names, name)
+	if chip < 0 {
 		choices := append(slices.Clone(s.Lines), "a chip's input, as in CHIP."+inputPrefix+"0")
 		return 0, 0, fmt.Errorf("no PWM line is named %q: use %s", target, oneOf(choices))
 	}

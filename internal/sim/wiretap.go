@@ -7,7 +7,7 @@ import (
 )
 
 // WireTap is a logic analyser on the controller's pins: it sees what was sent before
-// noise strikes it, and what came back after. Any of its functions may be nil. They
+// noise affects it, and what came back after. Any of its functions may be nil. They
 // must not change the board or the slices, which they may keep.
 //
 // Times rise on each wire, but not between wires: a transfer is reported at its

@@ -27,7 +27,8 @@ func Example() {
 	c := chain.New(conn, chip)
 	c.Set(0, 0, lighting.Drive{Lit: true, Amps: part.FullScale(chip.RExt) / 2})
 	for now := time.Duration(0); !c.Settled(); now += time.Millisecond {
-		if board.Advance(now); c.Plan(now) {
+		board.Advance(now)
+		if c.Plan(now) {
 			c.Transfer()
 			c.Finish(now)
 		}

@@ -29,7 +29,8 @@ func Example() {
 
 	var open lighting.Set
 	for now := time.Duration(0); now < 100*time.Millisecond; now += time.Millisecond {
-		if board.Advance(now); c.Plan(now) {
+		board.Advance(now)
+		if c.Plan(now) {
 			c.Transfer()
 			for _, report := range c.Finish(now) {
 				open |= report.Open | report.Starved

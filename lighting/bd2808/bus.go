@@ -47,7 +47,7 @@ type Bus struct {
 	chips  []chip
 
 	due, notBefore time.Duration
-	met            bool // Found has been reported
+	foundReported  bool // Found has been reported
 	enabled        bool // OE is high
 	update         update
 	line           errorLine
@@ -68,8 +68,8 @@ type transfer struct {
 	sent, received       []byte
 	polled               []int // the chips whose polls end it
 	latch, enable        bool
-	look, low            bool // at XERR, and what that showed
-	err, pinErr, lookErr error
+	readPin, low         bool // at XERR, and what that showed
+	err, pinErr, readErr error
 }
 
 // New returns the driver for chips. The connection must be in SPI mode 0 with
@@ -126,7 +126,7 @@ func (b *Bus) Restart(chip int) {
 // Due returns when Plan next has work, unless something is Set before.
 func (b *Bus) Due() time.Duration { return max(b.due, b.notBefore) }
 
-// Link returns the state of the wires and, unless they are sound, what is wrong.
+// Link returns the state of the wires and, unless they work, what is wrong.
 // Without read-back, a link is up while its transfers succeed.
 func (b *Bus) Link() (lighting.Link, error) { return b.link, b.problem }
 
@@ -145,16 +145,16 @@ func (b *Bus) Transfer() {
 	if t.enable && t.err == nil {
 		t.pinErr = b.wiring.Enable.Out(gpio.High)
 	}
-	if t.look {
-		t.low, t.lookErr = b.wiring.ErrorLow()
+	if t.readPin {
+		t.low, t.readErr = b.wiring.ErrorLow()
 	}
 }
 
 // Finish takes in the transfer's result. The reports are valid until the next call.
 func (b *Bus) Finish(now time.Duration) []lighting.Report {
 	b.reports = b.reports[:0]
-	if !b.met {
-		b.meet(now)
+	if !b.foundReported {
+		b.reportFound(now)
 		return b.reports
 	}
 	t := &b.transfer
@@ -171,18 +171,18 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 		b.finishLatch(now)
 	}
 	b.finishPolls(now)
-	if t.look {
-		b.finishLook(now)
+	if t.readPin {
+		b.finishPinRead(now)
 	}
 	if len(t.sent) > 0 {
-		b.judgeLink()
+		b.updateLink()
 	}
 	return b.reports
 }
 
-// meet follows the first transfer, which is empty, so that Found comes before any write.
-func (b *Bus) meet(now time.Duration) {
-	b.met, b.notBefore = true, now+powerUpTime
+// reportFound follows the first transfer, which is empty, so that Found comes before any write.
+func (b *Bus) reportFound(now time.Duration) {
+	b.foundReported, b.notBefore = true, now+powerUpTime
 	for i := range b.chips {
 		b.reports = append(b.reports, lighting.Report{Chip: i, Found: make([]lighting.Drive, Outputs), Unread: true})
 	}
@@ -192,7 +192,8 @@ func (b *Bus) transferFailed(now time.Duration) {
 	for _, i := range b.transfer.polled {
 		b.chips[i].health.testing = false // its flags may have been cleared unseen
 	}
-	if b.failures = min(b.failures+1, attempts); b.failures == attempts {
+	b.failures = min(b.failures+1, attempts)
+	if b.failures == attempts {
 		b.link, b.problem, b.notBefore = lighting.LinkFailed, b.transfer.err, now+retryAfterError
 	}
 }
@@ -215,7 +216,7 @@ func (b *Bus) finishPolls(now time.Duration) {
 	}
 }
 
-func (b *Bus) judgeLink() {
+func (b *Bus) updateLink() {
 	b.failures = 0
 	switch {
 	case b.transfer.pinErr != nil:

@@ -282,7 +282,8 @@ func TestNoiseIsNoOpen(t *testing.T) {
 	r.Run(time.Minute)
 	var monitor safety.ChipMonitor
 	for i := range r.Reports {
-		if monitor.Observe(0, &r.Reports[i]); monitor.Faults().OpenSomewhere {
+		monitor.Observe(0, &r.Reports[i])
+		if monitor.Faults().OpenSomewhere {
 			t.Fatalf("report %d confirms an open", i)
 		}
 	}

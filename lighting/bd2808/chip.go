@@ -10,7 +10,7 @@ import (
 	"github.com/lightgw/lightgw/lighting/internal/shadow"
 )
 
-// slack forgives the rounding in a current that is meant to sit on a DAC step.
+// slack allows for the rounding in a current that is meant to sit on a DAC step.
 const slack = 1e-9
 
 // Chip is one BD2808 and its wiring.

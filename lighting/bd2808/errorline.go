@@ -26,8 +26,8 @@ func (b *Bus) lineDue() time.Duration {
 	return max(due, b.line.restAt)
 }
 
-// finishLook passes every lit chip if the line stayed high, and else blames one only if no other may be lit.
-func (b *Bus) finishLook(now time.Duration) {
+// finishPinRead passes every lit chip if the line stayed high, and else reports one only if no other may be lit.
+func (b *Bus) finishPinRead(now time.Duration) {
 	t := &b.transfer
 	low := t.low || b.line.fell
 	b.line = errorLine{restAt: now + pwmPeriod}
@@ -42,21 +42,22 @@ func (b *Bus) finishLook(now time.Duration) {
 	}
 	for i := range b.chips {
 		c := &b.chips[i]
-		tested := c.nextTest(t.began, now, b.enabled && !t.enable && t.lookErr == nil)
+		tested := c.nextTest(t.began, now, b.enabled && !t.enable && t.readErr == nil)
 		if lit := c.written.lit(); tested && lit != 0 && (!low || steady && suspects == 1) {
-			b.judgeByLine(i, low, lit)
+			b.reportErrorLine(i, low, lit)
 		}
 	}
 }
 
-func (b *Bus) judgeByLine(position int, low bool, lit lighting.Set) {
+func (b *Bus) reportErrorLine(position int, low bool, lit lighting.Set) {
 	c, report := &b.chips[position], lighting.Report{Chip: position}
-	if report.OpenSomewhere, report.Lit = c.judgeOpen(low, lit); report.OpenSomewhere != lighting.Untested {
+	report.OpenSomewhere, report.Lit = c.openResult(low, lit)
+	if report.OpenSomewhere != lighting.Untested {
 		b.reports = append(b.reports, report)
 	}
-	if c.health.doubting() {
+	if c.health.retesting() {
 		for i := range b.chips {
-			b.chips[i].distrust() // a spoilt write may have lit an output of any chip
+			b.chips[i].invalidate() // a corrupted write may have lit an output of any chip
 		}
 	}
 }

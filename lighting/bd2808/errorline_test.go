@@ -30,7 +30,8 @@ func TestXERRAloneFindsAnOpenWhileOneChipIsLit(t *testing.T) {
 
 	r.Set(2, 0, lit(full))
 	r.Reports = nil
-	if r.Run(300 * ms); len(r.Reports) > 0 {
+	r.Run(300 * ms)
+	if len(r.Reports) > 0 {
 		t.Errorf("with two chips lit: %+v", r.Reports)
 	}
 	r.board.Remove(fault)
@@ -41,7 +42,8 @@ func TestXERRAloneFindsAnOpenWhileOneChipIsLit(t *testing.T) {
 func TestXERRCountsByItsFallsToo(t *testing.T) {
 	r := newLineRig(t, func(*sim.Board) (bool, error) { return false, nil })
 	r.Alert()
-	if r.Run(200 * ms); r.Count(openFailed) > 0 {
+	r.Run(200 * ms)
+	if r.Count(openFailed) > 0 {
 		t.Error("one fall was an open")
 	}
 	for range 20 {
@@ -55,7 +57,8 @@ func TestXERRCountsByItsFallsToo(t *testing.T) {
 
 func TestAnUnreadableXERRTestsNothing(t *testing.T) {
 	r := newLineRig(t, func(*sim.Board) (bool, error) { return false, errors.New("gone") })
-	if r.Run(time.Second); r.Count(openPassed)+r.Count(openFailed) > 0 {
+	r.Run(time.Second)
+	if r.Count(openPassed)+r.Count(openFailed) > 0 {
 		t.Errorf("%+v", r.Reports)
 	}
 }

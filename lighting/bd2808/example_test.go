@@ -22,7 +22,8 @@ func Example() {
 	bus, _ := bd2808.New(conn, bd2808.Wiring{}, bd2808.Chip{Address: 5, RISet: 56e3, Amps: [24]float64{0.020}})
 	bus.Set(0, 0, lighting.Drive{Lit: true, Amps: 0.005})
 	for now := time.Duration(0); !bus.Settled(); now += time.Millisecond {
-		if board.Advance(now); bus.Plan(now) {
+		board.Advance(now)
+		if bus.Plan(now) {
 			bus.Transfer()
 			bus.Finish(now)
 		}

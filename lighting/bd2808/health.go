@@ -13,7 +13,7 @@ const (
 	// has taken effect and every lit output has been tested, at any duty.
 	pwmPeriod = 5 * time.Millisecond
 
-	// A spoilt write can light an output that has no LED, and so can the rewrite. The
+	// A corrupted write can light an output that has no LED, and so can the rewrite. The
 	// open flag counts once it has survived some rewrites. They go on, so that each of
 	// the three failures that confirm a fault has its own.
 	rewritesToFail = 3
@@ -40,8 +40,8 @@ type health struct {
 
 func (h *health) disturb() { h.unlatched, h.testing = true, false }
 
-// doubting is true while an open flag is being tried by rewrites.
-func (h *health) doubting() bool { return h.flagged > 0 && h.flagged <= mostRewrites }
+// retesting is true while an open flag is being tried by rewrites.
+func (h *health) retesting() bool { return h.flagged > 0 && h.flagged <= mostRewrites }
 
 func (h *health) latched(now time.Duration) {
 	if h.unlatched {
@@ -74,10 +74,10 @@ func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled boo
 	report.ReferenceResistor = failedIf(shorted)
 
 	if wasSilent {
-		c.distrust()
+		c.invalidate()
 	}
 	if lit := c.written.lit(); tested && lit != 0 {
-		report.OpenSomewhere, report.Lit = c.judgeOpen(open, lit)
+		report.OpenSomewhere, report.Lit = c.openResult(open, lit)
 	}
 	return report
 }
@@ -91,26 +91,26 @@ func (c *chip) nextTest(began, now time.Duration, running bool) (counts bool) {
 	switch {
 	case began < h.steadyAt:
 		h.pollAt = h.steadyAt
-	case h.doubting() && h.testing && !wasTesting:
+	case h.retesting() && h.testing && !wasTesting:
 		h.pollAt = now + pwmPeriod
 	}
 	return wasTesting && h.testing
 }
 
-// judgeOpen lets outputs that have failed pass only after a rewrite, as a reset also ends the flag.
-func (c *chip) judgeOpen(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
+// openResult lets outputs that have failed pass only after a rewrite, as a reset also ends the flag.
+func (c *chip) openResult(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
 	switch h := &c.health; {
 	case open:
 		h.openAmong, h.flagged = lit, min(h.flagged+1, mostRewrites+1)
-		if h.doubting() {
-			c.distrust()
+		if h.retesting() {
+			c.invalidate()
 		}
 		if h.flagged <= rewritesToFail {
 			return lighting.Untested, 0
 		}
 	case h.openAmong&lit != 0:
 		h.openAmong, h.flagged = 0, 0
-		c.distrust()
+		c.invalidate()
 		return lighting.Untested, 0
 	default:
 		h.flagged = 0
@@ -118,8 +118,8 @@ func (c *chip) judgeOpen(open bool, lit lighting.Set) (lighting.Result, lighting
 	return failedIf(open), lit
 }
 
-// distrust has all registers rewritten before the next test.
-func (c *chip) distrust() { c.known, c.health.testing = 0, false }
+// invalidate has all registers rewritten before the next test.
+func (c *chip) invalidate() { c.known, c.health.testing = 0, false }
 
 func failedIf(failed bool) lighting.Result {
 	if failed {

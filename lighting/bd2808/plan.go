@@ -36,23 +36,25 @@ func (b *Bus) Plan(now time.Duration) bool {
 	if now < b.Due() {
 		return false
 	}
-	if !b.met {
+	if !b.foundReported {
 		return true
 	}
 	t := &b.transfer
 	t.began, t.sent, t.polled = now, t.sent[:0], t.polled[:0]
 	written := b.planWrites(now)
 	b.planRefreshes(now, max(writesPerTransfer-written, 1))
-	if t.latch = b.update.open && b.updateComplete(); t.latch {
+	t.latch = b.update.open && b.updateComplete()
+	if t.latch {
 		t.sent = appendCommand(t.sent, toEveryChip, regEN, enLatch)
 	}
 	t.enable = t.latch && !b.enabled
 	b.planPolls(now)
-	t.look = b.lineDue() <= now
+	t.readPin = b.lineDue() <= now
 
-	planned := len(t.sent) > 0 || t.look
-	if b.due = 0; !planned {
-		b.due = b.nextChore()
+	planned := len(t.sent) > 0 || t.readPin
+	b.due = 0
+	if !planned {
+		b.due = b.nextPeriodic()
 	}
 	return planned
 }
@@ -67,7 +69,8 @@ func (b *Bus) planWrites(now time.Duration) (written int) {
 			b.update = update{switching: true}
 		}
 		if c == nil {
-			if c = b.nextChip(&b.nextWrite, changed); c == nil {
+			c = b.nextChip(&b.nextWrite, changed)
+			if c == nil {
 				break
 			}
 		}
@@ -117,7 +120,7 @@ func (b *Bus) planPolls(now time.Duration) {
 	}
 }
 
-func (b *Bus) nextChore() time.Duration {
+func (b *Bus) nextPeriodic() time.Duration {
 	due := b.lineDue()
 	for i := range b.chips {
 		due = min(due, b.chips[i].refreshAt)

@@ -51,9 +51,9 @@ type Bus struct {
 	pinAt          time.Duration // the earliest time for the next use of the pin
 	pinErr         error         // of the last
 
-	sound   uint          // counts the transfers that met no problem
-	soundAt time.Duration // the last of them
-	pulses  int           // since then, while some output should be lit
+	successes   uint          // counts the transfers that succeeded
+	lastSuccess time.Duration // the last of them
+	pulses      int           // since then, while some output should be lit
 
 	nextSwitch, nextWrite int  // where the search for each kind of write goes on
 	checksTurn            bool // checks and fades take turns on a crowded bus
@@ -105,14 +105,14 @@ func (b *Bus) Due() time.Duration { return max(b.due, b.notBefore) }
 // Settled reports whether all that can be done about the last Set has been done.
 func (b *Bus) Settled() bool {
 	for i := range b.chips {
-		if c := &b.chips[i]; !c.met || c.wantsWrite() || !c.identified && c.likeness > 0 {
+		if c := &b.chips[i]; !c.foundReported || c.wantsWrite() || !c.identified && c.goodReadings > 0 {
 			return false
 		}
 	}
 	return true
 }
 
-// Link returns the state of the wires and, unless they are sound, what is wrong.
+// Link returns the state of the wires and, unless they work, what is wrong.
 // A link is up while transfers with any chip succeed; Report.Answer tells which.
 func (b *Bus) Link() (lighting.Link, error) {
 	if b.pinErr != nil {
@@ -122,10 +122,10 @@ func (b *Bus) Link() (lighting.Link, error) {
 	for i := range b.chips {
 		switch c := &b.chips[i]; {
 		case c.misses == attempts:
-			if state, why := b.blame(c.problem); state > link {
+			if state, why := b.linkState(c.problem); state > link {
 				link, problem = state, why
 			}
-		case c.identified && c.met:
+		case c.identified && c.foundReported:
 			return lighting.LinkUp, nil
 		default:
 			untried = true
@@ -137,13 +137,13 @@ func (b *Bus) Link() (lighting.Link, error) {
 	return link, problem
 }
 
-// blame says what a chip's problem means if all chips have one.
-func (b *Bus) blame(problem error) (lighting.Link, error) {
+// linkState says what a chip's problem means if all chips have one.
+func (b *Bus) linkState(problem error) (lighting.Link, error) {
 	switch {
-	case errors.Is(problem, errStranger):
-		return lighting.LinkMismatched, errStranger
-	case errors.Is(problem, errNobody), b.wiring.IsNACK != nil && b.wiring.IsNACK(problem):
-		return lighting.LinkSilent, errNobody
+	case errors.Is(problem, errOtherDevice):
+		return lighting.LinkMismatched, errOtherDevice
+	case errors.Is(problem, errNoAnswer), b.wiring.IsNACK != nil && b.wiring.IsNACK(problem):
+		return lighting.LinkSilent, errNoAnswer
 	case b.wiring.IsNACK == nil:
 		return lighting.LinkSilent, problem
 	}
@@ -177,16 +177,16 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 		b.finishRead(now, c)
 	}
 	if c.misses > 0 {
-		c.missedAt = b.sound
+		c.missedAt = b.successes
 	} else {
-		b.sound, b.soundAt, b.pulses = b.sound+1, now, 0
+		b.successes, b.lastSuccess, b.pulses = b.successes+1, now, 0
 	}
 	return b.reports
 }
 
-// finishRead lays an error of the controller on the chip only if another has been served since its last.
+// finishRead counts an error of the controller against the chip only if another has been served since its last.
 func (b *Bus) finishRead(now time.Duration, c *chip) {
-	alone := c.misses > 0 && c.missedAt != b.sound
+	alone := c.misses > 0 && c.missedAt != b.successes
 	report := c.finishRead(now, &b.job)
 	if b.job.err != nil && b.wiring.IsNACK != nil && !b.wiring.IsNACK(b.job.err) && !alone {
 		report.Answer = lighting.Untested
@@ -206,8 +206,8 @@ func (b *Bus) finishPin(now time.Duration) {
 		if b.pulse {
 			c.pulsed()
 		}
-		if c.WriteOnly && !c.met {
-			c.met = true
+		if c.WriteOnly && !c.foundReported {
+			c.foundReported = true
 			b.reports = append(b.reports, lighting.Report{Chip: i, Found: make([]lighting.Drive, Outputs), Unread: true})
 		}
 	}

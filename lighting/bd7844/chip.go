@@ -47,30 +47,30 @@ type chip struct {
 	switching     bool         // an output is to go on or off
 	restart       bool         // all is to be rewritten
 
-	met        bool      // Found has been reported
-	sightings  int       // tries at that so far
-	lastSeen   registers // in the last of them
-	identified bool      // it has answered as a BD7844, or is write-only
+	foundReported bool      // Found has been reported
+	foundTries    int       // tries at that so far
+	lastSeen      registers // in the last of them
+	identified    bool      // it has answered as a BD7844, or is write-only
 
 	// Until it is identified.
-	lastMode    byte
-	likeness    int // equal and possible readings of MODE1 in a row
-	strangeness int // other readings since nothing last answered, up to attempts
+	lastMode     byte
+	goodReadings int // equal and possible readings of MODE1 in a row
+	badReadings  int // other readings since nothing last answered, up to attempts
 
-	garbled garbling
-	held    lighting.Set // written as lit when it last read as a BD7844
+	modeState modeState
+	held      lighting.Set // written as lit when it last read as a BD7844
 
 	checkAt, auditAt time.Duration
 	suspect          lighting.Set // read wrong, and to be read again
 	steady           lighting.Set // those of them that have read alike each time
-	evidence         registers    // the last wrong reading
+	lastWrong        registers    // the last wrong reading
 	wrongReadings    int          // in a row
 	fresh            lighting.Set // written since MODE1 last read right
 	exposed          lighting.Set // within reach of a write since they last read right
 
 	misses   int   // failed transfers in a row, up to attempts
 	problem  error // of the last one
-	missedAt uint  // the bus's count of sound transfers then
+	missedAt uint  // the bus's count of successful transfers then
 }
 
 func newChip(c Chip) chip {
@@ -109,12 +109,12 @@ func (c *chip) dirty() lighting.Set {
 
 // wantsWrite is false for a missing chip, which gets only its periodic check.
 func (c *chip) wantsWrite() bool {
-	return c.met && c.identified && c.misses < attempts && c.dirty() != 0
+	return c.foundReported && c.identified && c.misses < attempts && c.dirty() != 0
 }
 
 // outdated reports whether an output of a lost chip has yet to go on or off.
 func (c *chip) outdated() bool {
-	if c.garbled != notGarbled { // writes only seem to succeed
+	if c.modeState != modeValid { // writes only seem to succeed
 		return c.want.lit() != c.held
 	}
 	return c.want.lit() != c.written.lit()
@@ -134,10 +134,10 @@ func (c *chip) finishWrite(j *job) {
 	}
 	shadow.Copy(c.written[:], j.values[:], j.write)
 	switch {
-	case c.garbled == notGarbled:
+	case c.modeState == modeValid:
 		c.misses, c.problem = 0, nil
 	case j.write.Has(mode):
-		c.garbled = garbledRewritten
+		c.modeState = modeRewritten
 	}
 	c.known |= j.write
 	c.fresh |= j.write

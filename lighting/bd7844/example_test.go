@@ -18,7 +18,8 @@ func Example() {
 	bus, _ := bd7844.New(board.I2C(0), bd7844.Wiring{}, bd7844.Chip{Address: 0x52, Amps: [16]float64{0.020}})
 	bus.Set(0, 0, lighting.Drive{Lit: true, Amps: 0.005})
 	for now := time.Duration(0); !bus.Settled(); now += time.Millisecond {
-		if board.Advance(now); bus.Plan(now) {
+		board.Advance(now)
+		if bus.Plan(now) {
 			bus.Transfer()
 			bus.Finish(now)
 		}

@@ -33,7 +33,8 @@ func (s *spoiler) Tx(address uint16, w, r []byte) error {
 
 func (s *spoiler) Out(level gpio.Level) error {
 	if level == gpio.Low {
-		if s.pulses++; s.pulses == s.freedBy {
+		s.pulses++
+		if s.pulses == s.freedBy {
 			s.tx = nil
 		}
 	}
@@ -65,7 +66,8 @@ func TestAnEEPROMThatIsReadOnwardIsNeverWritten(t *testing.T) {
 		r, s := newSpoiltRig(t, 1)
 		var next, reads int
 		s.tx = func(_ uint16, w, read []byte) error {
-			if reads++; len(w) > 1 {
+			reads++
+			if len(w) > 1 {
 				t.Fatalf("wrote % X", w)
 			}
 			for i := range read {
@@ -73,7 +75,8 @@ func TestAnEEPROMThatIsReadOnwardIsNeverWritten(t *testing.T) {
 			}
 			return nil
 		}
-		if r.Run(time.Minute); reads > 100 {
+		r.Run(time.Minute)
+		if reads > 100 {
 			t.Errorf("%q: %d reads", content, reads)
 		}
 		s.tx = nil
@@ -85,7 +88,8 @@ func TestAControllerErrorIsLaidOnAChipOnlyWhileAnotherAnswers(t *testing.T) {
 	r, s := newSpoiltRig(t, 2)
 	r.Run(100 * ms)
 	s.tx = jammed
-	if r.Run(500 * ms); r.Count(unanswered) > 0 {
+	r.Run(500 * ms)
+	if r.Count(unanswered) > 0 {
 		t.Errorf("chips were blamed %d times for the controller", r.Count(unanswered))
 	}
 	s.tx = func(address uint16, w, read []byte) error {
@@ -134,7 +138,8 @@ func TestAJamIsPulsedAFewTimesOnceALampHasToSwitch(t *testing.T) {
 		r.Run(2 * time.Second)
 		s.tx, s.freedBy = jam, 2
 		r.Set(0, 0, lighting.Drive{})
-		if r.Run(900 * ms); s.pulses > 0 {
+		r.Run(900 * ms)
+		if s.pulses > 0 {
 			t.Error("a short outage was pulsed")
 		}
 		r.Await("update", 1200*ms, func() bool { return s.tx == nil && r.Shows(1, full) && r.board.Current(0, 0) == 0 })
@@ -142,7 +147,8 @@ func TestAJamIsPulsedAFewTimesOnceALampHasToSwitch(t *testing.T) {
 		r.Run(100 * ms)
 		s.tx, s.pulses, s.freedBy = jam, 0, 0
 		r.Set(0, 0, lit(full))
-		if r.Run(10 * time.Second); s.pulses != 3 {
+		r.Run(10 * time.Second)
+		if s.pulses != 3 {
 			t.Errorf("%d pulses of a jam that stays", s.pulses)
 		}
 	}

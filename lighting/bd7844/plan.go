@@ -41,7 +41,7 @@ func (b *Bus) planPulse(now time.Duration) bool {
 		}
 		dark, outdated = dark && c.want.lit() == 0, outdated || c.outdated()
 	}
-	if dark || !outdated || b.pulses == mostPulses || now < b.soundAt+pulsePeriod {
+	if dark || !outdated || b.pulses == mostPulses || now < b.lastSuccess+pulsePeriod {
 		return dark
 	}
 	b.pulses++

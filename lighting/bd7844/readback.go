@@ -20,26 +20,26 @@ const (
 
 	// An EEPROM may give another byte at each read, and sooner or later a possible MODE1.
 	readingsToIdentify = 4
-	strangerPeriod     = 2 * time.Second
+	otherDevicePeriod  = 2 * time.Second
 
 	// idleBus is what a missing chip reads as, where acknowledges are ignored.
 	idleBus = 0xFF
 )
 
 var (
-	errNobody   = errors.New("no chip answers; check the chips' supply, addresses, I2CSEL and RESETB, and the bus's pull-ups")
-	errStranger = errors.New("what answers is not a BD7844, and may be an EEPROM; check the addresses")
-	errStuck    = errors.New("MODE1 reads as no BD7844's can, even after a rewrite; check whether SDA is held low")
+	errNoAnswer    = errors.New("no chip answers; check the chips' supply, addresses, I2CSEL and RESETB, and the bus's pull-ups")
+	errOtherDevice = errors.New("what answers is not a BD7844, and may be an EEPROM; check the addresses")
+	errStuck       = errors.New("MODE1 reads as no BD7844's can, even after a rewrite; check whether SDA is held low")
 )
 
-// garbling follows an impossible MODE1. With SDA held low, every transfer seems to succeed.
-type garbling int
+// modeState follows an impossible MODE1. With SDA held low, every transfer seems to succeed.
+type modeState int
 
 const (
-	notGarbled garbling = iota
-	garbledSeen
-	garbledRewritten
-	garbledStill // after the rewrite
+	modeValid modeState = iota
+	modeInvalid
+	modeRewritten
+	modeStuck // after the rewrite
 )
 
 // planCheck fills in the periodic job: a read, or for a write-only chip a rewrite.
@@ -49,9 +49,9 @@ func (c *chip) planCheck(now time.Duration, j *job) {
 	switch {
 	case c.WriteOnly:
 		j.write, c.checkAt = c.decided, now+refreshPeriod
-	case c.garbled == garbledStill:
-		j.write, c.checkAt, c.garbled = modeOnly, now, garbledRewritten
-	case !c.met || c.suspect != 0 || c.auditAt <= now && c.misses == 0:
+	case c.modeState == modeStuck:
+		j.write, c.checkAt, c.modeState = modeOnly, now, modeRewritten
+	case !c.foundReported || c.suspect != 0 || c.auditAt <= now && c.misses == 0:
 		j.read = allRegisters
 	default:
 		j.read = modeOnly
@@ -64,7 +64,7 @@ func (c *chip) finishRead(now time.Duration, j *job) (report lighting.Report) {
 		c.identify(now, j, problem)
 	}
 	if errors.Is(problem, errStuck) {
-		c.garbled, c.known, c.suspect = garbledStill, 0, 0
+		c.modeState, c.known, c.suspect = modeStuck, 0, 0
 	}
 	if problem != nil {
 		c.miss(problem)
@@ -75,8 +75,8 @@ func (c *chip) finishRead(now time.Duration, j *job) (report lighting.Report) {
 			c.misses, c.problem, report.Answer = 0, nil, lighting.Passed
 		}
 	}
-	if !c.met {
-		c.meet(j, problem == nil, &report)
+	if !c.foundReported {
+		c.reportFound(j, problem == nil, &report)
 	}
 	return report
 }
@@ -86,10 +86,10 @@ func (c *chip) readProblem(j *job) error {
 	case j.err != nil:
 		return j.err
 	case value == idleBus:
-		return errNobody
-	case !c.identified && (!possibleMode(value) || c.likeness > 0 && value != c.lastMode):
-		return errStranger
-	case c.garbled == garbledRewritten && !possibleMode(value):
+		return errNoAnswer
+	case !c.identified && (!possibleMode(value) || c.goodReadings > 0 && value != c.lastMode):
+		return errOtherDevice
+	case c.modeState == modeRewritten && !possibleMode(value):
 		return errStuck
 	}
 	return nil
@@ -99,31 +99,32 @@ func (c *chip) readProblem(j *job) error {
 func (c *chip) identify(now time.Duration, j *job, problem error) {
 	switch {
 	case problem == nil:
-		c.lastMode, c.likeness = j.values[mode], c.likeness+1
-		if c.identified = c.likeness == readingsToIdentify; !c.identified {
+		c.lastMode, c.goodReadings = j.values[mode], c.goodReadings+1
+		c.identified = c.goodReadings == readingsToIdentify
+		if !c.identified {
 			c.checkAt = 0
 		}
 	case j.err != nil:
-		c.likeness, c.strangeness = 0, 0
+		c.goodReadings, c.badReadings = 0, 0
 	default:
-		c.likeness, c.strangeness = 0, min(c.strangeness+1, attempts)
-		if c.strangeness == attempts {
-			c.checkAt = now + strangerPeriod
+		c.goodReadings, c.badReadings = 0, min(c.badReadings+1, attempts)
+		if c.badReadings == attempts {
+			c.checkAt = now + otherDevicePeriod
 		}
 	}
 }
 
-// meet reports Found. It believes that an output is lit only after two equal readings.
-func (c *chip) meet(j *job, answered bool, report *lighting.Report) {
-	c.sightings++
+// reportFound reports Found. An output counts as lit only after two equal readings.
+func (c *chip) reportFound(j *job, answered bool, report *lighting.Report) {
+	c.foundTries++
 	sure := answered && (j.values.lit() == 0 || j.values == c.lastSeen)
 	if answered {
 		c.lastSeen, c.checkAt = j.values, 0
 	}
-	if !sure && c.sightings < attempts {
+	if !sure && c.foundTries < attempts {
 		return
 	}
-	c.met, report.Found, report.Unread = true, make([]lighting.Drive, Outputs), !sure
+	c.foundReported, report.Found, report.Unread = true, make([]lighting.Drive, Outputs), !sure
 	for output, amps := range c.Amps {
 		if code := j.values[output]; sure && code != 0 && amps > 0 {
 			report.Found[output] = lighting.Drive{Lit: true, Amps: amps * dutyOf(code)}
@@ -139,7 +140,7 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	}
 	possible := possibleMode(j.values[mode])
 	if possible {
-		c.garbled, c.held = notGarbled, c.written.lit()
+		c.modeState, c.held = modeValid, c.written.lit()
 	}
 	if wrong == 0 {
 		c.suspect, c.fresh = 0, 0
@@ -150,9 +151,9 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 		c.suspect, c.steady, c.wrongReadings = wrong, wrong, 1
 	} else {
 		c.suspect, c.wrongReadings = again, c.wrongReadings+1
-		c.steady &= again &^ j.values.differences(&c.evidence)
+		c.steady &= again &^ j.values.differences(&c.lastWrong)
 	}
-	c.evidence = j.values
+	c.lastWrong = j.values
 	// Noise does not clear every lit duty and MODE1 too, so such a chip is relit a reading sooner.
 	wiped := c.steady.Has(mode) && c.steady != modeOnly && j.values == registers{mode: modeAfterReset}
 	if !wiped && c.wrongReadings < readingsToConfirm {
@@ -162,15 +163,15 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 	c.reportCause(report)
 	c.suspect, c.known = 0, 0
 	if !possible {
-		c.garbled = garbledSeen
+		c.modeState = modeInvalid
 	}
 }
 
 // reportCause says why registers are wrong, unless noise on the wires may be the reason.
 func (c *chip) reportCause(report *lighting.Report) {
 	// A duty that has lasted shows that MODE1 lost a bit, and not the chip its supply.
-	lasted := c.evidence.lit() & c.known &^ c.fresh
-	reset := c.evidence[mode] == modeAfterReset && c.steady.Has(mode) && lasted == 0
+	lasted := c.lastWrong.lit() & c.known &^ c.fresh
+	reset := c.lastWrong[mode] == modeAfterReset && c.steady.Has(mode) && lasted == 0
 
 	// A neighbour's MODE1 is never this value, so only the chip's own write can fake a reset.
 	report.Reset = reset && (!c.fresh.Has(mode) || c.steady != modeOnly)

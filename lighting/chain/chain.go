@@ -54,10 +54,10 @@ type Chain struct {
 	sent, received []byte
 	err            error
 
-	echoDue bool // the chips hold words that were handed out, and have not been echoed
-	owed    bool // and some of them are not fillers
-	words   []word
-	reports []lighting.Report
+	echoDue   bool // the chips hold words that were handed out, and have not been echoed
+	answerDue bool // and some of them are not fillers
+	words     []word
+	reports   []lighting.Report
 }
 
 type word struct {
@@ -97,12 +97,12 @@ func (c *Chain) Set(chip, output int, drive lighting.Drive) {
 // Alert tells the chain that the ERR line has fallen.
 func (c *Chain) Alert() {
 	for _, chip := range c.chips {
-		if chip.Flagging() {
+		if chip.HasFlags() {
 			return // a standing fault pulls the line again after every poll
 		}
 	}
 	for _, chip := range c.chips {
-		chip.Hurry()
+		chip.PollSoon()
 	}
 	c.due = 0
 }
@@ -164,10 +164,10 @@ func (c *Chain) planLatch() bool {
 		c.words[i].bits, c.words[i].given = chip.Next()
 		wanted = wanted || c.words[i].given
 	}
-	if !wanted && !c.owed {
+	if !wanted && !c.answerDue {
 		return false
 	}
-	c.owed = wanted && c.link.state != lighting.LinkSilent
+	c.answerDue = wanted && c.link.state != lighting.LinkSilent
 
 	latch := c.addPacket(len(c.chips))
 	for i, chip := range c.chips {

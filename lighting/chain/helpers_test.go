@@ -59,7 +59,8 @@ func newBench(t *testing.T, wired string, configured ...chain.Chip) *bench {
 		t.Fatal(err)
 	}
 	b := &bench{t: t, board: board}
-	if b.Conn, err = board.Port(0).Connect(150*physic.KiloHertz, spi.Mode0, 8); err != nil {
+	b.Conn, err = board.Port(0).Connect(150*physic.KiloHertz, spi.Mode0, 8)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if err := board.PWM(0).Set(pwmPeriod, pwmPeriod/2); err != nil {

@@ -56,11 +56,12 @@ func (c *Chain) identify(at time.Duration) {
 		chip.Interrupt()
 	}
 	c.identity = identity{stage: measuring, at: at}
-	c.echoDue, c.owed, c.due = false, false, at
+	c.echoDue, c.answerDue, c.due = false, false, at
 }
 
 func (c *Chain) planIdentity(now time.Duration) bool {
-	if c.due = c.identity.at; now < c.due {
+	c.due = c.identity.at
+	if now < c.due {
 		return false
 	}
 	if c.identity.stage == measuring {
@@ -116,7 +117,8 @@ func delay(sent, received []byte) int {
 func (c *Chain) compareTypes(now time.Duration) {
 	found := make([]string, c.identity.length)
 	for position := range found {
-		if found[position] = c.typeAt(position); found[position] == "" {
+		found[position] = c.typeAt(position)
+		if found[position] == "" {
 			c.garbled(now)
 			return
 		}
@@ -132,8 +134,8 @@ func (c *Chain) compareTypes(now time.Duration) {
 	c.handOver(lighting.LinkUp, nil)
 }
 
-// typeAt judges the answers to the first three type reads. Two of them can
-// decide, so one may be spoiled by noise.
+// typeAt compares the answers to the first three type reads. Two of them can
+// decide, so one may be corrupted by noise.
 func (c *Chain) typeAt(position int) string {
 	answer := func(latch int) uint16 { return binary.BigEndian.Uint16(slot(c.packets[latch].R, position)) }
 	toB := answer(2)
@@ -161,10 +163,11 @@ func mismatch(found, configured []string) error {
 		difference, strings.Join(found, ", "), strings.Join(configured, ", "))
 }
 
-// silent stops listening for a while if a floating wire keeps raising false hopes, so that the lamps get the bus.
+// silent stops listening for a while if a floating wire keeps looking like an answer, so that the lamps get the bus.
 func (c *Chain) silent(now time.Duration) {
-	if c.link.silences++; c.link.silences >= attempts {
-		c.link.deafUntil = now + retryAfterMismatch
+	c.link.silences++
+	if c.link.silences >= attempts {
+		c.link.ignoreMISOUntil = now + retryAfterMismatch
 	}
 	c.handOver(lighting.LinkSilent, errSilent)
 }
@@ -179,7 +182,7 @@ func (c *Chain) planListening() {
 }
 
 func (c *Chain) mismatched(now time.Duration, problem error) {
-	if c.doubt(now) {
+	if c.retry(now) {
 		c.link.known = false
 		c.refuse(lighting.LinkMismatched, problem, now+retryAfterMismatch)
 	}
@@ -188,9 +191,9 @@ func (c *Chain) mismatched(now time.Duration, problem error) {
 // garbled keeps a chain lit if it is known to be the right one. An unknown one might be anything.
 func (c *Chain) garbled(now time.Duration) {
 	switch {
-	case !c.doubt(now):
+	case !c.retry(now):
 	case c.link.known:
-		c.link.deafUntil = now + retryAfterMismatch
+		c.link.ignoreMISOUntil = now + retryAfterMismatch
 		c.handOver(lighting.LinkSilent, errGarbled)
 	default:
 		c.refuse(lighting.LinkMismatched, errGarbled, now+retryAfterError)

@@ -13,7 +13,7 @@ const (
 	// maxMisses bad echoes in a row are no longer noise.
 	maxMisses = 8
 
-	// An unwelcome finding is tried this often before it is believed.
+	// A bad result counts only after this many tries.
 	attempts = 3
 
 	retryAfterError    = 20 * time.Millisecond
@@ -24,18 +24,18 @@ var errSilent = errors.New("nothing comes back on MISO; check the chips' supply 
 
 // link is the state of the wires.
 type link struct {
-	state     lighting.Link
-	problem   error
-	known     bool  // the configured chips have been seen
-	doubts    int   // unwelcome findings in a row
-	misses    []int // bad echoes in a row, for each chip
-	silences  int   // probes in a row that got no answer
-	listened  bool  // since the bus was last idle
-	deafUntil time.Duration
-	badEchoes uint64
+	state           lighting.Link
+	problem         error
+	known           bool  // the configured chips have been seen
+	retries         int   // bad results in a row
+	misses          []int // bad echoes in a row, for each chip
+	silences        int   // probes in a row that got no answer
+	listened        bool  // since the bus was last idle
+	ignoreMISOUntil time.Duration
+	badEchoes       uint64
 }
 
-// Link returns the state of the wires and, unless they are sound, what is wrong and what to check.
+// Link returns the state of the wires and, unless they work, what is wrong and what to check.
 func (c *Chain) Link() (lighting.Link, error) { return c.link.state, c.link.problem }
 
 // BadEchoes counts the words that did not come back as sent, and were dealt with.
@@ -66,7 +66,7 @@ func (c *Chain) checkEchoes(now time.Duration) {
 // finishBlind trusts that the words have arrived, unless something has begun to answer.
 func (c *Chain) finishBlind(now time.Duration) {
 	for _, packet := range c.packets {
-		if now >= c.link.deafUntil && liveWords(packet.R) > 0 {
+		if now >= c.link.ignoreMISOUntil && liveWords(packet.R) > 0 {
 			c.identify(now)
 			return
 		}
@@ -87,31 +87,32 @@ func liveWords(received []byte) (count int) {
 }
 
 func (c *Chain) transferFailed(now time.Duration) {
-	if c.doubt(now) {
+	if c.retry(now) {
 		c.refuse(lighting.LinkFailed, c.err, now+retryAfterError)
 	}
 }
 
-// doubt tries again at once, and reports true when that has been done often enough.
-func (c *Chain) doubt(now time.Duration) bool {
-	c.link.doubts++
+// retry tries again at once, and reports true when that has been done often enough.
+func (c *Chain) retry(now time.Duration) bool {
+	c.link.retries++
 	c.identify(now)
-	return c.link.doubts >= attempts
+	return c.link.retries >= attempts
 }
 
 // refuse leaves the chips alone until another try.
 func (c *Chain) refuse(state lighting.Link, problem error, retryAt time.Duration) {
-	c.link.state, c.link.problem, c.link.doubts = state, problem, 0
+	c.link.state, c.link.problem, c.link.retries = state, problem, 0
 	for _, chip := range c.chips {
-		chip.GiveUpFinding()
+		chip.AssumeDark()
 	}
 	c.identify(retryAt)
 }
 
 // handOver hands the bus to the chips' drivers.
 func (c *Chain) handOver(state lighting.Link, problem error) {
-	c.link.state, c.link.problem, c.link.doubts = state, problem, 0
-	if c.link.listened = true; state == lighting.LinkUp {
+	c.link.state, c.link.problem, c.link.retries = state, problem, 0
+	c.link.listened = true
+	if state == lighting.LinkUp {
 		c.link.known, c.link.silences = true, 0
 	}
 	clear(c.link.misses)

@@ -69,11 +69,12 @@ func WriteJUnit(w io.Writer, scenario string, result replay.Result) error {
 	return err
 }
 
-// uniqueNames numbers twins, of which a CI server would show only one.
+// uniqueNames numbers equal names, of which a CI server would show only one.
 type uniqueNames map[string]int
 
 func (u uniqueNames) take(name string) string {
-	if u[name]++; u[name] > 1 {
+	u[name]++
+	if u[name] > 1 {
 		return fmt.Sprintf("%s (%d)", name, u[name])
 	}
 	return name

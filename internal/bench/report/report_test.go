@@ -38,7 +38,8 @@ func play(t *testing.T, archive *txtar.Archive, name string) *Report {
 		t.Fatal(problems)
 	}
 	options := replay.Options{Entry: func(*timeline.Entry) {}}
-	if options.Scenario, problems = scenario.Load(folder+"/"+name+".scenario", cfg); options.Scenario == nil {
+	options.Scenario, problems = scenario.Load(folder+"/"+name+".scenario", cfg)
+	if options.Scenario == nil {
 		t.Fatal(problems)
 	}
 	r := Attach(cfg, &options)

@@ -59,7 +59,8 @@ func (s *signals) shown() (lanes []*lane) {
 		unnamed := slices.ContainsFunc(l.Steps.values, func(value float64) bool {
 			return !slices.ContainsFunc(l.Labels, func(named label) bool { return named.Value == value })
 		})
-		if l.Kind = curveLane; input.Signal.Bits <= 3 && l.Unit == "" || !unnamed {
+		l.Kind = curveLane
+		if input.Signal.Bits <= 3 && l.Unit == "" || !unnamed {
 			l.Kind = stateLane
 		}
 		lanes = append(lanes, l)

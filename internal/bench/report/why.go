@@ -26,36 +26,36 @@ type cause struct {
 	Text string `json:"text"`
 }
 
-// reason is why a lamp changed, and what else bore on its level then.
+// reason is why a lamp changed, and what else affected its level then.
 type reason struct {
 	cause
 	Also []cause `json:"also,omitempty"`
 }
 
-// explainer lays each measured change to the gateway's verdict, or to what heat and faults
-// have done to it. It goes by what has just happened, and failing that by what is going on.
+// explainer gives each measured change a cause: the gateway's decision, heat or a
+// fault. It goes by what has just happened, and failing that by what is going on.
 type explainer struct {
 	cfg   *config.Config
 	spec  sim.Spec
-	lamps []lampStory
+	lamps []lampState
 
 	messageFaults []fault.Fault
 	reasons       []reason
 	known         map[string]int
 }
 
-type lampStory struct {
-	order    cause // the gateway's last decision
+type lampState struct {
+	decision cause // the gateway's last decision
 	flashing bool
-	standing []condition
+	active   []condition
 
-	news      cause // what no change has followed yet, if anything
-	newsAt    time.Duration
-	guessed   bool // the last change had no news, nor was it a flash
+	latest    cause // what no change has followed yet, if anything
+	latestAt  time.Duration
+	guessed   bool // the last change had no recent cause, nor was it a flash
 	changedAt time.Duration
 }
 
-// condition bears on a lamp for as long as it lasts.
+// condition affects a lamp for as long as it lasts.
 type condition struct {
 	cause
 	key    string
@@ -63,9 +63,9 @@ type condition struct {
 }
 
 func newExplainer(cfg *config.Config) *explainer {
-	x := &explainer{cfg: cfg, spec: rig.SpecOf(cfg), lamps: make([]lampStory, len(cfg.Lamps)), known: map[string]int{}}
+	x := &explainer{cfg: cfg, spec: rig.SpecOf(cfg), lamps: make([]lampState, len(cfg.Lamps)), known: map[string]int{}}
 	for i := range x.lamps {
-		x.lamps[i].order = noRule
+		x.lamps[i].decision = noRule
 	}
 	return x
 }
@@ -92,9 +92,9 @@ func (x *explainer) number(r reason) int {
 // explain returns the number of the reason for a change from a level.
 func (x *explainer) explain(reading rig.Reading, was float64) int {
 	l := &x.lamps[reading.Lamp]
-	edge, age := l.flashing && (was == 0) != (reading.Percent == 0), reading.At-l.newsAt
-	lead := l.news
-	l.news, l.guessed, l.changedAt = cause{}, false, reading.At
+	edge, age := l.flashing && (was == 0) != (reading.Percent == 0), reading.At-l.latestAt
+	lead := l.latest
+	l.latest, l.guessed, l.changedAt = cause{}, false, reading.At
 	switch {
 	case lead != cause{} && age <= longestDelay && (!edge || age <= longestDelayWhileFlashing):
 	case edge:
@@ -105,21 +105,21 @@ func (x *explainer) explain(reading rig.Reading, was float64) int {
 	return x.number(l.reason(lead))
 }
 
-func (l *lampStory) guess() cause {
-	for _, c := range slices.Backward(l.standing) {
+func (l *lampState) guess() cause {
+	for _, c := range slices.Backward(l.active) {
 		if c.drifts {
 			return c.cause
 		}
 	}
-	return l.order
+	return l.decision
 }
 
-func (l *lampStory) reason(lead cause) reason {
+func (l *lampState) reason(lead cause) reason {
 	r := reason{cause: lead}
-	if lead != l.order {
-		r.Also = append(r.Also, l.order)
+	if lead != l.decision {
+		r.Also = append(r.Also, l.decision)
 	}
-	for _, c := range l.standing {
+	for _, c := range l.active {
 		if c.cause != lead {
 			r.Also = append(r.Also, c.cause)
 		}
@@ -127,28 +127,28 @@ func (l *lampStory) reason(lead cause) reason {
 	return r
 }
 
-// tell lets a decision outrank what follows from it in the same instant, such as derating.
-func (l *lampStory) tell(at time.Duration, news cause) {
-	if l.news != l.order || at > l.newsAt {
-		l.news, l.newsAt = news, at
+// note lets a decision outrank what follows from it in the same instant, such as derating.
+func (l *lampState) note(at time.Duration, latest cause) {
+	if l.latest != l.decision || at > l.latestAt {
+		l.latest, l.latestAt = latest, at
 	}
 }
 
-func (l *lampStory) set(c condition, active bool) {
-	l.standing = slices.DeleteFunc(l.standing, func(other condition) bool { return other.key == c.key })
+func (l *lampState) set(c condition, active bool) {
+	l.active = slices.DeleteFunc(l.active, func(other condition) bool { return other.key == c.key })
 	if active {
-		l.standing = append(l.standing, c)
+		l.active = append(l.active, c)
 	}
 }
 
 func (x *explainer) decided(at time.Duration, lamp int, v safety.Verdict) {
 	l := &x.lamps[lamp]
-	l.order, l.flashing = x.describeVerdict(lamp, v), v.Flash.Period > 0
-	l.news, l.newsAt = l.order, at
+	l.decision, l.flashing = x.describeVerdict(lamp, v), v.Flash.Period > 0
+	l.latest, l.latestAt = l.decision, at
 }
 
 // eachLamp visits the lamps that have a matching output.
-func (x *explainer) eachLamp(matches func(config.Output) bool, visit func(lamp int, l *lampStory)) {
+func (x *explainer) eachLamp(matches func(config.Output) bool, visit func(lamp int, l *lampState)) {
 	for i := range x.lamps {
 		if slices.ContainsFunc(x.cfg.Lamps[i].Outputs, matches) {
 			visit(i, &x.lamps[i])
@@ -158,25 +158,25 @@ func (x *explainer) eachLamp(matches func(config.Output) bool, visit func(lamp i
 
 func (x *explainer) derated(at time.Duration, chip int, active bool) {
 	name := x.cfg.Chips[chip].Name
-	x.eachLamp(func(o config.Output) bool { return o.Chip == chip }, func(lamp int, l *lampStory) {
-		news := describeDerating(name, &x.cfg.Lamps[lamp], active)
-		l.set(condition{news, "derating " + name, true}, active)
-		l.tell(at, news)
+	x.eachLamp(func(o config.Output) bool { return o.Chip == chip }, func(lamp int, l *lampState) {
+		latest := describeDerating(name, &x.cfg.Lamps[lamp], active)
+		l.set(condition{latest, "derating " + name, true}, active)
+		l.note(at, latest)
 	})
 }
 
 func (x *explainer) injected(at time.Duration, f sim.Fault, active bool) {
 	target := x.spec.Target(f)
-	news := describeInjection(f.Kind, target, active)
-	x.eachLamp(func(o config.Output) bool { return strikes(x.cfg, f, o) }, func(_ int, l *lampStory) {
+	latest := describeInjection(f.Kind, target, active)
+	x.eachLamp(func(o config.Output) bool { return affects(x.cfg, f, o) }, func(_ int, l *lampState) {
 		if !f.Kind.OneShot() {
-			l.set(condition{news, "injected " + f.Kind.String() + " " + target, f.Kind.Scope() != sim.OfOutput}, active)
+			l.set(condition{latest, "injected " + f.Kind.String() + " " + target, f.Kind.Scope() != sim.OfOutput}, active)
 		}
-		l.tell(at, news)
+		l.note(at, latest)
 	})
 }
 
-func strikes(cfg *config.Config, f sim.Fault, o config.Output) bool {
+func affects(cfg *config.Config, f sim.Fault, o config.Output) bool {
 	chip := &cfg.Chips[o.Chip]
 	switch scope := f.Kind.Scope(); {
 	case scope == sim.OfOutput:
@@ -205,9 +205,9 @@ func (x *explainer) reported(at time.Duration, f fault.Fault, active bool, revis
 	}
 	name := f.Name(x.cfg)
 	if f.Lamp != fault.None {
-		if l, news := &x.lamps[f.Lamp], describeAllOff(name, active); x.cfg.Lamps[f.Lamp].AllOff {
-			l.set(condition{news, name, false}, active)
-			l.tell(at, news)
+		if l, latest := &x.lamps[f.Lamp], describeAllOff(name, active); x.cfg.Lamps[f.Lamp].AllOff {
+			l.set(condition{latest, name, false}, active)
+			l.note(at, latest)
 		}
 		return
 	}
@@ -215,7 +215,7 @@ func (x *explainer) reported(at time.Duration, f fault.Fault, active bool, revis
 	if !moves {
 		return
 	}
-	x.eachLamp(func(o config.Output) bool { return o.Chip == f.Chip }, func(lamp int, l *lampStory) {
+	x.eachLamp(func(o config.Output) bool { return o.Chip == f.Chip }, func(lamp int, l *lampState) {
 		chip := x.cfg.Chips[f.Chip].Name
 		happened := cause{effect.Kind, fmt.Sprintf(effect.Text, chip)}
 		if l.guessed && at-l.changedAt <= longestDelay && active {
@@ -225,7 +225,7 @@ func (x *explainer) reported(at time.Duration, f fault.Fault, active bool, revis
 		if effect.recovery == "" {
 			l.set(condition{happened, name, true}, active)
 		} else if active {
-			l.tell(at, cause{effect.Kind, fmt.Sprintf(effect.recovery, chip)})
+			l.note(at, cause{effect.Kind, fmt.Sprintf(effect.recovery, chip)})
 		}
 	})
 }

@@ -72,7 +72,8 @@ func (l *loader) lamp(fields yamlfile.Fields, e *Expectation) {
 	e.Subject = OfLamp
 	e.Color, _ = configfile.ReadColor(fields.Get("color"))
 	if name, ok := fields.Get("lamp").Text(); ok {
-		if e.Lamp, ok = l.lamps.find(name); !ok {
+		e.Lamp, ok = l.lamps.find(name)
+		if !ok {
 			fields.Get("lamp").Unknown("lamp", name, l.lamps.all, "use a name from the configuration's lamps")
 		} else if !l.cfg.Lamps[e.Lamp].RGB {
 			fields.Refuse("is for a lamp with rgb", "color")

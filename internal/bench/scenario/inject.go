@@ -51,15 +51,15 @@ var quantities = map[string]quantity.Kind{"V": quantity.Voltage, "°C": quantity
 const slowestWarming, fastestWarming = 0.001, 1000 // °C/s
 
 func readSeverity(fields yamlfile.Fields, kind sim.FaultKind, f *sim.Fault) {
-	foreign := "does not apply to " + kind.String()
+	notApplicable := "does not apply to " + kind.String()
 	if low, high, takesValue := kind.ValueRange(); !takesValue {
-		fields.Refuse(foreign, "value")
+		fields.Refuse(notApplicable, "value")
 	} else if value, given := fields.Get("value").Quantity(quantities[kind.Unit()], low, high); given {
 		f.Value = value
 	}
 	if kind == sim.Overheat {
 		f.Rate, _ = fields.Get("rate").Quantity(quantity.Warming, slowestWarming, fastestWarming)
 	} else {
-		fields.Refuse(foreign, "rate")
+		fields.Refuse(notApplicable, "rate")
 	}
 }

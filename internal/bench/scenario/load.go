@@ -96,7 +96,6 @@ func each[T any](list yamlfile.Value, read func(yamlfile.Value) T) (all []T) {
 	return all
 }
 
-// choose returns the option that v names.
 // start returns the time of a send, an injection or an ambient.
 func (l *loader) start(fields yamlfile.Fields) time.Duration {
 	at, _ := fields.Need("at", "2s").Duration(0, latestTime)

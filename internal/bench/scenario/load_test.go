@@ -137,7 +137,8 @@ func FuzzLoad(f *testing.F) {
 	cfg := sampleConfig(f)
 	f.Fuzz(func(t *testing.T, text string) {
 		s, problems := loadText(text, cfg)
-		if yamltest.CheckProblems(t, s != nil, problems); s == nil {
+		yamltest.CheckProblems(t, s != nil, problems)
+		if s == nil {
 			return
 		}
 		for _, send := range s.Sends {

@@ -16,19 +16,22 @@ const longestRequest = 4095
 func (l *loader) request(v yamlfile.Value) Request {
 	fields, at := v.Fields(requestSchema), v.Position()
 	r := Request{File: at.File, Line: at.Line}
-	if r.At, _ = fields.Need("at", "2s").Duration(0, latestTime); l.duration > 0 && r.At >= l.duration {
+	r.At, _ = fields.Need("at", "2s").Duration(0, latestTime)
+	if l.duration > 0 && r.At >= l.duration {
 		fields.Get("at").Errorf("this could not be answered within the duration of %v; make it earlier, or the duration longer", l.duration)
 	}
 	if l.cfg.Diagnostics == nil {
 		v.Errorf("this configuration answers no request; give it a diagnostics section, or remove uds")
 		return r
 	}
-	if r.Unlock = fields.Has("unlock"); r.Unlock {
+	r.Unlock = fields.Has("unlock")
+	if r.Unlock {
 		l.checkUnlock(fields)
 		return r
 	}
 	r.Data, _ = yamlfile.Parse(fields.Need("request", "22 F190"), parseRequest)
-	if r.Functional, _ = fields.Get("functional").Bool(); r.Functional {
+	r.Functional, _ = fields.Get("functional").Bool()
+	if r.Functional {
 		l.checkFunctional(fields.Get("functional"), r.Data)
 	}
 	if r.Data != nil {

@@ -13,7 +13,8 @@ import (
 func (l *loader) send(v yamlfile.Value) Send {
 	fields := v.Fields(sendSchema)
 	s := Send{At: l.start(fields)}
-	if s.Stop, _ = fields.Get("stop").Bool(); s.Stop {
+	s.Stop, _ = fields.Get("stop").Bool()
+	if s.Stop {
 		fields.Refuse("has no effect together with stop", "signals", "corrupt")
 	}
 	corrupt, _ := fields.Get("corrupt").Choice("none", "checksum", "counter", "length")
@@ -21,7 +22,7 @@ func (l *loader) send(v yamlfile.Value) Send {
 
 	name := fields.Need("message", "BCM_Lights")
 	m, known := configfile.ReadMessage(name, l.cfg.DBC)
-	if !known || !isSound(name, m, nil) {
+	if !known || !checkFlaws(name, m, nil) {
 		return s
 	}
 	s.Message = m
@@ -36,7 +37,7 @@ func (l *loader) send(v yamlfile.Value) Send {
 	return s
 }
 
-func isSound(v yamlfile.Value, m *dbc.Message, s *dbc.Signal) bool {
+func checkFlaws(v yamlfile.Value, m *dbc.Message, s *dbc.Signal) bool {
 	flaws := configfile.Flaws(m, s)
 	if len(flaws) > 0 {
 		v.Errorf("this cannot be sent, because of a flaw in the DBC: %v", flaws[0])
@@ -58,7 +59,7 @@ func (l *loader) signals(v yamlfile.Value, m *dbc.Message, index int) (values []
 	var settings []configfile.Setting
 	for _, entry := range entries {
 		s, known := configfile.ReadSignal(entry.Key(), m)
-		if !known || !isSound(entry.Key(), m, s) {
+		if !known || !checkFlaws(entry.Key(), m, s) {
 			complete = false
 			continue
 		}

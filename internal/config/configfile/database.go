@@ -25,7 +25,8 @@ func (l *loader) database(can yamlfile.Fields) {
 		}
 		path := l.files.Beside(l.cfg.Path, name)
 		text, err := l.files.Read(path, dbc.MaxFileSize)
-		if size += len(text); size > dbc.MaxFileSize {
+		size += len(text)
+		if size > dbc.MaxFileSize {
 			v.Errorf("the DBC files together are beyond the limit of %d MiB; list only those that the lamps need", dbc.MaxFileSize>>20)
 			return
 		}

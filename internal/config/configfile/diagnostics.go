@@ -111,7 +111,8 @@ func (l *loader) secret(v yamlfile.Value, d *config.Diagnostics) {
 	}
 	d.SecretFile = l.files.Beside(l.cfg.Path, name)
 	var err error
-	if d.Secret, err = readSecret(l.files, d.SecretFile); err != nil {
+	d.Secret, err = readSecret(l.files, d.SecretFile)
+	if err != nil {
 		v.Warnf("no tester can unlock the gateway: %v", err)
 	}
 }
@@ -125,7 +126,8 @@ func readSecret(files yamlfile.Files, path string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if text = bytes.TrimSpace(text); len(text) < shortestSecret || !secretPattern.Match(text) {
+	text = bytes.TrimSpace(text)
+	if len(text) < shortestSecret || !secretPattern.Match(text) {
 		return nil, fmt.Errorf("%s: a secret is one line of at least %d ASCII characters; make one with openssl rand -hex 32", path, shortestSecret)
 	}
 	return text, nil

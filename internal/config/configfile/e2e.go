@@ -64,19 +64,19 @@ func CheckSettable(m *config.Message, s *dbc.Signal) error { return m.CheckSetta
 
 // readDataID asks for the data id that the profile takes, since no default could be right.
 func readDataID(fields yamlfile.Fields, c *e2e.Config) bool {
-	foreign := "is not used by the profile " + c.Profile.String()
+	notApplicable := "is not used by the profile " + c.Profile.String()
 	switch c.Profile {
 	case e2e.AUTOSAR1, e2e.AUTOSAR5, e2e.AUTOSAR11:
-		fields.Refuse(foreign, "data_ids")
+		fields.Refuse(notApplicable, "data_ids")
 		id, idOK := fields.Need("data_id", "0x123").Integer(0, math.MaxUint16)
 		mode, modeOK := yamlfile.Parse(fields.Get("data_id_mode"), e2e.ParseIDMode)
 		c.DataID, c.IDMode = uint16(id), mode
 		return idOK && (modeOK || !fields.Has("data_id_mode"))
 	case e2e.AUTOSAR2, e2e.VWMQB:
-		fields.Refuse(foreign, "data_id", "data_id_mode")
+		fields.Refuse(notApplicable, "data_id", "data_id_mode")
 		return readDataIDs(fields.Need("data_ids", "[0x11, 0x22, ...], one for each of the 16 counter values"), &c.DataIDs)
 	default:
-		fields.Refuse(foreign, "data_id", "data_id_mode", "data_ids")
+		fields.Refuse(notApplicable, "data_id", "data_id_mode", "data_ids")
 		return true
 	}
 }

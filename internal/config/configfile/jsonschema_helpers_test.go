@@ -122,7 +122,8 @@ type use struct {
 func (u use) with(value any, f func()) {
 	old := u.in[u.key]
 	defer func() { u.in[u.key] = old }()
-	if u.in[u.key] = value; value == (absent{}) {
+	u.in[u.key] = value
+	if value == (absent{}) {
 		delete(u.in, u.key)
 	}
 	f()

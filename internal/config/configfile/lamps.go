@@ -86,7 +86,7 @@ func (l *loader) isQuantity(text string) bool {
 	if !quantity.Resembles(text) {
 		return false
 	}
-	return l.cfg.DBC == nil || formula.Spell(text) != text || l.signals.homesOf(l.cfg.DBC, text) == nil
+	return l.cfg.DBC == nil || formula.Spell(text) != text || l.signals.messagesWith(l.cfg.DBC, text) == nil
 }
 
 // isClearLevel reports whether a bare number is a percentage that cannot be meant as a fraction.

@@ -25,7 +25,8 @@ var interfacePattern = regexp.MustCompile(`^[!-.0-9;-~]{1,15}$`)
 func (l *loader) link(can yamlfile.Fields) {
 	l.cfg.Interface = defaultInterface
 	if name, ok := can.Get("interface").Text(); ok {
-		if l.cfg.Interface = name; !interfacePattern.MatchString(name) {
+		l.cfg.Interface = name
+		if !interfacePattern.MatchString(name) {
 			can.Get("interface").Errorf("%s cannot be a network interface; use the name that ip link shows, such as can0", suggest.Quote(name))
 		}
 	}

@@ -74,7 +74,7 @@ func (n *names) read(v yamlfile.Value) (int, bool) {
 	return i, report(v, err)
 }
 
-// report reports err at v, unless it is old news, and returns whether all is well.
+// report reports err at v, unless it has been reported, and returns whether all is well.
 func report(v yamlfile.Value, err error) bool {
 	if err != nil && !errors.Is(err, formula.ErrReported) {
 		v.Errorf("%v", err)

@@ -43,7 +43,8 @@ func (l *loader) outputList(lamp int, items []yamlfile.Value) (outputs []config.
 		var span []config.Output
 		if text, ok := item.Text(); ok {
 			var err error
-			if span, err = l.parseOutputs(text); !report(item, err) || !report(item, l.claim(lamp, span)) {
+			span, err = l.parseOutputs(text)
+			if !report(item, err) || !report(item, l.claim(lamp, span)) {
 				span = nil
 			}
 		}

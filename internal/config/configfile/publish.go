@@ -66,7 +66,7 @@ func (l *loader) publishedValue(v yamlfile.Value, s *dbc.Signal) *formula.Formul
 	switch {
 	case !ok:
 		return nil
-	case formula.HasName(s, text) && l.signals.homesOf(l.cfg.DBC, text) != nil:
+	case formula.HasName(s, text) && l.signals.messagesWith(l.cfg.DBC, text) != nil:
 		v.Errorf("%s is both a value name and a signal; write '%q' for the one, or Message.%[1]s for the other", text, text)
 		return nil
 	case formula.HasName(s, text) || l.isQuantity(text):

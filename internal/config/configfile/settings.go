@@ -48,13 +48,13 @@ func parseValue(text string, s *dbc.Signal) (float64, error) {
 	// Gears are often named 1, 2, 3 and numbered otherwise.
 	if plain, err := parseNumber(text); err == nil && plain != named[0] {
 		return 0, fmt.Errorf("%s is both a number and the name of %s's value %g; write %s for the number, or %s for the name",
-			suggest.Clip(text), s.Name, named[0], unmistakable(plain), unmistakable(named[0]))
+			suggest.Clip(text), s.Name, named[0], signedNumber(plain), signedNumber(named[0]))
 	}
 	return named[0], nil
 }
 
-// unmistakable writes a number as no value table names one.
-func unmistakable(x float64) string { return fmt.Sprintf("%+g", x) }
+// signedNumber writes a number as no value table names one.
+func signedNumber(x float64) string { return fmt.Sprintf("%+g", x) }
 
 func parseNumber(text string) (float64, error) {
 	if digits, isHex := strings.CutPrefix(strings.ToLower(text), "0x"); isHex {

@@ -10,37 +10,37 @@ import (
 )
 
 const (
-	listSignals = "lightgw decode --dbc FILE lists the names"
-	shownHomes  = 4 // of an ambiguous signal
+	listSignals   = "lightgw decode --dbc FILE lists the names"
+	shownMessages = 4 // of an ambiguous signal
 )
 
 // signalIndex finds signals by their names alone.
 type signalIndex struct {
-	homes map[string][]*dbc.Message
-	names []string
+	messages map[string][]*dbc.Message
+	names    []string
 }
 
 func (x *signalIndex) build(db *dbc.Database) {
-	x.homes = map[string][]*dbc.Message{}
+	x.messages = map[string][]*dbc.Message{}
 	for _, m := range db.Messages {
 		for _, s := range m.Signals {
-			homes := x.homes[s.Name]
-			if homes == nil {
+			messages := x.messages[s.Name]
+			if messages == nil {
 				x.names = append(x.names, s.Name)
 			}
-			// Twins of one name are a flaw of the DBC, and reported as that.
-			if homes == nil || homes[0].Name != m.Name && homes[len(homes)-1] != m {
-				x.homes[s.Name] = append(homes, m)
+			// Two of one name are a flaw of the DBC, and reported as that.
+			if messages == nil || messages[0].Name != m.Name && messages[len(messages)-1] != m {
+				x.messages[s.Name] = append(messages, m)
 			}
 		}
 	}
 }
 
-func (x *signalIndex) homesOf(db *dbc.Database, signal string) []*dbc.Message {
-	if x.homes == nil {
+func (x *signalIndex) messagesWith(db *dbc.Database, signal string) []*dbc.Message {
+	if x.messages == nil {
 		x.build(db)
 	}
-	return x.homes[signal]
+	return x.messages[signal]
 }
 
 // find looks up Signal or Message.Signal.
@@ -49,11 +49,12 @@ func (x *signalIndex) find(db *dbc.Database, name []string) (m *dbc.Message, s *
 	case db == nil:
 		return nil, nil, formula.ErrReported
 	case len(name) == 1:
-		m, err = x.home(db, name[0])
+		m, err = x.onlyMessage(db, name[0])
 	case len(name) > 2:
 		err = fmt.Errorf("this name has %d parts; write Signal, Message.Signal, lamps.NAME.failed or chips.NAME.derated", len(name))
 	default:
-		if m = db.ByName(name[0]); m == nil {
+		m = db.ByName(name[0])
+		if m == nil {
 			err = fmt.Errorf("unknown message %s; %s", suggest.Quote(name[0]), suggest.Mend(name[0], messageNames(db), listSignals))
 		}
 	}
@@ -64,24 +65,24 @@ func (x *signalIndex) find(db *dbc.Database, name []string) (m *dbc.Message, s *
 	return m, s, err
 }
 
-func (x *signalIndex) home(db *dbc.Database, signal string) (*dbc.Message, error) {
-	homes := x.homesOf(db, signal)
+func (x *signalIndex) onlyMessage(db *dbc.Database, signal string) (*dbc.Message, error) {
+	messages := x.messagesWith(db, signal)
 	switch {
-	case len(homes) == 1:
-		return homes[0], nil
-	case len(homes) == 0 && db.ByName(signal) != nil:
+	case len(messages) == 1:
+		return messages[0], nil
+	case len(messages) == 0 && db.ByName(signal) != nil:
 		return nil, fmt.Errorf("%s is a message; name one of its signals, as %[1]s.Signal", formula.Spell(signal))
-	case len(homes) == 0:
+	case len(messages) == 0:
 		return nil, fmt.Errorf("unknown signal %s; %s", suggest.Quote(signal), suggest.Mend(signal, x.names, listSignals))
 	}
 	var choices []string
-	for _, m := range homes[:min(len(homes), shownHomes)] {
+	for _, m := range messages[:min(len(messages), shownMessages)] {
 		choices = append(choices, formula.Spell(m.Name)+"."+formula.Spell(signal))
 	}
-	if len(homes) > shownHomes {
+	if len(messages) > shownMessages {
 		choices = append(choices, "the like")
 	}
-	return nil, fmt.Errorf("%d messages have a signal %s; write %s", len(homes), signal, suggest.Or(choices))
+	return nil, fmt.Errorf("%d messages have a signal %s; write %s", len(messages), signal, suggest.Or(choices))
 }
 
 func signalOf(m *dbc.Message, name string) (*dbc.Signal, error) {

@@ -46,14 +46,15 @@ func readStatusID(fields yamlfile.Fields, status *config.Status) bool {
 		return ok
 	}
 	id, valid := v.Integer(0, can.MaxExtendedID-1)
-	if status.ID = id; valid && ok && !extended && id >= can.MaxStandardID {
+	status.ID = id
+	if valid && ok && !extended && id >= can.MaxStandardID {
 		v.Errorf("the status frames take 0x%X and 0x%X, and 11-bit ids end at 0x%X; choose a lower id, or add extended: true", id, id+1, can.MaxStandardID)
 		return false
 	}
 	return ok && valid
 }
 
-// checkStatusID blames status.id, or where that is not given the use of the other message.
+// checkStatusID reports at status.id, or where that is not given at the use of the other message.
 func (l *loader) checkStatusID(id uint32, given yamlfile.Value, publishedAt map[*dbc.Message]config.Position) {
 	m := l.cfg.DBC.ByID(id, l.cfg.Status.Extended)
 	if m == nil {

@@ -17,32 +17,32 @@ const (
 	longestPause = 200 * time.Millisecond
 )
 
-// chipEvidence is what a chip has tested in this cycle and since the last clear.
-type chipEvidence struct {
+// chipTests is what a chip has tested in this cycle and since the last clear.
+type chipTests struct {
 	lampOn []int              // for each output, or fault.None
 	faults []safety.FaultKind // of each output, as confirmed
-	judged lighting.Set
+	tested lighting.Set
 
 	answeringSince, lastAnswer time.Duration
 }
 
-func newEvidence(cfg *config.Config) []chipEvidence {
-	chips := make([]chipEvidence, len(cfg.Chips))
+func newChipTests(cfg *config.Config) []chipTests {
+	chips := make([]chipTests, len(cfg.Chips))
 	for i, lampOn := range fault.LampsOn(cfg) {
 		chips[i].lampOn, chips[i].faults = lampOn, make([]safety.FaultKind, len(lampOn))
 	}
 	return chips
 }
 
-func (r *Recorder) forgetEvidence() {
+func (r *Recorder) forgetTests() {
 	for i := range r.chips {
-		r.chips[i].judged, r.chips[i].lastAnswer = 0, -2*longestPause
+		r.chips[i].tested, r.chips[i].lastAnswer = 0, -2*longestPause
 	}
-	for i := range r.unjudged {
-		r.unjudged[i] = 0
+	for i := range r.untested {
+		r.untested[i] = 0
 		for _, o := range r.cfg.Lamps[i].Outputs {
 			if r.cfg.Chips[o.Chip].FindsAtOutputs(safety.Open) {
-				r.unjudged[i]++
+				r.untested[i]++
 			}
 		}
 	}
@@ -58,18 +58,18 @@ func (r *Recorder) setOutputFault(f fault.Fault, active bool) {
 	if active {
 		r.chips[f.Chip].faults[f.Output] = f.Kind
 	}
-	r.judge(f.Chip, f.Output) // only tests confirm or heal a fault
+	r.markTested(f.Chip, f.Output) // only tests confirm or heal a fault
 }
 
-// judge notes an output's verdict. A lamp passes once each of its outputs has one.
-func (r *Recorder) judge(chip, output int) {
+// markTested notes that an output has a result. A lamp passes once each of its outputs has one.
+func (r *Recorder) markTested(chip, output int) {
 	c := &r.chips[chip]
 	lamp := c.lampOn[output]
-	if !c.judged.Has(output) {
-		c.judged |= 1 << output
-		r.unjudged[lamp]--
+	if !c.tested.Has(output) {
+		c.tested |= 1 << output
+		r.untested[lamp]--
 	}
-	if r.unjudged[lamp] == 0 {
+	if r.untested[lamp] == 0 {
 		r.Tested(uds.Place{Scope: safety.OfLamp, Index: lamp})
 	}
 }
@@ -106,7 +106,8 @@ func (r *Recorder) observeOutputs(chip int, report *lighting.Report) {
 		case lamp == fault.None || !report.Tested.Has(output):
 		case !flagged.Has(output) && lamp == passed:
 		case !flagged.Has(output):
-			if r.judge(chip, output); r.unjudged[lamp] == 0 {
+			r.markTested(chip, output)
+			if r.untested[lamp] == 0 {
 				passed = lamp
 			}
 		case kind != safety.NoFault:
@@ -114,12 +115,12 @@ func (r *Recorder) observeOutputs(chip int, report *lighting.Report) {
 			if i, found := r.find(uds.PlaceOf(f), kind); found {
 				r.fail(i, f)
 			}
-			r.judge(chip, output)
+			r.markTested(chip, output)
 		}
 	}
 }
 
-func (c *chipEvidence) audit(now time.Duration, report *lighting.Report) lighting.Result {
+func (c *chipTests) audit(now time.Duration, report *lighting.Report) lighting.Result {
 	if report.Tested == 0 && report.HeatWarning == lighting.Untested && report.Answer != lighting.Passed {
 		return lighting.Untested
 	}

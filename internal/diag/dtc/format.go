@@ -71,7 +71,8 @@ func decodeEntries(data []byte) (entries []Entry, err error) {
 			return nil, errCutEntry
 		}
 		e := Entry{Number: uds.Uint(data[:3]), Status: uds.Status(data[3]), Occurrences: data[4]}
-		if data = data[entryLen:]; e.Occurrences > 0 {
+		data = data[entryLen:]
+		if e.Occurrences > 0 {
 			if len(data) < historyLen {
 				return nil, errCutEntry
 			}

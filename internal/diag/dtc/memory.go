@@ -139,7 +139,8 @@ func (m *Memory) Pass(index int) {
 func (m *Memory) Fail(index int, snapshot func() Snapshot) {
 	e := &m.state.Entries[index]
 	if e.Status&uds.TestFailed == 0 {
-		if e.Latest = snapshot(); e.Occurrences == 0 {
+		e.Latest = snapshot()
+		if e.Occurrences == 0 {
 			e.First = e.Latest
 		}
 		e.Occurrences = min(e.Occurrences, 254) + 1
@@ -169,7 +170,8 @@ func (e *Entry) age() {
 	if e.Status&uds.Confirmed == 0 {
 		return
 	}
-	if e.Ageing++; e.Ageing >= AgeingCycles {
+	e.Ageing++
+	if e.Ageing >= AgeingCycles {
 		*e = Entry{Number: e.Number, Status: e.Status &^ uds.Confirmed}
 	}
 }

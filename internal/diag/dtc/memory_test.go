@@ -41,7 +41,8 @@ func TestStatusAndUrgency(t *testing.T) {
 		{func() { m.Clear(0xE69787) }, 0x2F, Later},
 		{func() { m.Clear(uds.AllDTCs) }, 0x50, Now},
 	} {
-		if step.do(); m.Find(0x9A1013).Status != step.status || m.Unsaved() != step.unsaved {
+		step.do()
+		if m.Find(0x9A1013).Status != step.status || m.Unsaved() != step.unsaved {
 			t.Errorf("step %d: status %02X and urgency %d, want %02X and %d", i, byte(m.Find(0x9A1013).Status), m.Unsaved(), byte(step.status), step.unsaved)
 		}
 		m.Encode()
@@ -72,7 +73,8 @@ func TestAChangedConfigurationKeepsItsFailures(t *testing.T) {
 		t.Errorf("back in the configuration, it is %+v", e)
 	}
 	m := NewMemory(others, stored)
-	if m.Clear(uds.AllDTCs); len(m.State().Entries) != 1 {
+	m.Clear(uds.AllDTCs)
+	if len(m.State().Entries) != 1 {
 		t.Errorf("after a clear: %+v", m.State())
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// Recorder turns the gateway's faults, and the evidence that their tests have
+// Recorder turns the gateway's faults, and the reports that their tests have
 // run, into results for a Memory. The mere absence of a fault passes nothing.
 type Recorder struct {
 	cfg      *config.Config
@@ -21,8 +21,8 @@ type Recorder struct {
 	active [][]fault.Fault              // of each DTC
 	all    []fault.Fault                // the same, in one list
 
-	chips    []chipEvidence
-	unjudged []int // each lamp's outputs that are still to be tested
+	chips    []chipTests
+	untested []int // each lamp's outputs that are still to be tested
 
 	pausedAll, pausedMessages bool
 }
@@ -35,7 +35,7 @@ func NewRecorder(cfg *config.Config, dtcs []uds.DTC, memory *Memory, snapshot fu
 	r := &Recorder{
 		cfg: cfg, memory: memory, snapshot: snapshot,
 		dtcs: dtcs, active: make([][]fault.Fault, len(dtcs)),
-		chips: newEvidence(cfg), unjudged: make([]int, len(cfg.Lamps)),
+		chips: newChipTests(cfg), untested: make([]int, len(cfg.Lamps)),
 	}
 	for i, d := range dtcs {
 		spans := &r.spans[d.Place.Scope]
@@ -44,7 +44,7 @@ func NewRecorder(cfg *config.Config, dtcs []uds.DTC, memory *Memory, snapshot fu
 		}
 		(*spans)[d.Place.Index].to = i + 1
 	}
-	r.forgetEvidence()
+	r.forgetTests()
 	return r
 }
 
@@ -73,7 +73,8 @@ func (r *Recorder) setFault(f fault.Fault, active, failed bool) {
 	if !found {
 		return
 	}
-	if r.active[i] = with(r.active[i], f, active); failed {
+	r.active[i] = with(r.active[i], f, active)
+	if failed {
 		r.fail(i, f)
 	}
 	if f.Lamp != fault.None {
@@ -105,7 +106,7 @@ func (r *Recorder) paused(index int) bool {
 	return r.pausedAll || r.pausedMessages && r.dtcs[index].Place.Scope == safety.OfMessage
 }
 
-// pass waits for the gateway to believe that a fault has healed.
+// pass waits for the gateway to confirm that a fault has healed.
 func (r *Recorder) pass(index int) {
 	if len(r.active[index]) == 0 && !r.paused(index) {
 		r.memory.Pass(index)
@@ -122,26 +123,26 @@ func (r *Recorder) fail(index int, f fault.Fault) {
 func (r *Recorder) Pause(all, messages bool) {
 	if r.pausedAll != all || r.pausedMessages != messages {
 		r.pausedAll, r.pausedMessages = all, messages
-		r.failStanding()
+		r.failActive()
 	}
 }
 
 // NewCycle is that of the Memory, after which every test must run again.
 func (r *Recorder) NewCycle() {
 	r.memory.NewCycle()
-	r.forgetEvidence()
-	r.failStanding()
+	r.forgetTests()
+	r.failActive()
 }
 
 // Clear is that of the Memory, after which every test must run again.
 func (r *Recorder) Clear(number uint32) {
 	r.memory.Clear(number)
-	r.forgetEvidence()
-	r.failStanding()
+	r.forgetTests()
+	r.failActive()
 }
 
-// failStanding records again the faults whose tests never pause. Those of chips wait for a report.
-func (r *Recorder) failStanding() {
+// failActive records again the faults whose tests never pause. Those of chips wait for a report.
+func (r *Recorder) failActive() {
 	for i, faults := range r.active {
 		if len(faults) > 0 && faults[0].Chip == fault.None {
 			r.fail(i, faults[0])

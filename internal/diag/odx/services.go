@@ -78,7 +78,8 @@ func (l *layer) describeOverrides(s *uds.Service, lamp uds.DID) {
 		x := about(lamp)
 		x.name, x.title = x.name+"_"+control.Name, x.title+", "+control.Name
 		x.echo = append(x.echo, constant("control", "SUBFUNCTION", 1, control.Value))
-		if x.response = l.values(uds.ControlLayout...); control.Value == uds.Adjust {
+		x.response = l.values(uds.ControlLayout...)
+		if control.Value == uds.Adjust {
 			x.request = x.response
 		}
 		l.add(s, x)
@@ -103,7 +104,8 @@ func (l *layer) fill(x *exchange, sid uds.SID, sub uint32) {
 	case uds.RoutineControl:
 		x.name, x.title = "self_test_"+x.name, "self-test, "+x.title
 		x.echo = append(x.echo, constant("rid", "ID", 2, uds.SelfTestRID))
-		if x.response = l.values(uds.SelfTestLayout...); sub == uds.RoutineResults {
+		x.response = l.values(uds.SelfTestLayout...)
+		if sub == uds.RoutineResults {
 			x.response = append(x.response, l.list("results", l.values(uds.OutputLayout...)...))
 		}
 	default:

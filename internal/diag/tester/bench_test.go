@@ -40,7 +40,7 @@ diagnostics:
   control_when: Speed < 5
   identification: {vin: TESTBENCH00000017}
 `
-	patience = 2 * time.Second
+	timeout = 2 * time.Second
 )
 
 var secret = []byte("only for tests, not a secret")
@@ -64,7 +64,8 @@ func (n node) Write(frame *can.Frame) error { return n.Send(frame) }
 
 func (n node) Read(frame *can.Frame) error {
 	heard, open := <-n.Heard()
-	if *frame = heard.Frame; !open {
+	*frame = heard.Frame
+	if !open {
 		return os.ErrClosed
 	}
 	return nil
@@ -88,7 +89,7 @@ type bench struct {
 func onBench(t *testing.T, test func(*bench), changes ...string) {
 	synctest.Test(t, func(t *testing.T) {
 		b := &bench{t: t, cfg: load(t, changes...), bus: virtualbus.New()}
-		b.Tester = tester.New(b.cfg, node{b.bus.Join()}, &b.out, patience)
+		b.Tester = tester.New(b.cfg, node{b.bus.Join()}, &b.out, timeout)
 		defer b.Close()
 		test(b)
 	})

@@ -90,7 +90,7 @@ func (t *Tester) hold(ctx context.Context, lamp uds.DID) error {
 			return t.malformed(uds.ReadData)
 		}
 		if state.number("source") != uds.SourceTester {
-			return fmt.Errorf("the gateway has taken lamp %s back; %s, and no other tester may be at work", lamp.Name, controlMend(t.cfg))
+			return fmt.Errorf("the gateway has taken lamp %s back; %s, and no other tester may be at work", lamp.Name, controlHint(t.cfg))
 		}
 	}
 	return nil

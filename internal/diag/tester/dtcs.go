@@ -56,7 +56,7 @@ func (t *Tester) listDTCs(all bool) ([]byte, error) {
 
 func (t *Tester) printDTC(dtc []byte, status uds.Status, text string) error {
 	var lines strings.Builder
-	fmt.Fprintf(&lines, "%X  %s (%s)\n", dtc, text, verdict(status))
+	fmt.Fprintf(&lines, "%X  %s (%s)\n", dtc, text, statusInWords(status))
 	if status&hasFailed != 0 && !agedOut(status) {
 		add := func(label, words string) { fmt.Fprintf(&lines, "        %-12s %s\n", label, words) }
 		add("status", fmt.Sprintf("%02X: %v", byte(status), status))
@@ -73,7 +73,7 @@ func (t *Tester) printDTC(dtc []byte, status uds.Status, text string) error {
 // agedOut reports whether clean cycles have erased all of a failure but that it happened.
 func agedOut(status uds.Status) bool { return status&hasFailed == uds.FailedSinceClear }
 
-func verdict(status uds.Status) string {
+func statusInWords(status uds.Status) string {
 	switch {
 	case status&uds.TestFailed != 0 && status&uds.UntestedThisCycle != 0:
 		return "failed when last tested"

@@ -18,16 +18,16 @@ type refusal struct {
 }
 
 func (r refusal) Error() string {
-	return fmt.Sprintf("the gateway refused %v: %v (7F %02X %02X); %s", r.sid, r.reason, byte(r.sid), byte(r.reason), r.mend())
+	return fmt.Sprintf("the gateway refused %v: %v (7F %02X %02X); %s", r.sid, r.reason, byte(r.sid), byte(r.reason), r.hint())
 }
 
-func (r refusal) mend() string {
+func (r refusal) hint() string {
 	switch r.reason {
 	case uds.ConditionsNotCorrect:
 		if r.sid == uds.SecurityAccess {
 			return "it has no secret, unless it has only just booted: give its configuration a diagnostics.secret_file and restart it"
 		}
-		return controlMend(r.cfg)
+		return controlHint(r.cfg)
 	case uds.WrongKey:
 		return "use the same secret as the gateway, with --secret-file"
 	case uds.TooManyAttempts, uds.DelayNotOver:
@@ -35,23 +35,23 @@ func (r refusal) mend() string {
 	case uds.WrongSession, uds.Locked, uds.WrongSequence:
 		return "its session has ended or changed: stop any other tester, and try again"
 	default:
-		return configurationMend(r.cfg)
+		return configurationHint(r.cfg)
 	}
 }
 
-func controlMend(cfg *config.Config) string {
+func controlHint(cfg *config.Config) string {
 	if when := cfg.Diagnostics.ControlWhen; when != nil {
 		return fmt.Sprintf("control_when (%v) must hold, and the messages that it reads must keep coming", when)
 	}
 	return "without diagnostics.control_when it allows no control: add that, as in control_when: VehicleSpeed < 5"
 }
 
-func configurationMend(cfg *config.Config) string {
+func configurationHint(cfg *config.Config) string {
 	return fmt.Sprintf("check that it runs %s, and this version of lightgw", cfg.Path)
 }
 
 func (t *Tester) malformed(sid uds.SID) error {
-	return fmt.Errorf("the gateway's answer to %v has an unexpected form; %s", sid, configurationMend(t.cfg))
+	return fmt.Errorf("the gateway's answer to %v has an unexpected form; %s", sid, configurationHint(t.cfg))
 }
 
 // explain puts a failure of the transport in words.
@@ -60,7 +60,7 @@ func (t *Tester) explain(sid uds.SID, err error) error {
 	switch {
 	case errors.Is(err, errSilence):
 		return fmt.Errorf("no answer to %v within %v; check that the gateway is running on this bus, with request_id 0x%X and response_id 0x%X, or raise --timeout",
-			sid, t.patience, d.Request.ID, d.Response.ID)
+			sid, t.timeout, d.Request.ID, d.Response.ID)
 	case errors.Is(err, isotp.ErrTimeout), errors.Is(err, isotp.ErrSequence), errors.Is(err, isotp.ErrFlow):
 		return fmt.Errorf("%v broke off: %w; check that the gateway is running and no other tester is, and try again", sid, err)
 	case errors.Is(err, syscall.EINVAL) && d.FD:

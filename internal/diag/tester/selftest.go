@@ -35,7 +35,7 @@ func (t *Tester) SelfTest(ctx context.Context, secret []byte, progress func(done
 	if err := t.printResults(results.outputs); err != nil {
 		return err
 	}
-	return t.judge(results)
+	return t.summarize(results)
 }
 
 func (t *Tester) controlTest(control byte, progress func(done, outputs uint32)) (results testResults, err error) {
@@ -70,7 +70,7 @@ func (t *Tester) printResults(outputs []record) error {
 	return table.Flush()
 }
 
-// untestable reports whether an output got no verdict because its chip has no diagnostics.
+// untestable reports whether an output got no result because its chip has no diagnostics.
 func (t *Tester) untestable(output record) bool {
 	for i := range t.cfg.Chips {
 		if chip := &t.cfg.Chips[i]; uint32(chip.Codes.DID) == output.number("chip") {
@@ -93,7 +93,7 @@ func resultInWords(result uds.Value) string {
 	}
 }
 
-func (t *Tester) judge(results testResults) error {
+func (t *Tester) summarize(results testResults) error {
 	passed, untestable := 0, 0
 	for _, o := range results.outputs {
 		if o.number("result") == uds.OutputPassed {
@@ -106,7 +106,7 @@ func (t *Tester) judge(results testResults) error {
 	case results.state == uds.TestRunning:
 		return errors.New("the self-test was interrupted")
 	case results.state != uds.TestFinished:
-		return fmt.Errorf("the gateway stopped the self-test; %s, and no other tester may be at work", controlMend(t.cfg))
+		return fmt.Errorf("the gateway stopped the self-test; %s, and no other tester may be at work", controlHint(t.cfg))
 	case passed+untestable < all:
 		return fmt.Errorf("%d of %d outputs did not pass; lightgw diag dtcs tells more", all-passed-untestable, all)
 	case untestable > 0:

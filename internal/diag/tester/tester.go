@@ -31,10 +31,10 @@ type Bus interface {
 
 // Tester talks to one gateway, one request at a time.
 type Tester struct {
-	cfg      *config.Config
-	out      io.Writer
-	patience time.Duration
-	dids     []uds.DID
+	cfg     *config.Config
+	out     io.Writer
+	timeout time.Duration
+	dids    []uds.DID
 
 	bus      Bus
 	conn     *isotp.Conn
@@ -48,10 +48,10 @@ type Tester struct {
 }
 
 // New takes the bus over. cfg is the gateway's, and has Diagnostics. Results
-// go to out, and patience is how long an answer may take to begin.
-func New(cfg *config.Config, bus Bus, out io.Writer, patience time.Duration) *Tester {
+// go to out, and timeout is how long an answer may take to begin.
+func New(cfg *config.Config, bus Bus, out io.Writer, timeout time.Duration) *Tester {
 	t := &Tester{
-		cfg: cfg, out: out, patience: patience, dids: uds.DIDs(cfg),
+		cfg: cfg, out: out, timeout: timeout, dids: uds.DIDs(cfg),
 		bus: bus, began: time.Now(), frames: make(chan can.Frame), quit: make(chan struct{}),
 	}
 	d := cfg.Diagnostics
@@ -81,7 +81,8 @@ func (t *Tester) read() {
 	defer close(t.frames)
 	for {
 		var frame can.Frame
-		if t.readErr = t.bus.Read(&frame); t.readErr != nil {
+		t.readErr = t.bus.Read(&frame)
+		if t.readErr != nil {
 			return
 		}
 		if (can.ID{ID: frame.ID, Extended: frame.Extended}) != t.cfg.Diagnostics.Response {
@@ -99,7 +100,7 @@ func (t *Tester) read() {
 func (t *Tester) ask(sid uds.SID, echo []byte, rest ...byte) ([]byte, error) {
 	positive := append([]byte{byte(sid) + uds.Positive}, echo...)
 	t.conn.Send(t.now(), append(append([]byte{byte(sid)}, echo...), rest...))
-	deadline := t.now() + t.patience
+	deadline := t.now() + t.timeout
 	for pending := 0; pending <= maxPending; {
 		response, err := t.receive(&deadline)
 		switch {
@@ -113,7 +114,7 @@ func (t *Tester) ask(sid uds.SID, echo []byte, rest ...byte) ([]byte, error) {
 			return nil, refusal{t.cfg, sid, uds.NRC(response[2])}
 		default:
 			pending++
-			deadline = t.now() + max(t.patience, uds.P2Star)
+			deadline = t.now() + max(t.timeout, uds.P2Star)
 		}
 	}
 	return nil, fmt.Errorf("the gateway keeps putting off its answer to %v; try again later", sid)
@@ -125,7 +126,7 @@ var errSilence = errors.New("no answer")
 func (t *Tester) receive(deadline *time.Duration) (message []byte, err error) {
 	for message == nil && err == nil {
 		if t.conn.Sending() {
-			*deadline = t.conn.Due() + t.patience
+			*deadline = t.conn.Due() + t.timeout
 		}
 		due := *deadline
 		switch {

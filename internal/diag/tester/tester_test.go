@@ -33,7 +33,8 @@ func (b *bench) checkReleased() {
 	b.out.Reset()
 	b.must(b.read("session"))
 	b.printed("F186  session  default\n")
-	if time.Sleep(50 * time.Millisecond); b.fogIsLit() {
+	time.Sleep(50 * time.Millisecond)
+	if b.fogIsLit() {
 		b.t.Error("the fog lamp is still lit")
 	}
 }
@@ -122,8 +123,8 @@ func TestControlEndsWhenTheCarMoves(t *testing.T) {
 func TestRefusalsToUnlock(t *testing.T) {
 	onBench(t, func(b *bench) {
 		b.startGateway()
-		for _, mend := range []string{"--secret-file", "--secret-file", "(7F 27 36)", "(7F 27 37); it has had too many wrong keys: wait 10s"} {
-			b.fails(b.lightFog(b.t.Context(), []byte("another"), time.Second), mend)
+		for _, hint := range []string{"--secret-file", "--secret-file", "(7F 27 36)", "(7F 27 37); it has had too many wrong keys: wait 10s"} {
+			b.fails(b.lightFog(b.t.Context(), []byte("another"), time.Second), hint)
 		}
 		b.checkReleased()
 	})

@@ -58,11 +58,11 @@ const (
 // The results of an output, beside the safety.FaultKind of one that failed.
 const (
 	OutputPassed     = 0x00
-	OutputUntested   = 0xFE // it was switched on, but its chip gave no verdict
+	OutputUntested   = 0xFE // it was switched on, but its chip gave no result
 	OutputNotReached = 0xFF
 )
 
-// Testable reports whether a chip can give a verdict on its outputs.
+// Testable reports whether a chip can test its outputs.
 func Testable(chip *config.Chip) bool {
 	return chip.Finds(safety.Open) || chip.FindsAtOutputs(safety.Open)
 }

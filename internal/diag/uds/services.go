@@ -198,7 +198,7 @@ const (
 	KeyDelay    = 10 * time.Second // until the next seed
 )
 
-// Key answers a seed: HMAC-SHA-256 of it under the secret, which config.ReadSecret reads.
+// Key answers a seed: HMAC-SHA-256 of it under the secret, which configfile.ReadSecret reads.
 func Key(secret, seed []byte) []byte {
 	mac := hmac.New(sha256.New, secret)
 	mac.Write(seed)

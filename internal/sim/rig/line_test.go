@@ -45,7 +45,8 @@ func newStepper(t *testing.T) *stepper {
 	s := &stepper{}
 	s.cfg, _ = configfile.LoadFS(dimmerFiles, "board.yaml")
 	var err error
-	if s.board, err = sim.New(rig.SpecOf(s.cfg)); err != nil {
+	s.board, err = sim.New(rig.SpecOf(s.cfg))
+	if err != nil {
 		t.Fatal(err)
 	}
 	wires, err := rig.Wire(s.cfg, s.board)

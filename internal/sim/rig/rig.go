@@ -50,7 +50,8 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 	for _, bus := range cfg.Buses {
 		r.errorWired = r.errorWired || bus.ErrorPin != ""
 	}
-	if r.wires, err = Wire(cfg, board); err != nil {
+	r.wires, err = Wire(cfg, board)
+	if err != nil {
 		return nil, err
 	}
 	return r, r.Restart(0)
@@ -72,7 +73,8 @@ func (r *Rig) Reload(cfg *config.Config) error {
 	next, err := r.gateway.Reload(r.now-r.startedAt, cfg)
 	for errors.Is(err, gateway.ErrBusy) {
 		r.finishTransfers(r.next())
-		if next, err = r.gateway.Reload(r.now-r.startedAt, cfg); err != nil {
+		next, err = r.gateway.Reload(r.now-r.startedAt, cfg)
+		if err != nil {
 			r.step(r.now)
 		}
 	}
@@ -138,7 +140,8 @@ func (r *Rig) RunUntil(end time.Duration) {
 func (r *Rig) Settle(limit time.Duration) bool {
 	end := r.now + limit
 	for next := r.now; next < end; next = r.next() {
-		if r.step(next); r.gateway.Settled() {
+		r.step(next)
+		if r.gateway.Settled() {
 			return true
 		}
 	}
@@ -171,7 +174,8 @@ func (r *Rig) next() time.Duration {
 
 func (r *Rig) step(at time.Duration) {
 	r.finishTransfers(at)
-	if r.due = r.gateway.Step(r.now - r.startedAt); r.due != lighting.Never {
+	r.due = r.gateway.Step(r.now - r.startedAt)
+	if r.due != lighting.Never {
 		r.due += r.startedAt
 	}
 }

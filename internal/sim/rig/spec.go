@@ -33,7 +33,8 @@ func SpecOf(c *config.Config) sim.Spec {
 		for _, o := range c.Lamps[i].Outputs {
 			chip := &c.Chips[o.Chip]
 			wired := &spec.Buses[chip.Bus].Chips[chip.Position]
-			if wired.Vf[o.Channel] = c.Lamps[i].ForwardVolts(chip); chip.RExt == 0 {
+			wired.Vf[o.Channel] = c.Lamps[i].ForwardVolts(chip)
+			if chip.RExt == 0 {
 				wired.Amps[o.Channel] = o.UntrimmedAmps()
 			}
 		}

@@ -114,7 +114,8 @@ type vehicle struct {
 func newVehicle(cfg *config.Config) *vehicle {
 	v := &vehicle{cfg: cfg, senders: make([]*e2e.Sender, len(cfg.Messages)), silent: make([]bool, len(cfg.Messages))}
 	for i, m := range cfg.Messages {
-		if v.frames = append(v.frames, publish.Frame(m.Message)); m.E2E != nil {
+		v.frames = append(v.frames, publish.Frame(m.Message))
+		if m.E2E != nil {
 			v.senders[i] = e2e.NewSender(*m.E2E)
 		}
 	}

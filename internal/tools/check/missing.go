@@ -21,29 +21,29 @@ var (
 
 	noValue = regexp.MustCompile(`\b(sna|n a|na|invalid|not ?valid|unavailable|not ?(available|avail|avl)|` +
 		`undefined|unknown|implausible|ung(ue|ü)ltig|nicht (verf(ue|ü)gbar|verbaut))\b`)
-	trouble   = regexp.MustCompile(`\b(error|err|fault|faulty|faulted|fail|failed|failure|\pL*fehler)\b`)
-	allIsWell = regexp.MustCompile(`\b(no|not|without|kein) (err|fault|fail|fehler|invalid)|\b(free|none|ok)\b`)
+	errorName = regexp.MustCompile(`\b(error|err|fault|faulty|faulted|fail|failed|failure|\pL*fehler)\b`)
+	noError   = regexp.MustCompile(`\b(no|not|without|kein) (err|fault|fail|fehler|invalid)|\b(free|none|ok)\b`)
 )
 
-// A signal with more names of trouble than this is there to tell them apart.
-const mostTroubleNames = 2
+// A signal with more error names than this is there to tell them apart.
+const maxErrorNames = 2
 
 // noValues returns those of a signal's values whose names are like SNA, Signal_Invalid or SensorError.
 func noValues(s *dbc.Signal) (values []dbc.Value) {
-	var troubles []dbc.Value
+	var errorValues []dbc.Value
 	for _, named := range s.Values {
 		switch words := strings.ToLower(nonLetter.ReplaceAllString(wordBreak.ReplaceAllString(named.Name, "$1$3 $2$4"), " ")); {
-		case allIsWell.MatchString(words):
+		case noError.MatchString(words):
 		case noValue.MatchString(words):
 			values = append(values, named)
-		case trouble.MatchString(words):
-			troubles = append(troubles, named)
+		case errorName.MatchString(words):
+			errorValues = append(errorValues, named)
 		}
 	}
-	if names := slices.CompactFunc(slices.Clone(troubles), func(a, b dbc.Value) bool { return a.Name == b.Name }); len(names) > mostTroubleNames {
+	if names := slices.CompactFunc(slices.Clone(errorValues), func(a, b dbc.Value) bool { return a.Name == b.Name }); len(names) > maxErrorNames {
 		return values
 	}
-	return append(troubles, values...)
+	return append(errorValues, values...)
 }
 
 // unhandledValues finds such values that are neither marked invalid nor tested for.
@@ -99,9 +99,9 @@ func readersOf(cfg *config.Config) [][]*formula.Formula {
 
 // nameOf returns the shortest name that finds a signal.
 func nameOf(cfg *config.Config, slot int) []string {
-	home, name := cfg.Messages[cfg.Inputs[slot].Index].Message, cfg.Inputs[slot].Signal.Name
-	if slices.ContainsFunc(cfg.DBC.Messages, func(m *dbc.Message) bool { return m != home && m.Signal(name) != nil }) {
-		return []string{home.Name, name}
+	message, name := cfg.Messages[cfg.Inputs[slot].Index].Message, cfg.Inputs[slot].Signal.Name
+	if slices.ContainsFunc(cfg.DBC.Messages, func(m *dbc.Message) bool { return m != message && m.Signal(name) != nil }) {
+		return []string{message.Name, name}
 	}
 	return []string{name}
 }
@@ -117,8 +117,8 @@ func (s source) has(slot int) bool {
 	return input.Kind == config.SignalValue && input.Index == s.message
 }
 
-// spellIn returns the first of the message's signals in a formula, as an expression writes it.
-func (s source) spellIn(f *formula.Formula) string {
+// firstSignalIn returns the first of the message's signals in a formula, as an expression writes it.
+func (s source) firstSignalIn(f *formula.Formula) string {
 	name := nameOf(s.cfg, f.Slots()[slices.IndexFunc(f.Slots(), s.has)])
 	for i := range name {
 		name[i] = formula.Spell(name[i])
@@ -146,7 +146,7 @@ func fragileRules(cfg *config.Config, lamp *config.Lamp) (warnings []config.Prob
 			continue
 		}
 		for _, s := range sourcesOf(cfg, rule) {
-			for _, text := range []string{s.blocks(rule), s.spoils(rule)} {
+			for _, text := range []string{s.blocks(rule), s.needsFallback(rule)} {
 				if text != "" {
 					warnings = append(warnings, rule.Source.Warning("lamp "+lamp.Name+": "+text))
 				}
@@ -168,14 +168,14 @@ func (s source) blocks(rule *config.Rule) string {
 		readsOthers := slices.ContainsFunc(part.Slots(), func(slot int) bool { return !s.has(slot) })
 		if part.Needs(s.has) && !part.CanBeTrueWithout(s.has) && (readsOthers || part.Eval(atRest).True()) {
 			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; say what holds until then, as in (%s ?? 0), or give the message a timeout",
-				m.Name, s.spellIn(part))
+				m.Name, s.firstSignalIn(part))
 		}
 	}
 	return ""
 }
 
-// spoils finds a level or a colour that needs a message which the condition can do without.
-func (s source) spoils(rule *config.Rule) string {
+// needsFallback finds a level or a colour that needs a message which the condition can do without.
+func (s source) needsFallback(rule *config.Rule) string {
 	if !rule.When.CanBeTrueWithout(s.has) {
 		return ""
 	}
@@ -186,7 +186,7 @@ func (s source) spoils(rule *config.Rule) string {
 		}
 		if f.Needs(s.has) {
 			return fmt.Sprintf("this rule's %s reads %s, so it is skipped while that is missing, even if its when is true; give a fallback value, as in (%s ?? %d)",
-				key, s.cfg.Messages[s.message].Name, s.spellIn(f), example)
+				key, s.cfg.Messages[s.message].Name, s.firstSignalIn(f), example)
 		}
 	}
 	return ""

@@ -34,7 +34,7 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 		}
 	}
 	for i := range cfg.Lamps {
-		for _, find := range []func(*config.Config, *config.Lamp) string{dimness, lackOfHeadroom, blindness} {
+		for _, find := range []func(*config.Config, *config.Lamp) string{tooDim, lowHeadroom, undetectedFailure} {
 			if text := find(cfg, &cfg.Lamps[i]); text != "" {
 				warnings = append(warnings, cfg.Lamps[i].Source.Warning(text))
 			}
@@ -65,8 +65,8 @@ func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) 
 		chip.Name, ambient, hottest, consequence)
 }
 
-// dimness finds a lamp that its PWM line keeps more than a step from its current.
-func dimness(cfg *config.Config, lamp *config.Lamp) string {
+// tooDim finds a lamp that its PWM line keeps more than a step from its current.
+func tooDim(cfg *config.Config, lamp *config.Lamp) string {
 	for _, o := range lamp.Outputs {
 		if amps := dimming.FullAmps(cfg, o); amps < o.Amps*(1-dimming.Precision(cfg, lamp)) {
 			return fmt.Sprintf("lamp %s reaches only %s of its %s, because a PWM line pauses in every period for the diagnostics; lower the line's frequency or the chip's rext",
@@ -76,7 +76,7 @@ func dimness(cfg *config.Config, lamp *config.Lamp) string {
 	return ""
 }
 
-func lackOfHeadroom(cfg *config.Config, lamp *config.Lamp) string {
+func lowHeadroom(cfg *config.Config, lamp *config.Lamp) string {
 	for _, o := range lamp.Outputs {
 		chip := &cfg.Chips[o.Chip]
 		if left := chip.LEDVolts() - lamp.ForwardVolts(chip); chip.RExt > 0 && left < chip.Part.RegulationVolts {
@@ -87,8 +87,8 @@ func lackOfHeadroom(cfg *config.Config, lamp *config.Lamp) string {
 	return ""
 }
 
-// blindness finds a lamp whose failure is acted on, but cannot be seen.
-func blindness(cfg *config.Config, lamp *config.Lamp) string {
+// undetectedFailure finds a lamp whose failure is acted on, but cannot be seen.
+func undetectedFailure(cfg *config.Config, lamp *config.Lamp) string {
 	actedOn := lamp.AllOff || slices.ContainsFunc(lamp.Rules, func(r config.Rule) bool { return r.FailedFlash != r.Flash }) ||
 		slices.ContainsFunc(cfg.Inputs, func(in config.Input) bool { return in.Kind == config.LampFailed && &cfg.Lamps[in.Index] == lamp })
 	for _, o := range lamp.Outputs {
@@ -116,7 +116,8 @@ func indicatorWarnings(lamp *config.Lamp) (warnings []config.Problem) {
 	}
 	checkRate(lamp.Source, lamp.LimpHome.Flash.Period)
 	for _, rule := range lamp.Rules {
-		if checkRate(rule.Source, rule.Flash.Period); rule.Sweep > longestSweep {
+		checkRate(rule.Source, rule.Flash.Period)
+		if rule.Sweep > longestSweep {
 			warnings = append(warnings, rule.Source.Warning(fmt.Sprintf("indicator %s sweeps for %v; keep it within %v", lamp.Name, rule.Sweep, longestSweep)))
 		}
 	}

@@ -29,9 +29,9 @@ type prober struct {
 	held  []bool // of each line: it stays inactive
 
 	// Of each chip:
-	answered []bool
-	unfit    []bool // it is hot or silent, or does not control its current
-	upset    []bool // it has been reported to have reset or fallen silent
+	answered     []bool
+	unusable     []bool // it is hot or silent, or does not control its current
+	lossReported []bool // it has been reported to have reset or fallen silent
 }
 
 // CheckBoard leaves every output dark that it can safely write to. With a dwell above 0, it lights each in turn for so long.
@@ -67,7 +67,7 @@ func newProber(cfg *config.Config, hardware daemon.Hardware, r *Report) *prober 
 	p := &prober{
 		Report: r, cfg: cfg, hardware: hardware,
 		wires: slices.Clone(hardware.Buses), links: make([]lighting.Link, len(cfg.Buses)), held: make([]bool, len(cfg.Lines)),
-		answered: make([]bool, n), unfit: make([]bool, n), upset: make([]bool, n),
+		answered: make([]bool, n), unusable: make([]bool, n), lossReported: make([]bool, n),
 	}
 	for i := range cfg.Lines {
 		p.lines = append(p.lines, holdableLine{hardware.PWM[i], &p.held[i]})
@@ -91,7 +91,8 @@ func (p *prober) checkAddressed(ctx context.Context, bus int) {
 		return
 	}
 	link, problem := s.drivers[bus].Link()
-	if p.links[bus] = link; link == lighting.LinkFailed {
+	p.links[bus] = link
+	if link == lighting.LinkFailed {
 		p.failIO(problem)
 		return
 	}
@@ -104,7 +105,7 @@ func (p *prober) checkAddressed(ctx context.Context, bus int) {
 		case !s.answered[i] && !s.silent[i] && s.reports[i] > 0:
 			p.skip(name + " reads the same as no chip at all; watch its LEDs with --walk")
 		case s.monitors[i].Faults().NoAnswer || !s.answered[i]:
-			p.unfit[i], p.upset[i] = true, true
+			p.unusable[i], p.lossReported[i] = true, true
 			p.fail(name+" does not answer", "its address pins are set otherwise, it has no supply, or its data wire is cut")
 		default:
 			p.pass(name + " answers")

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	gentleHz = 50_000 // a third of what the slower chip is specified for
+	slowHz = 50_000 // a third of what the slower chip is specified for
 
 	bursts, burstWords = 4, 256 // at each clock
 	longestChain       = 40
@@ -25,7 +25,7 @@ const (
 	firstRead, reads = 0xA800, 0x400
 )
 
-var clockLadder = []int{gentleHz, 100_000, 150_000, 250_000, 400_000, 600_000, 800_000, 1_000_000, 1_250_000}
+var clockLadder = []int{slowHz, 100_000, 150_000, 250_000, 400_000, 600_000, 800_000, 1_000_000, 1_250_000}
 
 // stretcher is a board's SPI bus, real or simulated.
 type stretcher interface {
@@ -48,16 +48,17 @@ func (c atClock) TxPackets(packets []spi.Packet) error {
 	return nil
 }
 
-// checkChain only reads, and latches nothing that has not come at a gentle clock.
+// checkChain only reads, and latches nothing that has not come at a slow clock.
 func (p *prober) checkChain(bus int) {
 	cfg := &p.cfg.Buses[bus]
-	gentle := atClock{p.wires[bus].SPI.(stretcher), min(gentleHz, cfg.ClockHz)}
-	p.wires[bus].SPI = gentle
+	slow := atClock{p.wires[bus].SPI.(stretcher), min(slowHz, cfg.ClockHz)}
+	p.wires[bus].SPI = slow
 	link, problem := p.identify(bus)
-	switch p.links[bus] = link; link {
+	p.links[bus] = link
+	switch link {
 	case lighting.LinkUp:
 		p.pass(fmt.Sprintf("the chain's length is %d, and its types are as configured: %s", len(cfg.Chips), p.chipNames(cfg.Chips)))
-		if fastest := p.checkClock(bus, gentle); fastest >= cfg.ClockHz {
+		if fastest := p.checkClock(bus, slow); fastest >= cfg.ClockHz {
 			p.wires[bus] = p.hardware.Buses[bus]
 		} else if fastest == 0 {
 			p.links[bus] = lighting.LinkFailed // a write might arrive as any other
@@ -91,14 +92,14 @@ func (p *prober) identify(bus int) (lighting.Link, error) {
 }
 
 // checkClock returns the fastest that works, or 0.
-func (p *prober) checkClock(bus int, gentle atClock) (fastest int) {
+func (p *prober) checkClock(bus int, slow atClock) (fastest int) {
 	cfg := &p.cfg.Buses[bus]
 	limit := clockLadder[len(clockLadder)-1]
 	for _, i := range cfg.Chips {
 		limit = min(limit, p.cfg.Chips[i].Part.MaxClockHz)
 	}
 	for _, hz := range slices.Compact(slices.Sorted(slices.Values(append([]int{cfg.ClockHz}, clockLadder...)))) {
-		if hz > limit || !echoes(gentle, hz, len(cfg.Chips)) {
+		if hz > limit || !echoes(slow, hz, len(cfg.Chips)) {
 			break
 		}
 		fastest = hz
@@ -107,11 +108,11 @@ func (p *prober) checkClock(bus int, gentle atClock) (fastest int) {
 	text := fmt.Sprintf("the echo is clean up to %s, and speed is %s", hertz(fastest), hertz(cfg.ClockHz))
 	switch {
 	case fastest == 0:
-		p.fail("the echo has errors even at "+hertz(gentle.hz), "noise, a poor ground, or a loose contact in the chain")
+		p.fail("the echo has errors even at "+hertz(slow.hz), "noise, a poor ground, or a loose contact in the chain")
 	case fastest < cfg.ClockHz:
-		p.fail(text, "long wires or a slow chip; set speed to "+hertz(max(fastest/2, gentle.hz)))
+		p.fail(text, "long wires or a slow chip; set speed to "+hertz(max(fastest/2, slow.hz)))
 	case fastest < limit && cfg.ClockHz > fastest*2/3:
-		p.warn(text, "that leaves little for heat and age; set speed to "+hertz(max(fastest/2, gentle.hz)))
+		p.warn(text, "that leaves little for heat and age; set speed to "+hertz(max(fastest/2, slow.hz)))
 	case fastest == limit:
 		p.pass(fmt.Sprintf("the echo is clean up to the chips' limit of %s, and speed is %s", hertz(limit), hertz(cfg.ClockHz)))
 	default:
@@ -122,12 +123,12 @@ func (p *prober) checkClock(bus int, gentle atClock) (fastest int) {
 
 func hertz(hz int) string { return quantity.Frequency.Format(float64(hz)) }
 
-// echoes shifts words through the chain, and pushes them out at the gentle clock before the latch.
-func echoes(gentle atClock, hz, chips int) bool {
+// echoes shifts words through the chain, and pushes them out at the slow clock before the latch.
+func echoes(slow atClock, hz, chips int) bool {
 	random := rand.New(rand.NewPCG(uint64(hz), 0))
 	for range bursts {
 		burst := anyReads(random, hz, burstWords)
-		if gentle.TxStretches(burst, anyReads(random, gentle.hz, chips)) != nil || !lags(burst, chips) {
+		if slow.TxStretches(burst, anyReads(random, slow.hz, chips)) != nil || !lags(burst, chips) {
 			return false
 		}
 	}
@@ -136,7 +137,7 @@ func echoes(gentle atClock, hz, chips int) bool {
 
 // hasChain keeps a BD2808's commands from a chain, which would take them for its own. To a BD2808 these reads are nothing.
 func (p *prober) hasChain(bus int) bool {
-	burst := anyReads(rand.New(rand.NewPCG(0, 0)), min(gentleHz, p.cfg.Buses[bus].ClockHz), 2*longestChain)
+	burst := anyReads(rand.New(rand.NewPCG(0, 0)), min(slowHz, p.cfg.Buses[bus].ClockHz), 2*longestChain)
 	if p.wires[bus].SPI.(stretcher).TxStretches(burst) != nil {
 		return false // its driver will say why
 	}

@@ -32,7 +32,7 @@ func (p *prober) checkChips(ctx context.Context) {
 	}
 	faulty := make([]bool, len(p.cfg.Buses))
 	for i, chip := range p.cfg.Chips {
-		if p.answers(chip.Bus) && !s.judgeDarkChip(i) {
+		if p.answers(chip.Bus) && !s.checkDarkChip(i) {
 			faulty[chip.Bus] = true
 		}
 	}
@@ -53,15 +53,15 @@ func (s *session) runLines() *dimming.Dimmer {
 	return dimmer
 }
 
-func (s *session) judgeDarkChip(i int) (sound bool) {
+func (s *session) checkDarkChip(i int) (healthy bool) {
 	chip, faults := &s.cfg.Chips[i], s.monitors[i].Faults()
-	if chip.WriteOnly || s.unfit[i] {
+	if chip.WriteOnly || s.unusable[i] {
 		return true // as has been said
 	}
 	failed := s.Failed
-	s.judgeChip(i, faults)
+	s.reportChip(i, faults)
 	for _, o := range s.cfg.OutputsOf(i) {
-		s.judgeOutput(o, faults.Outputs[o.Channel])
+		s.reportOutput(o, faults.Outputs[o.Channel])
 	}
 	tested := s.latest[i].Tested.Len()
 	switch outputs := len(s.cfg.OutputsOf(i)); {
@@ -92,8 +92,8 @@ func (p *prober) outputNames(chip int, outputs lighting.Set) string {
 	return strings.Join(names, ", ")
 }
 
-func (p *prober) judgeChip(i int, faults *safety.ChipFaults) {
-	p.unfit[i] = faults.ReferenceResistor || faults.HeatWarning || faults.HeatShutdown
+func (p *prober) reportChip(i int, faults *safety.ChipFaults) {
+	p.unusable[i] = faults.ReferenceResistor || faults.HeatWarning || faults.HeatShutdown
 	for _, f := range []struct {
 		present     bool
 		text, cause string
@@ -108,7 +108,7 @@ func (p *prober) judgeChip(i int, faults *safety.ChipFaults) {
 	}
 }
 
-func (p *prober) judgeOutput(o config.Output, kind safety.FaultKind) {
+func (p *prober) reportOutput(o config.Output, kind safety.FaultKind) {
 	if kind == safety.NoFault {
 		return
 	}

@@ -10,14 +10,14 @@ import (
 )
 
 // How long a bus that has dropped out may take to come back and be switched off.
-const rescueTime = time.Second
+const recoveryTime = time.Second
 
 const (
 	supplyDips = "its logic supply dips; check the capacitors and the ground"
 	overheats  = "a short to the supply, or its heat pad is not soldered"
 )
 
-// watchLink takes a bus that was sound and drops out from all later checks.
+// watchLink takes a bus that has stopped working out of all later checks.
 func (s *session) watchLink(bus int) {
 	link, problem := s.drivers[bus].Link()
 	if !s.answers(bus) || link == lighting.LinkUp || link == lighting.LinkUnknown {
@@ -33,36 +33,36 @@ func (s *session) watchLink(bus int) {
 	s.holdLinesOf(bus)
 }
 
-// watchChip tells of what can befall a chip during any check, once for each chip.
+// watchChip reports a reset or a loss of a chip during any check, once for each chip.
 func (s *session) watchChip(i int, report *lighting.Report) {
 	chip := &s.cfg.Chips[i]
 	switch {
-	case s.upset[i] || !s.answers(chip.Bus):
+	case s.lossReported[i] || !s.answers(chip.Bus):
 		return
 	case report.HeatReset:
 		s.fail(chip.Name+" has shut down from heat", overheats)
-		s.unfit[i] = true
+		s.unusable[i] = true
 	case report.Reset:
 		s.fail(chip.Name+" has reset by itself", supplyDips)
 	case s.answered[i] && s.monitors[i].Faults().NoAnswer:
 		s.fail(chip.Name+" has stopped answering", "a loose contact, or "+supplyDips)
-		s.unfit[i] = true
+		s.unusable[i] = true
 	default:
 		return
 	}
-	s.upset[i] = true
+	s.lossReported[i] = true
 }
 
-// endWalk does not take a driver's word for darkness, since one that has given up is settled too.
+// endWalk confirms that the outputs are off, since a driver that has given up is also settled.
 func (s *session) endWalk(walked []int) {
 	s.ctx = context.WithoutCancel(s.ctx)
 	s.darken()
 	s.awaitReports(freshReports)
-	for end := time.Now().Add(rescueTime); slices.ContainsFunc(walked, s.mayBeLit) && time.Now().Before(end); {
+	for end := time.Now().Add(recoveryTime); slices.ContainsFunc(walked, s.mayBeLit) && time.Now().Before(end); {
 		s.step()
 	}
-	if doubtful := slices.DeleteFunc(walked, func(chip int) bool { return !s.mayBeLit(chip) }); len(doubtful) > 0 {
-		s.fail("an output may still be lit on "+s.chipNames(doubtful), "the failure above; switch the LED supply off")
+	if maybeLit := slices.DeleteFunc(walked, func(chip int) bool { return !s.mayBeLit(chip) }); len(maybeLit) > 0 {
+		s.fail("an output may still be lit on "+s.chipNames(maybeLit), "the failure above; switch the LED supply off")
 	}
 }
 

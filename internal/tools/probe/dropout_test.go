@@ -51,17 +51,17 @@ func (m mishap) watch(t *testing.T, cfg *config.Config, simulation *daemon.Simul
 }
 
 func TestTheWalkEndsDarkOrSaysSo(t *testing.T) {
-	const dropped, doubtful = "has dropped out", "may still be lit on "
+	const dropped, maybeLit = "has dropped out", "may still be lit on "
 	for name, c := range map[string]trial{
 		"a glitch at the end": {later: mishap{"lit   d.0", "bus_error", "/dev/i2c-1", 950 * ms, 300 * ms}, want: []string{dropped}},
 		"a glitch on a chain": {later: mishap{"lit   a.0", "bus_error", "/dev/spidev0.0", 500 * ms, 100 * ms}, want: []string{dropped}},
-		"a dead I2C bus":      {later: mishap{"lit   d.0", "bus_error", "/dev/i2c-1", 500 * ms, 0}, want: []string{dropped, doubtful + "d"}, leftLit: 1},
-		"a dead BD2808 bus":   {later: mishap{"lit   c.r0", "bus_error", "/dev/spidev1.0", 500 * ms, 0}, want: []string{dropped, doubtful + "c"}, leftLit: 1},
-		"a cut chain":         {later: mishap{"lit   b.0", "chain_broken", "a", 500 * ms, 0}, want: []string{dropped, doubtful + "a .*, b"}},
+		"a dead I2C bus":      {later: mishap{"lit   d.0", "bus_error", "/dev/i2c-1", 500 * ms, 0}, want: []string{dropped, maybeLit + "d"}, leftLit: 1},
+		"a dead BD2808 bus":   {later: mishap{"lit   c.r0", "bus_error", "/dev/spidev1.0", 500 * ms, 0}, want: []string{dropped, maybeLit + "c"}, leftLit: 1},
+		"a cut chain":         {later: mishap{"lit   b.0", "chain_broken", "a", 500 * ms, 0}, want: []string{dropped, maybeLit + "a .*, b"}},
 		"another chip resets": {later: mishap{"lit   a.0", "reset", "b", 500 * ms, 0}, want: []string{"b has reset by itself"}},
 		"one of two falls silent": {
 			built: []string{"address: 0x52}", "address: 0x52}, {name: e, type: bd7844, address: 0x53}"}, asBuilt: true,
-			later: mishap{"lit   d.0", "power_loss", "d", 500 * ms, 0}, want: []string{"d has stopped answering", doubtful + "d"},
+			later: mishap{"lit   d.0", "power_loss", "d", 500 * ms, 0}, want: []string{"d has stopped answering", maybeLit + "d"},
 		},
 	} {
 		c.dwell = time.Second

@@ -7,7 +7,7 @@ import (
 )
 
 // checkErrorPin needs to know whether the chips have reason to pull the line.
-func (s *session) checkErrorPin(bus int, sound bool) {
+func (s *session) checkErrorPin(bus int, healthy bool) {
 	if err := s.hardware.PinErrors[bus]; err != nil {
 		s.failWith(err)
 		return
@@ -16,7 +16,7 @@ func (s *session) checkErrorPin(bus int, sound bool) {
 	switch low, err := s.wires[bus].ErrorLow(); {
 	case err != nil:
 		s.failWith(fmt.Errorf("%s: %w", name, err))
-	case low && sound:
+	case low && healthy:
 		s.fail(name+" is low, though no chip flags a fault", "it has no pull-up, it touches ground, or error_pin names another line")
 	case low:
 		s.skip(name + " is low, as the faults above would make it; mend them first")
@@ -42,7 +42,8 @@ func (s *session) pullErrorPin(bus int, name string) {
 			fell = fell || low && err == nil
 		}
 		s.drivers[bus].Restart(position)
-		if tried = true; !s.awaitReports(freshReports) || !s.answers(bus) {
+		tried = true
+		if !s.awaitReports(freshReports) || !s.answers(bus) {
 			return
 		}
 		if fell {

@@ -33,12 +33,12 @@ func (h holdableLine) Set(period, active time.Duration) error {
 	return h.PWM.Set(period, active)
 }
 
-// holdLinesOf stills those that lead to chips whose outputs may not have been switched off.
+// holdLinesOf stops the lines that lead to chips whose outputs may not have been switched off.
 func (p *prober) holdLinesOf(bus int) {
 	for _, chip := range p.cfg.Buses[bus].Chips {
 		for _, line := range p.cfg.Chips[chip].Lines {
 			p.held[line] = true
-			_ = p.lines[line].Set(p.cfg.Lines[line].Period, 0) // checkLines tells of one that cannot be set
+			_ = p.lines[line].Set(p.cfg.Lines[line].Period, 0) // checkLines reports one that cannot be set
 		}
 	}
 }
@@ -53,7 +53,7 @@ func (p *prober) checkLines(ctx context.Context) {
 	defer s.darken()
 
 	broken := make([]error, len(p.cfg.Lines))
-	restless, ok := s.toggle(noLine, broken)
+	floating, ok := s.toggle(noLine, broken)
 	seen := make([][]lighting.Set, len(p.cfg.Lines))
 	for line := 0; ok && line < len(seen); line++ {
 		seen[line], ok = s.toggle(line, broken)
@@ -70,7 +70,7 @@ func (p *prober) checkLines(ctx context.Context) {
 	for i, chip := range p.cfg.Chips {
 		for input, line := range chip.Lines {
 			if broken[line] == nil {
-				p.judgeInput(i, input, seen, restless[i])
+				p.reportInput(i, input, seen, floating[i])
 			}
 		}
 	}
@@ -114,7 +114,7 @@ func (s *session) toggle(only int, broken []error) (seen []lighting.Set, ok bool
 	return seen, ok
 }
 
-func (p *prober) judgeInput(i, input int, seen [][]lighting.Set, restless lighting.Set) {
+func (p *prober) reportInput(i, input int, seen [][]lighting.Set, floating lighting.Set) {
 	chip := &p.cfg.Chips[i]
 	line, pin := chip.Lines[input], fmt.Sprintf("%s.pwm%d", chip.Name, input)
 	name := p.cfg.Lines[line].Name
@@ -124,12 +124,12 @@ func (p *prober) judgeInput(i, input int, seen [][]lighting.Set, restless lighti
 			others = append(others, p.cfg.Lines[other].Name)
 		}
 	}
-	switch reached := seen[line][i] &^ restless; {
+	switch reached := seen[line][i] &^ floating; {
 	case p.held[line]:
 		p.skip(fmt.Sprintf("%s to %s: the line is held inactive, as it could light a chain that has failed", name, pin))
 	case !chip.Finds(safety.PWMMissing):
 		p.skip(fmt.Sprintf("%s to %s: a %s cannot tell; watch its LEDs with --walk", name, pin, chip.Part.Name))
-	case restless.Has(input):
+	case floating.Has(input):
 		p.fail(pin+" toggles while every line stands still", "it floats, or something other than the configured lines drives it")
 	case len(others) > 0 && reached.Has(input):
 		p.fail(fmt.Sprintf("%s follows %s, and %s too", pin, name, strings.Join(others, " and ")), "those lines are shorted together")

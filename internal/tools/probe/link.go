@@ -14,7 +14,7 @@ import (
 	"github.com/lightgw/lightgw/internal/text/quantity"
 )
 
-const busTrouble = "a wrong bit rate or oscillator, missing termination, or CAN-H and CAN-L swapped"
+const busErrorCauses = "a wrong bit rate or oscillator, missing termination, or CAN-H and CAN-L swapped"
 
 // CheckCAN listens for a while. It sends nothing, but brings up a link that is down.
 func CheckCAN(ctx context.Context, cfg *config.Config, span time.Duration, r *Report) {
@@ -37,9 +37,9 @@ func CheckCAN(ctx context.Context, cfg *config.Config, span time.Duration, r *Re
 	if err != nil {
 		r.failWith(err)
 	} else {
-		judgeLink(cfg, &status, r)
+		reportLink(cfg, &status, r)
 	}
-	heard.judge(span, status.RxErrors > 0 || status.State != netif.ErrorActive, r)
+	heard.report(span, status.RxErrors > 0 || status.State != netif.ErrorActive, r)
 }
 
 func dial(cfg *config.Config, r *Report) (*can.Socket, error) {
@@ -48,7 +48,7 @@ func dial(cfg *config.Config, r *Report) (*can.Socket, error) {
 		if changed {
 			r.pass("brought up, as can.bitrate asks")
 		}
-		if err != nil && !errors.Is(err, netif.ErrOtherRates) { // judgeLink tells of that
+		if err != nil && !errors.Is(err, netif.ErrOtherRates) { // reportLink reports that
 			return nil, err
 		}
 	}
@@ -70,7 +70,7 @@ func listen(ctx context.Context, socket *can.Socket, span time.Duration, heard *
 	}
 }
 
-func judgeLink(cfg *config.Config, s *netif.Status, r *Report) {
+func reportLink(cfg *config.Config, s *netif.Status, r *Report) {
 	if s.Kind != "can" {
 		r.skip("it is up, and a " + s.Kind + " has no bit rate and no error counters")
 		return
@@ -94,9 +94,9 @@ func judgeLink(cfg *config.Config, s *netif.Status, r *Report) {
 	}
 	switch {
 	case s.State == netif.ErrorPassive && s.TxErrors > 0 && s.RxErrors == 0:
-		r.fail(state, "no other node acknowledges; else "+busTrouble)
+		r.fail(state, "no other node acknowledges; else "+busErrorCauses)
 	case s.State != netif.ErrorActive:
-		r.fail(state, busTrouble)
+		r.fail(state, busErrorCauses)
 	case s.TxErrors+s.RxErrors > 0:
 		r.warn(state, "probe again; if they stay, check the termination and the sample point")
 	default:

@@ -25,12 +25,13 @@ func TestTrafficIsJudged(t *testing.T) {
 		heard, sender := newTraffic(cfg), e2e.NewSender(*cfg.Messages[0].E2E)
 		for n := range 20 {
 			frame := can.Frame{ID: 256, Len: 3}
-			if sender.Protect(&frame); change(n, &frame) {
+			sender.Protect(&frame)
+			if change(n, &frame) {
 				heard.add(time.Duration(n)*100*ms, &frame)
 			}
 		}
 		var out strings.Builder
-		heard.judge(2*time.Second, false, &Report{Out: &out})
+		heard.report(2*time.Second, false, &Report{Out: &out})
 		wantFindings(t, out.String(), nonEmpty(want))
 		if want == "" && !strings.Contains(out.String(), "20 frames, every 100ms, with good E2E\n  ?     Doors (0x101) is not heard") {
 			t.Error(&out)
@@ -42,7 +43,7 @@ func TestAnotherLengthIsAWarningIfTheSignalsFit(t *testing.T) {
 	heard := newTraffic(load(t, ", e2e: {profile: autosar-11, data_id: 1}", ""))
 	heard.add(0, &can.Frame{ID: 256, Len: 8})
 	var out strings.Builder
-	heard.judge(100*ms, false, &Report{Out: &out})
+	heard.report(100*ms, false, &Report{Out: &out})
 	wantFindings(t, out.String(), []string{"warn .*such as 8 bytes, and the DBC says 3"})
 }
 
@@ -66,7 +67,7 @@ func TestTheLinkIsJudged(t *testing.T) {
 		status := netif.Status{Kind: "can", Up: true, Nominal: 500_000, HasCounters: true, RestartAfter: 100 * ms}
 		change(&status)
 		var out strings.Builder
-		judgeLink(load(t, "dbc: car", "bitrate: 500k\n  dbc: car"), &status, &Report{Out: &out})
+		reportLink(load(t, "dbc: car", "bitrate: 500k\n  dbc: car"), &status, &Report{Out: &out})
 		wantFindings(t, out.String(), nonEmpty(want))
 	}
 }

@@ -28,10 +28,10 @@ func (r *Report) skip(text string) {
 	r.line("?", text)
 }
 
-func (r *Report) warn(text, mend string) {
+func (r *Report) warn(text, fix string) {
 	r.Warned++
 	r.line("warn", text)
-	r.line("", mend)
+	r.line("", fix)
 }
 
 func (r *Report) fail(text, cause string) {
@@ -40,13 +40,13 @@ func (r *Report) fail(text, cause string) {
 	r.line("", "likely: "+cause)
 }
 
-// failWith is for the errors of devices and drivers that name their own mend.
+// failWith is for the errors of devices and drivers that name their own fix.
 func (r *Report) failWith(err error) {
 	r.Failed++
 	r.line("FAIL", err.Error())
 }
 
-// failIO is for the error of a transfer, which names a mend only if the device could not be opened.
+// failIO is for the error of a transfer, which names a fix only if the device could not be opened.
 func (r *Report) failIO(err error) {
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
 		r.failWith(err)

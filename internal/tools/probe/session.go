@@ -12,10 +12,10 @@ import (
 )
 
 const (
-	pollGap  = time.Millisecond
-	patience = 20 * time.Second // enough for the longest chain at the gentle clock
+	pollGap     = time.Millisecond
+	stepTimeout = 20 * time.Second // enough for the longest chain at the slow clock
 
-	confirmingReports = 8 // a monitor has then believed what is there
+	confirmingReports = 8 // a monitor has then confirmed what is there
 )
 
 // session runs the gateway's own drivers on some of the buses, with every output dark at first.
@@ -100,12 +100,12 @@ func (s *session) awaitReports(count int) bool {
 
 // run reports whether done has come to hold. If that takes too long, it says so.
 func (s *session) run(ctx context.Context, done func() bool, what string) bool {
-	for end := time.Now().Add(patience); ctx.Err() == nil; s.step() {
+	for end := time.Now().Add(stepTimeout); ctx.Err() == nil; s.step() {
 		if done() {
 			return true
 		}
 		if time.Now().After(end) {
-			s.fail(fmt.Sprintf("%s has not ended in %v", what, patience), "a chip keeps resetting, as on a weak supply, or the wires are noisy")
+			s.fail(fmt.Sprintf("%s has not ended in %v", what, stepTimeout), "a chip keeps resetting, as on a weak supply, or the wires are noisy")
 			break
 		}
 	}

@@ -24,15 +24,16 @@ type heardMessage struct {
 
 	frames                  int
 	first, last, longestGap time.Duration
-	misfits, length         int // frames whose length is not the DBC's, and that of the latest
-	flaws                   map[e2e.Result]int
+	wrongLengths, length    int // frames whose length is not the DBC's, and that of the latest
+	results                 map[e2e.Result]int
 }
 
 func newTraffic(cfg *config.Config) *traffic {
 	t := &traffic{ids: map[can.ID]bool{}, messages: make([]heardMessage, len(cfg.Messages)), byID: map[can.ID]*heardMessage{}}
 	for i := range cfg.Messages {
 		m := &t.messages[i]
-		if m.Message, m.flaws = &cfg.Messages[i], map[e2e.Result]int{}; m.E2E != nil {
+		m.Message, m.results = &cfg.Messages[i], map[e2e.Result]int{}
+		if m.E2E != nil {
 			m.receiver = e2e.NewReceiver(*m.E2E)
 		}
 		t.byID[can.ID{ID: m.ID, Extended: m.Extended}], m.needed = m, cfg.NeededBytes(i)
@@ -47,7 +48,8 @@ func (t *traffic) add(at time.Duration, frame *can.Frame) {
 	if m == nil || frame.Remote {
 		return
 	}
-	if m.frames++; m.frames == 1 {
+	m.frames++
+	if m.frames == 1 {
 		m.first, m.last = at, at
 	}
 	m.last, m.longestGap = at, max(m.longestGap, at-m.last)
@@ -58,17 +60,18 @@ func (t *traffic) add(at time.Duration, frame *can.Frame) {
 	} else if m.receiver != nil {
 		result = m.receiver.Check(frame)
 	}
-	if m.flaws[result]++; result == e2e.BadLength || int(frame.Len) != m.Length {
-		m.misfits, m.length = m.misfits+1, int(frame.Len)
+	m.results[result]++
+	if result == e2e.BadLength || int(frame.Len) != m.Length {
+		m.wrongLengths, m.length = m.wrongLengths+1, int(frame.Len)
 	}
 }
 
-func (t *traffic) judge(span time.Duration, busErrors bool, r *Report) {
+func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
 	switch {
 	case t.frames > 0:
 		r.pass(fmt.Sprintf("%d frames with %d ids in %v", t.frames, len(t.ids), span))
 	case busErrors:
-		r.fail(fmt.Sprintf("no frame in %v", span), busTrouble)
+		r.fail(fmt.Sprintf("no frame in %v", span), busErrorCauses)
 		return
 	default:
 		r.fail(fmt.Sprintf("no frame in %v", span), "the bus is asleep or not connected, or the transceiver has no supply or is in standby")
@@ -79,7 +82,7 @@ func (t *traffic) judge(span time.Duration, busErrors bool, r *Report) {
 		name := fmt.Sprintf("%s (0x%X)", m.Name, m.ID)
 		switch {
 		case m.frames > 0:
-			m.judge(name, span, r)
+			m.report(name, span, r)
 		case t.ids[can.ID{ID: m.ID, Extended: !m.Extended}]:
 			r.fail(name+" is not heard, but that number is in the other id format", "the DBC has 11 bits for 29, or the reverse")
 		case m.Timeout == 0 || m.Timeout > span:
@@ -90,26 +93,26 @@ func (t *traffic) judge(span time.Duration, busErrors bool, r *Report) {
 	}
 }
 
-func (m *heardMessage) judge(name string, span time.Duration, r *Report) {
+func (m *heardMessage) report(name string, span time.Duration, r *Report) {
 	text := name + ": 1 frame"
 	if m.frames > 1 {
 		text = fmt.Sprintf("%s: %d frames, every %v", name, m.frames, ((m.last - m.first) / time.Duration(m.frames-1)).Round(time.Millisecond))
 	}
 	const otherDBC = "the DBC is of another version, or two nodes send this id"
-	misfits := fmt.Sprintf("%s; %d have a length such as %d bytes, and the DBC says %d", text, m.misfits, m.length, m.Length)
+	wrongLengths := fmt.Sprintf("%s; %d have a length such as %d bytes, and the DBC says %d", text, m.wrongLengths, m.length, m.Length)
 	switch gap := max(m.longestGap, m.first, span-m.last); {
-	case m.flaws[e2e.BadLength] > 0:
-		r.fail(misfits, otherDBC)
-	case m.flaws[e2e.BadChecksum] > 0:
-		r.fail(fmt.Sprintf("%s; %d have a wrong checksum", text, m.flaws[e2e.BadChecksum]), "the profile under e2e, its data ids or its crc are not the sender's")
-	case m.flaws[e2e.BadCounter] > 0:
-		r.fail(fmt.Sprintf("%s; %d have a wrong counter", text, m.flaws[e2e.BadCounter]),
+	case m.results[e2e.BadLength] > 0:
+		r.fail(wrongLengths, otherDBC)
+	case m.results[e2e.BadChecksum] > 0:
+		r.fail(fmt.Sprintf("%s; %d have a wrong checksum", text, m.results[e2e.BadChecksum]), "the profile under e2e, its data ids or its crc are not the sender's")
+	case m.results[e2e.BadCounter] > 0:
+		r.fail(fmt.Sprintf("%s; %d have a wrong counter", text, m.results[e2e.BadCounter]),
 			"a gateway between the buses passes only some frames, so raise max_delta; or counter names the wrong signal, or two nodes send this id")
 	case m.Timeout > 0 && gap > m.Timeout:
 		r.fail(fmt.Sprintf("%s; a gap of %v is beyond the timeout of %v", text, gap.Round(time.Millisecond), m.Timeout),
 			"it is sent less often than the DBC says, or only on change; raise timeout")
-	case m.misfits > 0:
-		r.warn(misfits, "the signals in use fit; but perhaps "+otherDBC)
+	case m.wrongLengths > 0:
+		r.warn(wrongLengths, "the signals in use fit; but perhaps "+otherDBC)
 	case m.E2E != nil:
 		r.pass(text + ", with good E2E")
 	default:

@@ -44,7 +44,7 @@ func (p *prober) walk(ctx context.Context, dwell time.Duration) {
 
 func (s *session) mayLight(o config.Output) bool {
 	chip := &s.cfg.Chips[o.Chip]
-	return s.drivers[chip.Bus] != nil && s.answers(chip.Bus) && !s.unfit[o.Chip] && (len(chip.Lines) == 0 || !s.held[chip.Lines[o.Input]])
+	return s.drivers[chip.Bus] != nil && s.answers(chip.Bus) && !s.unusable[o.Chip] && (len(chip.Lines) == 0 || !s.held[chip.Lines[o.Input]])
 }
 
 func (s *session) visit(dimmer *dimming.Dimmer, lamp, output int, dwell time.Duration) {
@@ -68,10 +68,10 @@ func (s *session) visit(dimmer *dimming.Dimmer, lamp, output int, dwell time.Dur
 		return
 	}
 	faults := s.monitors[o.Chip].Faults()
-	s.judgeChip(o.Chip, faults)
+	s.reportChip(o.Chip, faults)
 	if faults.OpenSomewhere { // and this alone is lit
-		s.judgeOutput(o, safety.Open)
+		s.reportOutput(o, safety.Open)
 	} else {
-		s.judgeOutput(o, faults.Outputs[o.Channel])
+		s.reportOutput(o, faults.Outputs[o.Channel])
 	}
 }

@@ -5,7 +5,7 @@ package shadow
 import "github.com/lightgw/lightgw/lighting"
 
 // SetDuty stores the duty that an output should have, and adds its register to decided.
-// It reports whether that is news, and whether the output is to go on or off.
+// It reports whether that is a change, and whether the output is to go on or off.
 // An output's first duty is both, since the chip may hold anything.
 func SetDuty(want []byte, decided *lighting.Set, register int, duty byte) (changed, switches bool) {
 	first, old := !decided.Has(register), want[register]

@@ -11,18 +11,18 @@ type audit struct {
 
 	wanted  registerSet // to be read
 	reading registerSet
-	routine registerSet // read on the rounds, so a difference is news
+	routine registerSet // read on the rounds, so a difference is reported
 	turn    int
 
 	// The data bits of an answer have no echo to protect them, so it takes three
-	// equal answers to convict a register.
-	accused, accusedTwice registerSet
-	evidence              []uint16
+	// equal answers to count a register as wrong.
+	mismatched, mismatchedTwice registerSet
+	lastValue                   []uint16
 }
 
 func newAudit(r *registers) audit {
 	n := len(r.model.Registers)
-	return audit{registers: r, locks: n, evidence: make([]uint16, n+1)}
+	return audit{registers: r, locks: n, lastValue: make([]uint16, n+1)}
 }
 
 // verify asks for a read-back of registers that have just been written or assumed.
@@ -74,28 +74,28 @@ func (a *audit) lost(i int) {
 	a.wanted |= 1 << i
 }
 
-// answered judges a read, and reports whether a register had changed by itself.
+// answered checks a read, and reports whether a register had changed by itself.
 func (a *audit) answered(i int, answer uint16) (corrupted bool) {
 	a.reading &^= 1 << i
 	value, right := a.read(i, answer)
 	switch {
 	case right:
-		a.accused &^= 1 << i
+		a.mismatched &^= 1 << i
 		return false
-	case !a.accused.has(i) || a.evidence[i] != value:
-		a.accused |= 1 << i
-		a.accusedTwice &^= 1 << i
-		a.evidence[i] = value
+	case !a.mismatched.has(i) || a.lastValue[i] != value:
+		a.mismatched |= 1 << i
+		a.mismatchedTwice &^= 1 << i
+		a.lastValue[i] = value
 		a.wanted |= 1 << i
 		return false
-	case !a.accusedTwice.has(i):
-		a.accusedTwice |= 1 << i
+	case !a.mismatchedTwice.has(i):
+		a.mismatchedTwice |= 1 << i
 		a.wanted |= 1 << i
 		return false
 	}
-	a.accused &^= 1 << i
+	a.mismatched &^= 1 << i
 	if i == a.locks {
-		a.registers.doubtLocks()
+		a.registers.invalidateLocks()
 	} else {
 		a.registers.setHeld(i, value)
 	}
@@ -112,4 +112,4 @@ func (a *audit) read(i int, answer uint16) (value uint16, right bool) {
 	return value, value == r.held[i] || r.unknown.has(i)
 }
 
-func (a *audit) cancel() { a.wanted, a.accused = 0, 0 }
+func (a *audit) cancel() { a.wanted, a.mismatched = 0, 0 }

@@ -26,9 +26,9 @@ type flags struct {
 // to run, and the flags are read. Only an output that was left alone for a whole
 // window counts as tested.
 type diagnosis struct {
-	verdicts
+	outputStates
 	latest        flags         // the reading under way
-	judged        flags         // the one before
+	previous      flags         // the one before
 	earliest, due time.Duration // for the end of the window
 	quickLeft     int
 	overheated    bool
@@ -43,13 +43,13 @@ func (g *diagnosis) allow(commanded lighting.Set) lighting.Set {
 	return commanded &^ g.parked
 }
 
-func (g *diagnosis) hurry() { g.due = min(g.due, g.earliest) }
+func (g *diagnosis) pollSoon() { g.due = min(g.due, g.earliest) }
 
-// Hurry ends the window as early as its tests allow.
-func (d *Driver) Hurry() { d.diagnosis.hurry() }
+// PollSoon ends the window as early as its tests allow.
+func (d *Driver) PollSoon() { d.diagnosis.pollSoon() }
 
-// Flagging reports whether the chip had a fault flag set when it was last read.
-func (d *Driver) Flagging() bool { return d.diagnosis.judged.status != 0 }
+// HasFlags reports whether the chip had a fault flag set when it was last read.
+func (d *Driver) HasFlags() bool { return d.diagnosis.previous.status != 0 }
 
 func (d *Driver) clearFlags() {
 	d.phase = clearing
@@ -63,7 +63,7 @@ func (d *Driver) openWindow(now time.Duration) {
 	g.due = nextMultiple(g.earliest, pollPeriod)
 	if g.quickLeft > 0 {
 		g.quickLeft--
-		g.hurry()
+		g.pollSoon()
 	}
 }
 
@@ -125,13 +125,13 @@ func (d *Driver) flagsRead(now time.Duration) {
 			answers = answers[1:]
 		}
 	}
-	d.judgeChip()
-	d.judgeOutputs()
+	d.reportChip()
+	d.reportOutputs()
 
-	if g.latest != g.judged || g.latest.status != 0 && d.registers.disturbed != 0 {
+	if g.latest != g.previous || g.latest.status != 0 && d.registers.disturbed != 0 {
 		g.quickLeft = quickWindows
 	}
-	g.judged = g.latest
+	g.previous = g.latest
 	if g.latest.status != 0 || d.model.PWMInputs != 0 {
 		d.clearFlags()
 		return
@@ -140,15 +140,15 @@ func (d *Driver) flagsRead(now time.Duration) {
 	d.openWindow(now)
 }
 
-func (d *Driver) judgeChip() {
-	g, bits, report := &d.diagnosis, d.model.Status, d.news()
+func (d *Driver) reportChip() {
+	g, bits, report := &d.diagnosis, d.model.Status, d.pendingReport()
 	report.HeatWarning = result(g.latest.status, bits.HeatWarning)
 	report.HeatShutdown = result(g.latest.status, bits.HeatShutdown)
 	report.WeakSupply = result(g.latest.status, bits.WeakSupply)
 	report.ReferenceResistor = result(g.latest.status, bits.ReferenceResistor)
 	report.PWMTested, report.PWMMissing = d.model.PWMInputs, d.model.PWMInputs&^g.latest.toggled
 
-	hot, wasHot := g.latest.status&bits.HeatShutdown != 0, g.judged.status&bits.HeatShutdown != 0
+	hot, wasHot := g.latest.status&bits.HeatShutdown != 0, g.previous.status&bits.HeatShutdown != 0
 	if d.model.DarkAtShutdown && hot == wasHot && hot != g.overheated {
 		g.overheated, d.reencode = hot, true
 	}
@@ -164,7 +164,7 @@ func result(status, bit uint16) lighting.Result {
 	return lighting.Passed
 }
 
-func (d *Driver) judgeOutputs() {
+func (d *Driver) reportOutputs() {
 	g, bits := &d.diagnosis, d.model.Status
 	testable := d.model.Used &^ d.withoutPWM()
 	if g.latest.status&(bits.WeakSupply|bits.HeatShutdown) != 0 {
@@ -178,9 +178,9 @@ func (d *Driver) judgeOutputs() {
 	}
 
 	parked := g.parked
-	g.judge(d.news(), g.latest.outputs, lit, dark, d.model.TestsDark)
+	g.classify(d.pendingReport(), g.latest.outputs, lit, dark, d.model.TestsDark)
 	if g.latest.status&bits.WeakSupply != 0 && g.latest.status&bits.HeatShutdown == 0 {
-		d.judgeSupply()
+		d.reportSupply()
 	}
 	g.suspect &= testable
 	g.parked &= testable
@@ -189,9 +189,9 @@ func (d *Driver) judgeOutputs() {
 	}
 }
 
-// judgeSupply tells which lit outputs a weak supply still feeds.
-func (d *Driver) judgeSupply() {
-	report := d.news()
+// reportSupply tells which lit outputs a weak supply still feeds.
+func (d *Driver) reportSupply() {
+	report := d.pendingReport()
 	lit := d.model.Used &^ d.withoutPWM() &^ d.registers.disturbed & d.registers.heldLit()
 	open := d.diagnosis.latest.outputs[Open]
 	report.Fed, report.Unfed = lit&^open, lit&open

@@ -10,7 +10,7 @@ const (
 	// pollPeriod paces diagnostics and audits. All chips poll on its multiples, and so share latches.
 	pollPeriod = 20 * time.Millisecond
 
-	// After a bad echo, a wrong register is put down to the wire for this long: two audit rounds.
+	// After a bad echo, a wrong register counts as noise for this long: two audit rounds.
 	noiseMemory = 2 * auditRounds * pollPeriod
 
 	// maxWriteStreak is longer than any one update. Beyond it lamps are changing
@@ -38,14 +38,14 @@ type step struct {
 
 // Driver is the state of one chip.
 type Driver struct {
-	model     Model
-	drives    []lighting.Drive
-	reencode  bool // drives, or the reasons to override them, have changed
-	registers registers
-	audit     audit
-	diagnosis diagnosis
-	life      life
-	habits    [][]habit // for each word of the start-up
+	model      Model
+	drives     []lighting.Drive
+	reencode   bool // drives, or the reasons to override them, have changed
+	registers  registers
+	audit      audit
+	diagnosis  diagnosis
+	history    history
+	lastEchoes [][]lastEcho // for each word of the start-up
 
 	phase       phase
 	job         job
@@ -66,7 +66,7 @@ func New(model Model) *Driver {
 	d.audit = newAudit(&d.registers)
 	d.inFlight = make([]step, 0, 8)
 	for _, stage := range model.StartUp {
-		d.habits = append(d.habits, make([]habit, len(stage)))
+		d.lastEchoes = append(d.lastEchoes, make([]lastEcho, len(stage)))
 	}
 	return d
 }
@@ -74,7 +74,7 @@ func New(model Model) *Driver {
 // Model returns the chip's description.
 func (d *Driver) Model() *Model { return &d.model }
 
-// Set says what an output should do, and reports whether that is news.
+// Set says what an output should do, and reports whether that is a change.
 func (d *Driver) Set(output int, drive lighting.Drive) bool {
 	changed := d.drives[output] != drive
 	d.drives[output] = drive
@@ -125,7 +125,7 @@ func (d *Driver) poll(now time.Duration) {
 func (d *Driver) Due() time.Duration {
 	switch {
 	case d.phase == pausing:
-		return d.life.retryAt
+		return d.history.retryAt
 	case d.phase < watching:
 		return lighting.Never
 	case d.phase == watching && !d.blind:
@@ -201,7 +201,7 @@ func (d *Driver) Report() (lighting.Report, bool) {
 	return report, true
 }
 
-func (d *Driver) news() *lighting.Report {
+func (d *Driver) pendingReport() *lighting.Report {
 	d.hasReport = true
 	return &d.report
 }

@@ -6,45 +6,45 @@ import "time"
 func (d *Driver) Echo(now time.Duration, echo uint16) bool {
 	s := d.inFlight[0]
 	d.inFlight = d.inFlight[:copy(d.inFlight, d.inFlight[1:])]
-	if d.isHabit(s, echo) || (echo^s.word)&^d.model.AnswerBits(s.word) == 0 {
+	if d.isRepeatedEcho(s, echo) || (echo^s.word)&^d.model.AnswerBits(s.word) == 0 {
 		d.arrived(now, s, echo)
 		return true
 	}
 
 	d.lost(s)
 	if d.phase == starting {
-		d.job.spoiled = true // even a filler may have become a word that breaks the sequence
+		d.job.corrupted = true // even a filler may have become a word that breaks the sequence
 	}
 	if !isRead(s.word) || !isRead(echo) {
 		// The chip may have acted on the damaged word, or have been reset.
-		d.registers.stray(echo)
-		d.voidWritesInFlight()
-		d.diagnosis.hurry()
+		d.registers.strayWrite(echo)
+		d.retryWritesInFlight()
+		d.diagnosis.pollSoon()
 	}
 	return false
 }
 
-// habit is how a word of the start-up has come back lately.
-type habit struct {
+// lastEcho is how a word of the start-up has come back lately.
+type lastEcho struct {
 	echo  uint16
 	times int
 }
 
-// isHabit accepts other data in a start-up word's echo if it comes three times
+// isRepeatedEcho accepts other data in a start-up word's echo if it comes three times
 // running, as noise would not. Of these words ROHM promises only the address.
-func (d *Driver) isHabit(s step, echo uint16) bool {
-	if d.phase != starting || s.kind != jobStep || d.life.stage >= len(d.habits) {
+func (d *Driver) isRepeatedEcho(s step, echo uint16) bool {
+	if d.phase != starting || s.kind != jobStep || d.history.stage >= len(d.lastEchoes) {
 		return false
 	}
-	h := &d.habits[d.life.stage][s.index]
+	h := &d.lastEchoes[d.history.stage][s.index]
 	if h.echo != echo {
-		*h = habit{echo: echo}
+		*h = lastEcho{echo: echo}
 	}
 	h.times++
 	return h.times >= 3 && echo>>8 == s.word>>8
 }
 
-// Noisy says that an echo on the chain was bad. For a while, a wrong register is no news.
+// Noisy says that an echo on the chain was bad. For a while, a wrong register is not reported.
 func (d *Driver) Noisy(now time.Duration) { d.noisyUntil = now + noiseMemory }
 
 // Assume takes every word in flight as delivered, on a chain that cannot be read.
@@ -66,14 +66,14 @@ func (d *Driver) arrived(now time.Duration, s step, answer uint16) {
 		d.registers.written(s.index, s.value)
 	case auditStep:
 		if d.audit.answered(s.index, answer) && now >= d.noisyUntil {
-			d.news().Repaired = true
+			d.pendingReport().Repaired = true
 		}
-		if d.phase == loading && (d.audit.accused & d.audit.accusedTwice).has(s.index) {
-			d.life.inDoubt = true
+		if d.phase == loading && (d.audit.mismatched & d.audit.mismatchedTwice).has(s.index) {
+			d.history.mayHaveReset = true
 		}
 	case fillerStep:
 		if d.phase == loading && s.word == d.model.ReadStatus && answer&d.model.Status.Reset != 0 {
-			d.life.inDoubt = true
+			d.history.mayHaveReset = true
 		}
 	case lockStep:
 	}
@@ -88,13 +88,13 @@ func (d *Driver) lost(s step) {
 	case auditStep:
 		d.audit.lost(s.index)
 	case lockStep:
-		d.registers.doubtLocks()
+		d.registers.invalidateLocks()
 	case fillerStep:
 	}
 }
 
-// voidWritesInFlight has them sent again: they may have met a closed lock.
-func (d *Driver) voidWritesInFlight() {
+// retryWritesInFlight has them sent again: they may have met a closed lock.
+func (d *Driver) retryWritesInFlight() {
 	for i, s := range d.inFlight {
 		if s.kind == writeStep {
 			d.lost(s)

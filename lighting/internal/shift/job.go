@@ -10,12 +10,12 @@ type job struct {
 	unanswered     uint64
 
 	// A lost word is normally sent again. In a sequence it would then be out of
-	// order, so the sequence runs to its end and is marked spoiled.
-	sequence, spoiled bool
+	// order, so the sequence runs to its end and is marked corrupted.
+	sequence, corrupted bool
 }
 
 func (j *job) begin(words ...uint16) {
-	j.count, j.unsent, j.unanswered, j.sequence, j.spoiled = 0, 0, 0, false, false
+	j.count, j.unsent, j.unanswered, j.sequence, j.corrupted = 0, 0, 0, false, false
 	j.add(words...)
 }
 
@@ -49,7 +49,7 @@ func (j *job) answered(i int, answer uint16) {
 
 func (j *job) lost(i int) {
 	if j.sequence {
-		j.spoiled = true
+		j.corrupted = true
 		j.unanswered &^= 1 << i
 		return
 	}

@@ -1,8 +1,8 @@
 // Package shift drives one chip of a daisy chain, a 16-bit word at a time. What
 // differs between chips is data, in a Model.
 //
-// A Driver hands out words and later hears their echoes, in the same order. It
-// believes that a word has arrived only when its echo has come back.
+// A Driver hands out words and later hears their echoes, in the same order. A
+// word counts as delivered only when its echo has come back.
 package shift
 
 import (

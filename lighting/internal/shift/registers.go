@@ -114,22 +114,22 @@ func (r *registers) afterReset() {
 func (r *registers) forget() {
 	r.unknown |= r.levelsOf(r.model.Used) | r.enables
 	r.blocking |= r.levelsOf(r.wantLit)
-	r.doubtLocks()
+	r.invalidateLocks()
 }
 
-func (r *registers) doubtLocks() {
+func (r *registers) invalidateLocks() {
 	r.open, r.maybeOpen = 0, r.model.AllLocks
 }
 
-// stray notes that the chip may have latched a word that was not meant.
-func (r *registers) stray(word uint16) {
+// strayWrite notes that the chip may have latched a word that was not meant.
+func (r *registers) strayWrite(word uint16) {
 	for i := range r.model.Registers {
 		register := &r.model.Registers[i]
 		if register.isWrittenBy(word) {
 			r.unknown |= 1 << i
 		}
 	}
-	r.doubtLocks()
+	r.invalidateLocks()
 }
 
 func (r *registers) stale() registerSet { return r.differing | r.unknown }
@@ -201,7 +201,7 @@ func (r *registers) written(i int, value uint16) {
 	r.setHeld(i, value)
 }
 
-// notWritten also doubts the enables: one wrong address bit turns other writes into theirs.
+// notWritten also invalidates the enables: one wrong address bit turns other writes into theirs.
 func (r *registers) notWritten(i int) {
 	r.sending &^= 1 << i
 	r.unknown |= 1<<i | r.enables

@@ -33,20 +33,20 @@ const (
 	clearing
 )
 
-// hopelessStarts failures in a row are more than noise, and are reported.
-const hopelessStarts = 20
+// maxFailedStarts failures in a row are more than noise, and are reported.
+const maxFailedStarts = 20
 
-// life is what the driver knows of the chip's past.
-type life struct {
-	met        bool // Found has been reported
-	started    bool // it has been started or adopted, perhaps blind
-	confirmed  bool // and was seen to be running
-	outOfTouch bool // words may have gone astray since
+// history is what the driver knows of the chip's past.
+type history struct {
+	foundReported bool // Found has been reported
+	started       bool // it has been started or adopted, perhaps blind
+	confirmed     bool // and was seen to be running
+	interrupted   bool // words may have been lost since
 
 	stage        int
 	failedStarts int // in a row
 	retryAt      time.Duration
-	inDoubt      bool // it may have been reset again while it was loaded
+	mayHaveReset bool // it may have been reset again while it was loaded
 	wasReset     bool // this start-up follows a reset that nobody asked for
 	shutdownFlag bool // the status before it showed a heat shutdown
 }
@@ -56,7 +56,7 @@ func (d *Driver) Interrupt() {
 	d.abandon()
 	d.inFlight = d.inFlight[:0]
 	d.phase = stopped
-	d.life.outOfTouch = true
+	d.history.interrupted = true
 	d.diagnosis.forgetOutputs()
 	d.reencode = true
 }
@@ -67,7 +67,7 @@ func (d *Driver) Resume(blind bool) {
 	switch {
 	case !blind:
 		d.probe()
-	case d.life.started && !d.diagnosis.overheated: // a hot chip is dark, and a reset gives it back its own protection
+	case d.history.started && !d.diagnosis.overheated: // a hot chip is dark, and a reset gives it back its own protection
 		d.registers.forget()
 		d.phase = watching
 	default:
@@ -75,17 +75,17 @@ func (d *Driver) Resume(blind bool) {
 	}
 }
 
-// GiveUpFinding reports the chip as dark, if nothing has been reported yet.
-func (d *Driver) GiveUpFinding() {
-	if !d.life.met {
+// AssumeDark reports the chip as dark, if nothing has been reported yet.
+func (d *Driver) AssumeDark() {
+	if !d.history.foundReported {
 		d.found(make([]lighting.Drive, len(d.drives)))
 	}
 }
 
 func (d *Driver) found(drives []lighting.Drive) {
-	if !d.life.met {
-		d.life.met = true
-		d.news().Found = drives
+	if !d.history.foundReported {
+		d.history.foundReported = true
+		d.pendingReport().Found = drives
 	}
 }
 
@@ -113,7 +113,7 @@ func (d *Driver) Advance(now time.Duration) {
 	case confirming:
 		d.startConfirmed(now)
 	case pausing:
-		if now >= d.life.retryAt {
+		if now >= d.history.retryAt {
 			d.start()
 		}
 	case loading:
@@ -124,7 +124,7 @@ func (d *Driver) Advance(now time.Duration) {
 	}
 }
 
-// probe reads the reset flag three times: believing a wrong bit would blank the lamps.
+// probe reads the reset flag three times: acting on a wrong bit would blank the lamps.
 func (d *Driver) probe() {
 	d.abandon()
 	d.phase = probing
@@ -147,12 +147,12 @@ func (d *Driver) probed() {
 	case (all^some)&bits.Reset != 0:
 		d.readStatusThrice()
 	case all&bits.Reset != 0:
-		d.life.wasReset = d.life.wasReset || d.life.confirmed
-		d.life.shutdownFlag = all&bits.HeatShutdown != 0
+		d.history.wasReset = d.history.wasReset || d.history.confirmed
+		d.history.shutdownFlag = all&bits.HeatShutdown != 0
 		d.start()
-	case !d.life.confirmed:
+	case !d.history.confirmed:
 		d.adopt()
-	case d.life.outOfTouch:
+	case d.history.interrupted:
 		d.registers.forget()
 		d.rearm()
 	default:
@@ -200,7 +200,7 @@ func (d *Driver) adopted() {
 		return
 	}
 	d.registers.blocking |= d.registers.levelsOf(d.registers.wantLit &^ lit)
-	d.registers.doubtLocks()
+	d.registers.invalidateLocks()
 	d.rearm()
 }
 
@@ -213,7 +213,7 @@ func (d *Driver) rearm() {
 }
 
 func (d *Driver) rearmed() {
-	if d.job.spoiled {
+	if d.job.corrupted {
 		d.rearm()
 		return
 	}
@@ -221,29 +221,30 @@ func (d *Driver) rearmed() {
 }
 
 func (d *Driver) start() {
-	d.GiveUpFinding()
+	d.AssumeDark()
 	d.abandon()
 	d.diagnosis.forgetOutputs()
 	d.diagnosis.overheated = d.diagnosis.overheated && !d.blind
 	d.reencode = true
-	d.life.started, d.life.confirmed, d.life.stage = false, false, 0
+	d.history.started, d.history.confirmed, d.history.stage = false, false, 0
 	d.phase = starting
 	d.job.beginSequence(d.model.StartUp[0])
 }
 
 func (d *Driver) stageSent() {
-	d.life.stage++
+	d.history.stage++
 	switch {
-	case d.job.spoiled:
-		if d.life.failedStarts++; d.life.failedStarts >= hopelessStarts {
-			d.news().Reset = true
+	case d.job.corrupted:
+		d.history.failedStarts++
+		if d.history.failedStarts >= maxFailedStarts {
+			d.pendingReport().Reset = true
 		}
 		d.start()
-	case d.life.stage < len(d.model.StartUp):
-		d.job.beginSequence(d.model.StartUp[d.life.stage])
+	case d.history.stage < len(d.model.StartUp):
+		d.job.beginSequence(d.model.StartUp[d.history.stage])
 	case d.blind:
 		d.load()
-	case d.life.stage == len(d.model.StartUp) && len(d.model.Rearm) > 0:
+	case d.history.stage == len(d.model.StartUp) && len(d.model.Rearm) > 0:
 		d.job.beginSequence(d.model.Rearm)
 	default:
 		d.phase = confirming
@@ -254,22 +255,22 @@ func (d *Driver) stageSent() {
 func (d *Driver) startConfirmed(now time.Duration) {
 	all, _ := d.statusFlags()
 	if all&d.model.Status.Reset != 0 {
-		d.news().Reset = true
-		d.phase, d.life.retryAt = pausing, now+pollPeriod
+		d.pendingReport().Reset = true
+		d.phase, d.history.retryAt = pausing, now+pollPeriod
 		return
 	}
-	if d.life.wasReset {
-		// After a supply dip the old flags mean nothing, so heat is blamed only if the die is still hot.
-		byHeat := d.life.shutdownFlag && all&d.model.Status.HeatWarning != 0
-		d.news().HeatReset, d.news().Reset = byHeat, !byHeat
-		d.life.wasReset = false
+	if d.history.wasReset {
+		// After a supply dip the old flags mean nothing, so heat is reported only if the die is still hot.
+		byHeat := d.history.shutdownFlag && all&d.model.Status.HeatWarning != 0
+		d.pendingReport().HeatReset, d.pendingReport().Reset = byHeat, !byHeat
+		d.history.wasReset = false
 	}
 	d.load()
 }
 
 // load writes the currents and reads them back, before any output is switched on.
 func (d *Driver) load() {
-	d.phase, d.life.failedStarts, d.life.inDoubt = loading, 0, false
+	d.phase, d.history.failedStarts, d.history.mayHaveReset = loading, 0, false
 	d.registers.afterReset()
 	d.reencode = true
 	d.audit.cancel()
@@ -279,7 +280,7 @@ func (d *Driver) load() {
 func (d *Driver) loaded() {
 	switch {
 	case d.registers.stale()&d.registers.levels != 0 || !d.blind && d.audit.busy():
-	case d.life.inDoubt && !d.blind:
+	case d.history.mayHaveReset && !d.blind:
 		d.phase = confirming
 		d.readStatusThrice()
 	default:
@@ -288,7 +289,7 @@ func (d *Driver) loaded() {
 }
 
 func (d *Driver) run(unverified registerSet) {
-	d.life.started, d.life.confirmed, d.life.outOfTouch = true, !d.blind, false
+	d.history.started, d.history.confirmed, d.history.interrupted = true, !d.blind, false
 	if d.blind {
 		d.phase = watching
 		return

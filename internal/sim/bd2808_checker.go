@@ -5,9 +5,9 @@ import (
 	"time"
 )
 
-// bd2808Judge reads the commands as they leave the controller. It sees no noise
-// and no chip's reset, so it cannot blame the driver for either.
-type bd2808Judge struct {
+// bd2808Checker reads the commands as they leave the controller. It sees no noise
+// and no chip's reset, so neither counts against the driver.
+type bd2808Checker struct {
 	bus *bus
 	sdo bool
 
@@ -15,8 +15,8 @@ type bd2808Judge struct {
 	address, register byte
 	hasData           bool
 
-	// stray is the offence if anything but FF comes next in this transfer.
-	stray *offence
+	// stray is reported if anything but FF comes next in this transfer.
+	stray *breachReason
 
 	// By address, as the driver's commands have left each chip.
 	modes   [bd2808Addresses]byte
@@ -24,13 +24,13 @@ type bd2808Judge struct {
 }
 
 var (
-	afterFF   = &offence{kind: BreachFF, text: "data follows an FF, which ended the command: full brightness is FE"}
-	afterLast = &offence{kind: BreachWordCount, text: "data follows register 1E or a software reset, where the chip stops listening"}
+	afterFF   = &breachReason{kind: BreachFF, text: "data follows an FF, which ended the command: full brightness is FE"}
+	afterLast = &breachReason{kind: BreachWordCount, text: "data follows register 1E or a software reset, where the chip stops listening"}
 )
 
-func (j *bd2808Judge) see(sent byte) {
+func (j *bd2808Checker) see(sent byte) {
 	if j.stray != nil && sent != endOfCommand {
-		j.object(j.stray.kind, j.stray.text)
+		j.complain(j.stray.kind, j.stray.text)
 	}
 	j.stray = nil
 	for bit := bitsPerByte - 1; bit >= 0; bit-- {
@@ -40,12 +40,12 @@ func (j *bd2808Judge) see(sent byte) {
 	}
 }
 
-func (j *bd2808Judge) endTransfer() { j.stray = nil }
+func (j *bd2808Checker) endTransfer() { j.stray = nil }
 
-func (j *bd2808Judge) forgetCommand() { j.framer, j.stray = framer{}, nil }
+func (j *bd2808Checker) forgetCommand() { j.framer, j.stray = framer{}, nil }
 
-// object blames the addressed chip, or else the bus.
-func (j *bd2808Judge) object(kind, text string) {
+// complain reports a breach for the addressed chip, or else for the bus.
+func (j *bd2808Checker) complain(kind, text string) {
 	name := j.bus.name
 	for _, c := range j.bus.chips {
 		if j.address == deviceControl|byte(c.address) {
@@ -55,7 +55,7 @@ func (j *bd2808Judge) object(kind, text string) {
 	j.bus.board.report(j.bus.start(), name, kind, text)
 }
 
-func (j *bd2808Judge) take(value byte) field {
+func (j *bd2808Checker) take(value byte) field {
 	switch j.framer.field {
 	case inAddress:
 		j.takeAddress(value)
@@ -69,43 +69,44 @@ func (j *bd2808Judge) take(value byte) field {
 	}
 }
 
-func (j *bd2808Judge) takeAddress(value byte) {
+func (j *bd2808Checker) takeAddress(value byte) {
 	j.address = value
 	if value != 0 && value&deviceControl == 0 {
-		j.object(BreachBroadcast, fmt.Sprintf("the address byte %02X reaches every chip: send 00 for all, or %02X for one", value, value|deviceControl))
+		j.complain(BreachBroadcast, fmt.Sprintf("the address byte %02X reaches every chip: send 00 for all, or %02X for one", value, value|deviceControl))
 	}
 	for _, c := range j.bus.chips {
 		if isCalled(c.address, value) && j.bus.start() < j.readyAt[c.address] {
-			j.object(BreachTooSoon, fmt.Sprintf("a command came within %v of a software reset", softResetTime))
+			j.complain(BreachTooSoon, fmt.Sprintf("a command came within %v of a software reset", softResetTime))
 		}
 	}
 }
 
-func (j *bd2808Judge) takeRegister(value byte) field {
+func (j *bd2808Checker) takeRegister(value byte) field {
 	j.register, j.hasData = value, false
 	switch {
 	case value == endOfCommand:
 		return asleep
 	case value > bd2808Enable:
-		j.object(BreachReserved, fmt.Sprintf("register %02X is not defined on a BD2808", value))
+		j.complain(BreachReserved, fmt.Sprintf("register %02X is not defined on a BD2808", value))
 		return asleep
 	case value >= bd2808Mode:
 		return inData
 	case j.address&deviceControl == 0 && j.sdo && len(j.bus.chips) > 1:
-		j.object(BreachBroadcast, "a read went to every chip, and they all answer at once")
+		j.complain(BreachBroadcast, "a read went to every chip, and they all answer at once")
 	}
 	return inAnswer
 }
 
-func (j *bd2808Judge) takeData(value byte) (next field) {
+func (j *bd2808Checker) takeData(value byte) (next field) {
 	if value == endOfCommand {
-		if j.stray = afterFF; !j.hasData {
-			j.object(BreachFF, fmt.Sprintf("FF came as the data for register %02X, and ended the command", j.register))
+		j.stray = afterFF
+		if !j.hasData {
+			j.complain(BreachFF, fmt.Sprintf("FF came as the data for register %02X, and ended the command", j.register))
 		}
 		return asleep
 	}
 	j.hasData = true
-	j.judgeValue(value)
+	j.checkValue(value)
 	if j.register == bd2808Mode {
 		j.setMode(value)
 	}
@@ -120,22 +121,22 @@ func (j *bd2808Judge) takeData(value byte) (next field) {
 	return next
 }
 
-func (j *bd2808Judge) judgeValue(value byte) {
+func (j *bd2808Checker) checkValue(value byte) {
 	switch {
 	case value&^bd2808Bits(j.register) != 0:
-		j.object(BreachReserved, fmt.Sprintf("%02X sets bits that register %02X does not have", value, j.register))
+		j.complain(BreachReserved, fmt.Sprintf("%02X sets bits that register %02X does not have", value, j.register))
 	case j.register == bd2808Mode && value&bitsMD == mdProhibited:
-		j.object(BreachReserved, fmt.Sprintf("mode %02X has MD = 11, which is prohibited", value))
+		j.complain(BreachReserved, fmt.Sprintf("mode %02X has MD = 11, which is prohibited", value))
 	case j.register >= bd2808Brightness && j.register < bd2808Enable:
 		for _, c := range j.bus.chips {
 			if isCalled(c.address, j.address) {
-				j.bus.judgeBrightness(c, int(j.register-bd2808Brightness), value)
+				j.bus.checkBrightness(c, int(j.register-bd2808Brightness), value)
 			}
 		}
 	}
 }
 
-func (j *bd2808Judge) setMode(value byte) {
+func (j *bd2808Checker) setMode(value byte) {
 	for address := range bd2808Addresses {
 		switch {
 		case !isCalled(address, j.address):
@@ -148,7 +149,7 @@ func (j *bd2808Judge) setMode(value byte) {
 }
 
 // mode returns the addressed chip's; for a broadcast, the first chip's.
-func (j *bd2808Judge) mode() byte {
+func (j *bd2808Checker) mode() byte {
 	if j.address&deviceControl == 0 {
 		return j.modes[j.bus.chips[0].address]
 	}

@@ -27,7 +27,8 @@ func TestAFloatingBreakLeavesTheLampsBeforeItWorking(t *testing.T) {
 	b.run(200 * ms)
 	for i := range 50 {
 		b.set(0, lighting.Drive{Lit: i%2 == 0, Amps: fullScale}, 0)
-		if b.run(30 * ms); b.lit(0).Has(0) != (i%2 == 0) {
+		b.run(30 * ms)
+		if b.lit(0).Has(0) != (i%2 == 0) {
 			t.Fatalf("command %d has not shown", i)
 		}
 	}
@@ -89,11 +90,13 @@ func TestTheShutdownIsNeverTurnedOffBlind(t *testing.T) {
 	cut := sim.Fault{Kind: sim.ChainBroken}
 	b.board.Inject(cut)
 	b.set(0, on, 0)
-	if b.start(); strings.Contains(b.words(0), "FD04") || b.lit(0) != 1 {
+	b.start()
+	if strings.Contains(b.words(0), "FD04") || b.lit(0) != 1 {
 		t.Errorf("blind: lit %03X after %s", b.lit(0), b.commands("bd18377"))
 	}
 	b.board.Remove(cut)
-	if b.start(); !strings.Contains(b.words(0), "F832 FD04") {
+	b.start()
+	if !strings.Contains(b.words(0), "F832 FD04") {
 		t.Error("it is not turned off once the chain answers")
 	}
 }
@@ -141,7 +144,8 @@ func TestAnOutputIsNotLitWhileAnOutdatedCurrentIsOnItsWay(t *testing.T) {
 		b.set(0, lighting.Drive{Amps: fullScale}, 0, 1, 2, 3, 4, 5, 6, 7)
 		b.run(time.Microsecond) // one transfer
 		b.set(0, lighting.Drive{Lit: true, Amps: dim.Amps}, output)
-		if b.run(20 * ms); !b.lit(0).Has(output) {
+		b.run(20 * ms)
+		if !b.lit(0).Has(output) {
 			t.Errorf("output %d is dark", output)
 		}
 	}

@@ -2,28 +2,28 @@ package shift
 
 import "github.com/lightgw/lightgw/lighting"
 
-// verdicts turns flags into causes. On a lit output an open LED, a short to
+// outputStates turns flags into causes. On a lit output an open LED, a short to
 // ground and a lack of headroom all read as "open". A chip that also tests dark
 // outputs can tell them apart, so such an output is parked: switched off until
 // two dark tests agree. Only a grounded one stays parked, since one that lacks
 // headroom still gives some light.
 //
 //	        open while lit           again          open twice while dark
-//	sound ------------------> suspect ----> parked -----------------------> broken
+//	good  ------------------> suspect ----> parked -----------------------> broken
 //	  ^                                       | passes twice                  |
 //	  |                                       v          open while lit       |
 //	  +------------ passes while lit ----- cleared ------------> starved      |
 //	  '------------ passes while lit -------------------------------'---------'
-type verdicts struct {
+type outputStates struct {
 	suspect, parked, passedOnce, failedOnce, broken, cleared, starved lighting.Set
 }
 
-func (v *verdicts) forgetOutputs() {
+func (v *outputStates) forgetOutputs() {
 	v.suspect, v.parked, v.passedOnce, v.failedOnce = 0, 0, 0, 0
 }
 
-// judge fills in the report for the outputs that were tested lit and dark.
-func (v *verdicts) judge(report *lighting.Report, flagged [flagKinds]lighting.Set, lit, dark lighting.Set, canPark bool) {
+// classify fills in the report for the outputs that were tested lit and dark.
+func (v *outputStates) classify(report *lighting.Report, flagged [flagKinds]lighting.Set, lit, dark lighting.Set, canPark bool) {
 	report.GroundShort = dark & flagged[GroundShort]
 	darkOpen := dark & flagged[Open] &^ report.GroundShort // a short to ground sets both
 	report.Short = (lit | dark) & flagged[Short] &^ flagged[Open] &^ report.GroundShort
@@ -38,7 +38,7 @@ func (v *verdicts) judge(report *lighting.Report, flagged [flagKinds]lighting.Se
 	}
 	unexplained := litOpen &^ report.Starved &^ report.Open
 	report.Lit = lit &^ unexplained
-	// The dark test never saw what starves an output, so it cannot say that it has gone.
+	// The dark test never saw why an output gets no current, so it cannot say that it has gone.
 	report.Tested = report.Lit | darkFailed | darkPassed&^v.starved
 
 	tested := lit | dark
