@@ -3,6 +3,9 @@
 //
 // It never calls periph's host.Init, which would open every GPIO chip and may map
 // /dev/mem. Except where noted, a value serves one goroutine at a time.
+//
+// The GPIO ioctls are ours. go-gpiocdev v0.10.0 never reports that a controller has gone (its event
+// loop retries for ever), and refuses a chip's symlink, such as the Raspberry Pi's gpiochip4.
 package board
 
 import (
@@ -22,23 +25,55 @@ var ErrInUse = linux.ErrInUse
 
 const reopenEvery = 250 * time.Millisecond
 
-// attempts paces the opening of a device that may come and go.
-type attempts struct {
-	err  error // why the device is not open
-	next time.Time
+// device is a bus, channel or line that may come and go. While it is missing,
+// each use returns the reason and tries to open it, at most every 250 ms.
+type device struct {
+	name, kind    string
+	open, release func() error
+
+	isOpen, closed bool
+	err            error // why it is not open
+	retryAt        time.Time
 }
 
-// retry calls open if that is due, and otherwise repeats the last error.
-func (a *attempts) retry(open func() error) error {
-	if a.err != nil && time.Now().Before(a.next) {
-		return a.err
+// Open opens the device now, if it is not open. After an error it stays usable.
+func (d *device) Open() error {
+	switch {
+	case d.isOpen:
+		return nil
+	case d.closed:
+		return fmt.Errorf("%s: %w", d.name, os.ErrClosed)
+	case runtime.GOOS != "linux":
+		return needLinux(d.kind)
 	}
-	return a.record(open())
+	return d.record(d.open())
 }
 
-func (a *attempts) record(err error) error {
-	a.err, a.next = err, time.Now().Add(reopenEvery)
+func (d *device) ready() error {
+	if d.err != nil && time.Now().Before(d.retryAt) {
+		return d.err
+	}
+	return d.Open()
+}
+
+func (d *device) record(err error) error {
+	d.isOpen, d.err, d.retryAt = err == nil, err, time.Now().Add(reopenEvery)
 	return err
+}
+
+// lost releases a device that has vanished, which the kernel may wait for before it lets it return.
+func (d *device) lost(err error) error { return d.record(errors.Join(err, d.release())) }
+
+func (d *device) String() string { return d.name }
+
+// Close releases the device, and leaves its wires as they are. Later calls fail.
+func (d *device) Close() error {
+	wasOpen := d.isOpen
+	d.isOpen, d.closed, d.err = false, true, nil
+	if !wasOpen {
+		return nil
+	}
+	return d.release()
 }
 
 func needLinux(what string) error {
@@ -57,8 +92,8 @@ func existing(pattern string) string {
 	return "found " + strings.Join(paths, ", ")
 }
 
-// openAlone opens a file that no other lightgw may have open.
-func openAlone(path string) (*os.File, error) {
+// openLocked opens a file that no other lightgw may have open.
+func openLocked(path string) (*os.File, error) {
 	file, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
 		return nil, err
@@ -69,7 +104,7 @@ func openAlone(path string) (*os.File, error) {
 	return file, nil
 }
 
-// explainDenied adds the mend to a refusal to open a device node.
+// explainDenied adds the fix to a permission error on a device node.
 func explainDenied(err error, subsystem, group string) error {
 	if !errors.Is(err, os.ErrPermission) {
 		return err

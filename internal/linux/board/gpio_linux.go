@@ -1,6 +1,7 @@
 package board
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -13,14 +14,18 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// From enum gpio_v2_line_flag in linux/gpio.h.
+// From linux/gpio.h.
 const (
-	lineInput       = 1 << 2
-	lineEdgeFalling = 1 << 5
-	linePullUp      = 1 << 8
+	lineInput        = 1 << 2
+	lineOutput       = 1 << 3
+	lineEdgeFalling  = 1 << 5
+	linePullUp       = 1 << 8
+	attrOutputValues = 2
 )
 
 const gpioChips = "/dev/gpiochip*"
+
+var lineBits = map[bool]uint64{false: 0, true: 1}
 
 var numberedLine = regexp.MustCompile(`^(gpiochip\d+):(\d{1,9})$`)
 
@@ -51,6 +56,29 @@ func watchFallingEdges(name string) (*os.File, error) {
 		return nil, fmt.Errorf("GPIO line %s: %w", name, err)
 	}
 	return file, nil
+}
+
+func claimOutput(name string, high bool) (*os.File, error) {
+	line, err := findLine(name)
+	if err != nil {
+		return nil, err
+	}
+	if line.consumer != "" {
+		return nil, fmt.Errorf("GPIO line %s is held by %q: %w: stop that program, free the line in the device tree, "+
+			"or choose another", name, line.consumer, unix.EBUSY)
+	}
+	level := unix.GPIOV2LineAttribute{Id: attrOutputValues, Flags: lineBits[high]} // a union: these are the values
+	// A controller that makes a released line an input may keep its pull-up.
+	file, err := line.request(lineOutput|linePullUp, level)
+	if err != nil {
+		return nil, fmt.Errorf("GPIO line %s cannot be an output (%w): choose another", name, err)
+	}
+	return file, nil
+}
+
+func setOutput(line *os.File, high bool) error {
+	values := unix.GPIOV2LineValues{Bits: lineBits[high], Mask: 1}
+	return ioctl(line, unix.GPIO_V2_LINE_SET_VALUES_IOCTL, unsafe.Pointer(&values))
 }
 
 // lineIsLow avoids File.Fd, which may make the file blocking.
@@ -87,9 +115,7 @@ func findLine(name string) (gpioLine, error) {
 		}
 		lines, err := linesOf(chip)
 		all = append(all, lines...)
-		if unread == nil {
-			unread = err
-		}
+		unread = cmp.Or(unread, err)
 	}
 	return lineByName(name, all, unread)
 }
@@ -169,14 +195,17 @@ func linesOf(path string) ([]gpioLine, error) {
 	return lines, nil
 }
 
-func (l gpioLine) request(flags uint64) (*os.File, error) {
+func (l gpioLine) request(flags uint64, attributes ...unix.GPIOV2LineAttribute) (*os.File, error) {
 	chip, err := os.OpenFile(l.chip, os.O_RDWR, 0)
 	if err != nil {
 		return nil, err
 	}
 	defer chip.Close()
-	request := unix.GPIOV2LineRequest{Num_lines: 1, Config: unix.GPIOV2LineConfig{Flags: flags}}
+	request := unix.GPIOV2LineRequest{Num_lines: 1, Config: unix.GPIOV2LineConfig{Flags: flags, Num_attrs: uint32(len(attributes))}}
 	request.Offsets[0] = l.offset
+	for i, attribute := range attributes {
+		request.Config.Attrs[i] = unix.GPIOV2LineConfigAttribute{Attr: attribute, Mask: 1}
+	}
 	copy(request.Consumer[:], "lightgw")
 	if err := ioctl(chip, unix.GPIO_V2_GET_LINE_IOCTL, unsafe.Pointer(&request)); err != nil {
 		return nil, err

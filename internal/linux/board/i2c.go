@@ -35,16 +35,12 @@ type i2cRequest struct {
 	count    uint32
 }
 
-// I2C is an i2c-dev bus. While its device is missing, transfers return the reason
-// and try to open it, at most every 250 ms. Unlike periph's, it keeps the system's
-// error numbers and can ignore missing acknowledges.
+// I2C is an i2c-dev bus. Unlike periph's, it keeps the system's error numbers and can ignore missing acknowledges.
 type I2C struct {
-	device    string
+	device
 	writeOnly []uint16
-	attempts  attempts
-	closed    bool
 
-	node     *os.File // nil while not open
+	node     *os.File
 	messages [2]i2cMessage
 	request  i2cRequest
 
@@ -56,29 +52,17 @@ var _ i2c.BusCloser = (*I2C)(nil)
 
 // NewI2C returns the bus at a path such as /dev/i2c-1, unopened. Transfers with
 // the write-only addresses go on without acknowledges.
-func NewI2C(device string, writeOnly ...uint16) *I2C {
-	return &I2C{device: device, writeOnly: slices.Clone(writeOnly)}
+func NewI2C(path string, writeOnly ...uint16) *I2C {
+	b := &I2C{writeOnly: slices.Clone(writeOnly)}
+	b.device = device{name: path, kind: "I2C", open: b.openNode, release: func() error { return b.node.Close() }}
+	return b
 }
 
-// Open opens the device now, if it is not open. After an error the bus stays usable.
-func (b *I2C) Open() error {
-	if b.node != nil {
-		return nil
-	}
-	return b.attempts.record(b.open())
-}
-
-func (b *I2C) open() error {
-	if b.closed {
-		return fmt.Errorf("%s: %w", b.device, os.ErrClosed)
-	}
-	if err := needLinux("I2C"); err != nil {
-		return err
-	}
-	node, err := openAlone(b.device)
+func (b *I2C) openNode() error {
+	node, err := openLocked(b.name)
 	if errors.Is(err, os.ErrNotExist) {
 		return fmt.Errorf("%s: %w (%s): enable the I2C controller in the device tree "+
-			"(Raspberry Pi: dtparam=i2c_arm=on) and run `modprobe i2c-dev`", b.device, os.ErrNotExist, existing("/dev/i2c-*"))
+			"(Raspberry Pi: dtparam=i2c_arm=on) and run `modprobe i2c-dev`", b.name, os.ErrNotExist, existing("/dev/i2c-*"))
 	}
 	if err != nil {
 		return explainDenied(err, "i2c-dev", "i2c")
@@ -91,15 +75,15 @@ func (b *I2C) open() error {
 }
 
 func (b *I2C) checkAbilities(abilities uint, err error) error {
-	const mend = "choose another, or make one from two pins with the i2c-gpio overlay"
+	const fix = "choose another, or make one from two pins with the i2c-gpio overlay"
 	switch {
 	case err != nil:
-		return fmt.Errorf("%s is not an I2C bus (%w; %s): name a /dev/i2c-N or a link to one", b.device, err, existing("/dev/i2c-*"))
+		return fmt.Errorf("%s is not an I2C bus (%w; %s): name a /dev/i2c-N or a link to one", b.name, err, existing("/dev/i2c-*"))
 	case abilities&i2cPlain == 0:
-		return fmt.Errorf("the controller of %s speaks only SMBus: %s", b.device, mend)
+		return fmt.Errorf("the controller of %s speaks only SMBus: %s", b.name, fix)
 	case len(b.writeOnly) > 0 && abilities&i2cMangling == 0:
 		return fmt.Errorf("the controller of %s cannot ignore missing acknowledges, as a write-only chip needs: "+
-			"tie I2CSEL high, %s", b.device, mend)
+			"tie I2CSEL high, %s", b.name, fix)
 	}
 	return nil
 }
@@ -108,12 +92,10 @@ func (b *I2C) checkAbilities(abilities uint, err error) error {
 // It refuses an address that a kernel driver has, and asks each time, as drivers may load late.
 func (b *I2C) Tx(address uint16, w, r []byte) error {
 	if address > maxI2CAddress || max(len(w), len(r)) > maxI2CBytes {
-		return fmt.Errorf("%s takes addresses up to %#x and messages up to %d bytes", b.device, maxI2CAddress, maxI2CBytes)
+		return fmt.Errorf("%s takes addresses up to %#x and messages up to %d bytes", b.name, maxI2CAddress, maxI2CBytes)
 	}
-	if b.node == nil {
-		if err := b.attempts.retry(b.open); err != nil {
-			return err
-		}
+	if err := b.ready(); err != nil {
+		return err
 	}
 	b.request = i2cRequest{messages: &b.messages[0]}
 	b.addMessage(address, 0, w)
@@ -138,39 +120,22 @@ func (b *I2C) addMessage(address, flags uint16, data []byte) {
 	b.request.count++
 }
 
-// checked lets go of a controller that has vanished: the kernel waits for that
-// before it lets the controller return.
+// checked releases a controller that has vanished.
 func (b *I2C) checked(err error) error {
 	if err == nil {
 		return nil
 	}
 	if unlinked(b.node) {
-		return b.attempts.record(errors.Join(fmt.Errorf("%s has gone: %w", b.device, os.ErrNotExist), b.release()))
+		return b.lost(fmt.Errorf("%s has gone: %w", b.name, os.ErrNotExist))
 	}
 	if !errors.Is(err, b.lastCause) {
-		b.lastCause, b.lastErr = err, fmt.Errorf("%s: %w", b.device, err)
+		b.lastCause, b.lastErr = err, fmt.Errorf("%s: %w", b.name, err)
 	}
 	return b.lastErr
 }
 
-// SetSpeed implements i2c.Bus. It fails, as Linux gives programs no say in the clock.
+// SetSpeed implements i2c.Bus. It fails, as Linux does not let a program set the clock.
 func (b *I2C) SetSpeed(physic.Frequency) error {
 	return fmt.Errorf("set the clock of %s with clock-frequency in the device tree "+
-		"(Raspberry Pi: dtparam=i2c_arm_baudrate): %w", b.device, errors.ErrUnsupported)
-}
-
-func (b *I2C) String() string { return b.device }
-
-// Close releases the device. Later transfers fail.
-func (b *I2C) Close() error {
-	b.closed, b.attempts = true, attempts{}
-	return b.release()
-}
-
-func (b *I2C) release() (err error) {
-	if b.node != nil {
-		err = b.node.Close()
-	}
-	b.node = nil
-	return err
+		"(Raspberry Pi: dtparam=i2c_arm_baudrate): %w", b.name, errors.ErrUnsupported)
 }

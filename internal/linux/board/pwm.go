@@ -4,41 +4,38 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"syscall"
 	"time"
 )
 
 const (
-	udevPatience = 2 * time.Second
-	udevPoll     = 20 * time.Millisecond
+	udevTimeout = 2 * time.Second
+	udevPoll    = 20 * time.Millisecond
 )
 
 // PWM is a sysfs PWM channel that drives an active-low input. It keeps the polarity
 // it finds and never disables the channel, whose pin would then have no defined level.
-// While the channel is missing, State and Set return the reason and try to open it,
-// at most every 250 ms.
 type PWM struct {
-	sysfs    pwmSysfs
-	attempts attempts
-	closed   bool
-	channel  *pwmChannel // nil while not open
+	device
+	sysfs   pwmSysfs
+	channel *pwmChannel
 }
 
 // NewPWM returns /sys/class/pwm/pwmchip<chip>/pwm<channel>, unopened.
 func NewPWM(chip, channel int) *PWM {
-	return &PWM{sysfs: pwmSysfs{class: "/sys/class/pwm", chip: chip, channel: channel, open: openAttribute}}
+	p := &PWM{sysfs: pwmSysfs{class: "/sys/class/pwm", chip: chip, channel: channel, open: openAttribute}}
+	p.device = device{name: p.sysfs.channelDir(), kind: "PWM", open: p.openChannel, release: func() error { return p.channel.close() }}
+	return p
 }
 
 // Open exports the channel or adopts it as it runs; neither changes the pin. It may
 // wait 2 s for udev to grant access. After an error the channel stays usable.
 func (p *PWM) Open() error {
-	if p.channel != nil {
-		return nil
-	}
-	err := p.open()
-	for end := time.Now().Add(udevPatience); awaitsUdev(err) && time.Now().Before(end); err = p.open() {
+	err := p.device.Open()
+	for end := time.Now().Add(udevTimeout); awaitsUdev(err) && time.Now().Before(end); err = p.device.Open() {
 		time.Sleep(udevPoll)
 	}
-	return p.attempts.record(err)
+	return err
 }
 
 // awaitsUdev reports whether the channel is exported but its files are still root's.
@@ -46,13 +43,7 @@ func awaitsUdev(err error) bool {
 	return errors.Is(err, os.ErrPermission) && !errors.Is(err, errExport)
 }
 
-func (p *PWM) open() (err error) {
-	if p.closed {
-		return fmt.Errorf("%s: %w", p.sysfs.channelDir(), os.ErrClosed)
-	}
-	if err := needLinux("PWM"); err != nil {
-		return err
-	}
+func (p *PWM) openChannel() (err error) {
 	p.channel, err = p.sysfs.openChannel()
 	return err
 }
@@ -75,7 +66,7 @@ func (p *PWM) State() (period, active time.Duration, err error) {
 // in turn, so a running channel whose period changes briefly has one old value.
 func (p *PWM) Set(period, active time.Duration) error {
 	if period <= 0 || active < 0 || active > period {
-		return fmt.Errorf("%s cannot be active for %v in every %v", p.sysfs.channelDir(), active, period)
+		return fmt.Errorf("%s cannot be active for %v in every %v", p.name, active, period)
 	}
 	if err := p.ready(); err != nil {
 		return err
@@ -83,37 +74,15 @@ func (p *PWM) Set(period, active time.Duration) error {
 	return p.checked(p.channel.apply(int64(period), int64(active)))
 }
 
-func (p *PWM) ready() error {
-	if p.channel != nil {
-		return nil
-	}
-	return p.attempts.retry(p.open)
-}
-
-// checked lets go of a channel that has vanished, and explains a refusal.
+// checked releases a channel that has vanished, and explains a refusal.
 func (p *PWM) checked(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case isGone(err):
-		return p.attempts.record(errors.Join(fmt.Errorf("the PWM channel has gone: %w", err), p.release()))
-	case isOutOfRange(err):
+	case errors.Is(err, syscall.ENODEV):
+		return p.lost(fmt.Errorf("the PWM channel has gone: %w", err))
+	case errors.Is(err, syscall.EINVAL), errors.Is(err, syscall.ERANGE):
 		return fmt.Errorf("%w: choose a frequency that this PWM controller can make", err)
 	}
 	return err
-}
-
-// Close releases the files and leaves the line running.
-func (p *PWM) Close() error {
-	p.closed, p.attempts = true, attempts{}
-	return p.release()
-}
-
-func (p *PWM) release() error {
-	c := p.channel
-	if c == nil {
-		return nil
-	}
-	p.channel = nil
-	return c.close()
 }

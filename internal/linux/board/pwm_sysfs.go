@@ -23,7 +23,7 @@ type attribute interface {
 
 func openAttribute(path string, flag int) (attribute, error) {
 	if flag == os.O_RDWR { // a setting
-		return openAlone(path)
+		return openLocked(path)
 	}
 	return os.OpenFile(path, flag, 0)
 }
@@ -75,7 +75,7 @@ func (s *pwmSysfs) export() error {
 	case errors.Is(err, syscall.EBUSY):
 		return fmt.Errorf("%s: %w: a kernel driver holds the channel (see /sys/kernel/debug/pwm); "+
 			"free it in the device tree, or choose another", s.channelDir(), syscall.EBUSY)
-	case isGone(err):
+	case errors.Is(err, syscall.ENODEV):
 		if count, err := s.readWord(filepath.Join(s.chipDir(), "npwm")); err == nil {
 			return fmt.Errorf("%s has no channel %d: choose one below %s", s.chipDir(), s.channel, count)
 		}
@@ -110,12 +110,6 @@ func (s *pwmSysfs) readWord(path string) (string, error) {
 	defer file.Close()
 	text, err := io.ReadAll(io.NewSectionReader(file, 0, 64))
 	return strings.TrimSpace(string(text)), err
-}
-
-func isGone(err error) bool { return errors.Is(err, syscall.ENODEV) }
-
-func isOutOfRange(err error) bool {
-	return errors.Is(err, syscall.EINVAL) || errors.Is(err, syscall.ERANGE)
 }
 
 // pwmChannel is an exported channel. Times are nanoseconds.

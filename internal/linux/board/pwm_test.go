@@ -165,7 +165,7 @@ func TestPWMOpenWaitsForUdev(t *testing.T) {
 		k.udevDelay = time.Hour
 		start := time.Now()
 		expectMessage(t, p.Open(), "permission denied", `SUBSYSTEM=="pwm"`, "/sys%p")
-		if waited := time.Since(start); waited != udevPatience || k.handles != 0 {
+		if waited := time.Since(start); waited != udevTimeout || k.handles != 0 {
 			t.Errorf("gave up after %v, with %d files open", waited, k.handles)
 		}
 	})

@@ -12,50 +12,36 @@ import (
 	"periph.io/x/host/v3/sysfs"
 )
 
-// SPI is a spidev bus in mode 0. While its device is missing, transfers return the
-// reason and try to open it, at most every 250 ms.
+// SPI is a spidev bus in mode 0.
 type SPI struct {
-	device   string
-	hz       int
-	attempts attempts
-	closed   bool
+	device
+	hz int
 
 	port *sysfs.SPI
-	conn spi.Conn // nil while not open
+	conn spi.Conn
 	node *os.File // the same device again, because periph's errors lose their number
 }
 
 var _ spi.Conn = (*SPI)(nil)
 
 // NewSPI returns the bus at a path such as /dev/spidev0.0, or a link to one, unopened.
-func NewSPI(device string, hz int) *SPI {
-	return &SPI{device: device, hz: hz}
+func NewSPI(path string, hz int) *SPI {
+	s := &SPI{hz: hz}
+	s.device = device{name: path, kind: "SPI", open: s.openNode, release: s.closeNode}
+	return s
 }
 
-// Open opens the device now, if it is not open. After an error the bus stays usable.
-func (s *SPI) Open() error {
-	if s.conn != nil {
-		return nil
-	}
-	return s.attempts.record(s.open())
-}
-
-func (s *SPI) open() (err error) {
-	if s.closed {
-		return fmt.Errorf("%s: %w", s.device, os.ErrClosed)
-	}
-	if err := needLinux("SPI"); err != nil {
-		return err
-	}
-	bus, chipSelect, err := spidevNumbers(s.device)
+func (s *SPI) openNode() error {
+	bus, chipSelect, err := spidevNumbers(s.name)
 	if err != nil {
 		return err
 	}
-	if s.node, err = openAlone(s.device); err != nil {
+	s.node, err = openLocked(s.name)
+	if err != nil {
 		return explainDenied(err, "spidev", "spi")
 	}
 	if err := s.connect(bus, chipSelect); err != nil {
-		return errors.Join(fmt.Errorf("set up %s: %w", s.device, err), s.release())
+		return errors.Join(fmt.Errorf("set up %s: %w", s.name, err), s.closeNode())
 	}
 	return nil
 }
@@ -104,43 +90,44 @@ func (s *SPI) Tx(w, r []byte) error {
 	return s.checked(s.conn.Tx(w, r))
 }
 
-func (s *SPI) ready() error {
-	if s.conn != nil {
-		return nil
-	}
-	return s.attempts.retry(s.open)
+// Stretch is a part of a packet, at a clock of its own. R is as long as W.
+type Stretch struct {
+	Hz   int
+	W, R []byte
 }
 
-// checked lets go of a device that has vanished. After any other failure it stays
+// TxStretches sends one packet, with one rising edge of chip select at its end.
+// So what an untested clock rate has shifted in can be shifted out again before it is latched.
+func (s *SPI) TxStretches(stretches ...Stretch) error {
+	for _, stretch := range stretches {
+		if len(stretch.W) == 0 || len(stretch.R) != len(stretch.W) {
+			return fmt.Errorf("%s: a stretch writes %d bytes and reads %d", s.name, len(stretch.W), len(stretch.R))
+		}
+	}
+	if err := s.ready(); err != nil {
+		return err
+	}
+	return s.checked(spiTransfer(s.node, stretches))
+}
+
+// checked releases a device that has vanished. After any other failure it stays
 // open, so that the next transfer need not wait.
 func (s *SPI) checked(err error) error {
 	if err == nil {
 		return nil
 	}
 	if gone := probeSPI(s.node); gone != nil {
-		return s.attempts.record(errors.Join(fmt.Errorf("%s has gone: %w", s.device, gone), s.release()))
+		return s.lost(fmt.Errorf("%s has gone: %w", s.name, gone))
 	}
-	return fmt.Errorf("%s: %w", s.device, err)
+	return fmt.Errorf("%s: %w", s.name, err)
 }
 
 // Duplex implements spi.Conn.
 func (s *SPI) Duplex() conn.Duplex { return conn.Full }
 
-func (s *SPI) String() string { return s.device }
-
-// Close releases the device. Later transfers fail.
-func (s *SPI) Close() error {
-	s.closed, s.attempts = true, attempts{}
-	return s.release()
-}
-
-func (s *SPI) release() (err error) {
-	if s.port != nil {
-		err = s.port.Close()
+func (s *SPI) closeNode() error {
+	if s.port == nil {
+		return s.node.Close()
 	}
-	if s.node != nil {
-		err = errors.Join(err, s.node.Close())
-	}
-	s.port, s.conn, s.node = nil, nil, nil
-	return err
+	return errors.Join(s.port.Close(), s.node.Close())
 }

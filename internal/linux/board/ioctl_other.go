@@ -22,3 +22,18 @@ func setWatchdogTimeout(*os.File, time.Duration) (time.Duration, error) {
 }
 
 func lineIsLow(*os.File) (bool, error) { return false, needLinux("GPIO") }
+
+func claimOutput(string, bool) (*os.File, error) { return nil, needLinux("GPIO") }
+
+func setOutput(*os.File, bool) error { return needLinux("GPIO") }
+
+// IsNACK reports whether an error of I2C.Tx means that nothing acknowledged.
+func IsNACK(error) bool { return false }
+
+func i2cAbilities(*os.File) (uint, error) { return 0, needLinux("I2C") }
+
+func i2cClaimed(*os.File, uint16) bool { return false }
+
+func i2cTransfer(*os.File, *i2cRequest) error { return needLinux("I2C") }
+
+func unlinked(*os.File) bool { return false }
