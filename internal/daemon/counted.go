@@ -6,14 +6,14 @@ import (
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/spi"
 
-	"github.com/lightgw/lightgw/internal/core/drivers"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // counter counts what happens on the wires of a bus.
 type counter struct{ transfers, errors atomic.Uint64 }
 
 // counted returns the same wires, with the counter on them.
-func (c *counter) counted(wires drivers.Wires) drivers.Wires {
+func (c *counter) counted(wires lighting.Wires) lighting.Wires {
 	if wires.I2C != nil {
 		wires.I2C = countedI2C{wires.I2C, c}
 	} else {

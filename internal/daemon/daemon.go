@@ -31,7 +31,7 @@ type Hardware struct {
 	gateway.Board
 	Alerts <-chan int // a bus whose ERR line has fallen
 	Host   ecu.Host   // from OpenHost
-	Remote *Remote    // nil: nobody looks on
+	Remote *Remote    // nil: nobody observes it
 	Close  func()
 
 	PinErrors map[int]error // by bus: why its ERR line could not be opened
@@ -50,10 +50,10 @@ var ErrUnreached = errors.New("some lamps may not be as safety.on_exit says, sin
 
 // Run drives the lamps until ctx ends, and then leaves them as safety.on_exit says.
 func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) error {
-	journal := startJournal(log)
-	defer journal.close()
+	events := startEventLog(log)
+	defer events.close()
 	return Guard(func() error {
-		l, err := newLoop(hardware, link, cmp.Or(hardware.Remote, NewRemote(cfg)), journal)
+		l, err := newLoop(hardware, link, cmp.Or(hardware.Remote, NewRemote(cfg)), events)
 		if err != nil {
 			return err
 		}
@@ -61,7 +61,7 @@ func Run(ctx context.Context, cfg *config.Config, hardware Hardware, link Link, 
 	})
 }
 
-// Park takes the chips over from a gateway that has gone, only to leave the lamps as safety.on_exit says.
+// Park takes the chips over from a gateway that has exited, only to leave the lamps as safety.on_exit says.
 // It fails if it cannot reach them all.
 func Park(cfg *config.Config, hardware Hardware, link Link, log *zap.Logger) error {
 	over, cancel := context.WithCancel(context.Background())

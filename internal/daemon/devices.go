@@ -7,7 +7,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/lighting"
 )
@@ -24,7 +23,7 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	for i, bus := range cfg.Buses {
 		wires, device := busDevice(cfg, &bus)
 		lock := locks.buses[i]
-		lock.guard(device)
+		lock.add(device)
 		wires.Enable, wires.Reset = outputPin(bus.EnablePin, lock), outputPin(bus.ResetPin, lock)
 		hardware.Buses = append(hardware.Buses, wires)
 		if err := device.Open(); err != nil {
@@ -38,7 +37,7 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 
 	for i, line := range cfg.Lines {
 		pwm := board.NewPWM(line.Chip, line.Channel)
-		locks.lines[i].guard(pwm)
+		locks.lines[i].add(pwm)
 		hardware.PWM = append(hardware.PWM, pwm)
 		if err := pwm.Open(); err != nil {
 			problems = append(problems, err)
@@ -59,8 +58,8 @@ func outputPin(name string, lock *deviceLock) lighting.Pin {
 	if name == "" {
 		return nil
 	}
-	pin := board.NewOutputPin(name) // its driver reports it if it cannot be had
-	lock.guard(pin)
+	pin := board.NewOutputPin(name) // its driver reports it if it cannot be claimed
+	lock.add(pin)
 	return pin
 }
 
@@ -79,13 +78,13 @@ type device interface {
 	io.Closer
 }
 
-func busDevice(cfg *config.Config, bus *config.Bus) (drivers.Wires, device) {
-	if bus.I2C {
+func busDevice(cfg *config.Config, bus *config.Bus) (lighting.Wires, device) {
+	if bus.Kind == lighting.I2C {
 		conn := board.NewI2C(bus.Device, cfg.WriteOnlyAddresses(bus)...)
-		return drivers.Wires{I2C: conn, IsNACK: board.IsNACK}, conn
+		return lighting.Wires{I2C: conn, IsNACK: board.IsNACK}, conn
 	}
 	conn := board.NewSPI(bus.Device, bus.ClockHz)
-	return drivers.Wires{SPI: conn}, conn
+	return lighting.Wires{SPI: conn}, conn
 }
 
 func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, log *zap.Logger) {
@@ -99,7 +98,7 @@ func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, l
 			hardware.PinErrors[i] = err
 			continue
 		}
-		hardware.locks.buses[i].guard(pin)
+		hardware.locks.buses[i].add(pin)
 		hardware.Buses[i].ErrorLow = pin.Low
 		go func() {
 			for pin.Wait() {

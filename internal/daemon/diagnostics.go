@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	seedsInStock = 16
+	seedQueueLen = 16
 	noteBurst    = 100 // of what testers do
 )
 
@@ -34,12 +34,12 @@ func OpenHost(cfg *config.Config, stateDir, version string, log *zap.Logger) Hos
 	}
 	quit := make(chan struct{})
 	notes := &linux.ThrottledLog{Burst: noteBurst}
-	host.Host = ecu.Host{Version: version, Seed: stockSeeds(quit), Note: func(text string) { notes.Write(log, zap.InfoLevel, text) }}
-	stop := func() {
+	host.Host = ecu.Host{Version: version, Seed: generateSeeds(quit), Note: func(text string) { notes.Write(log, zap.InfoLevel, text) }}
+	host.Close = func() {
 		close(quit)
 		notes.Close()
 	}
-	if host.Close = stop; stateDir == "" {
+	if stateDir == "" {
 		return host
 	}
 	memory, stored := store.Open(stateDir, log)
@@ -48,6 +48,7 @@ func OpenHost(cfg *config.Config, stateDir, version string, log *zap.Logger) Hos
 		log.Warn("a stored DTC is not in this configuration; it is kept until a tester clears it",
 			zap.String("dtc", fmt.Sprintf("%06X", e.Number)), zap.Stringer("status", e.Status))
 	}
+	stop := host.Close
 	host.Close = func() {
 		stop()
 		memory.Close()
@@ -55,15 +56,15 @@ func OpenHost(cfg *config.Config, stateDir, version string, log *zap.Logger) Hos
 	return host
 }
 
-// stockSeeds draws them away from the control loop: soon after boot, the kernel may make a reader wait for entropy.
-func stockSeeds(quit <-chan struct{}) func() ([uds.SeedLen]byte, bool) {
-	stock := make(chan [uds.SeedLen]byte, seedsInStock)
+// generateSeeds runs outside the control loop: soon after boot, the kernel may make a reader wait for entropy.
+func generateSeeds(quit <-chan struct{}) func() ([uds.SeedLen]byte, bool) {
+	seeds := make(chan [uds.SeedLen]byte, seedQueueLen)
 	go func() {
 		for {
 			var seed [uds.SeedLen]byte
 			_, _ = rand.Read(seed[:]) // never fails
 			select {
-			case stock <- seed:
+			case seeds <- seed:
 			case <-quit:
 				return
 			}
@@ -71,7 +72,7 @@ func stockSeeds(quit <-chan struct{}) func() ([uds.SeedLen]byte, bool) {
 	}()
 	return func() (seed [uds.SeedLen]byte, ok bool) {
 		select {
-		case seed = <-stock:
+		case seed = <-seeds:
 			return seed, true
 		default:
 			return seed, false

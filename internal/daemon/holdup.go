@@ -6,7 +6,7 @@ import (
 )
 
 // The process can be held up at any point: stopped, swapped out or starved. Frames then
-// wait in a socket while the clock runs on, and no timeout may be judged before they count.
+// wait in a socket while the clock runs on, and no timeout may be checked before they count.
 const (
 	// The loop reads the clock this often, so that a longer gap shows a hold-up.
 	longestSleep = 20 * time.Millisecond
@@ -72,7 +72,7 @@ func (l *loop) setTimer(until time.Duration) {
 	l.timer.Reset(sleep)
 }
 
-// catchUp returns a time for the next step. If that step could judge a timeout,
+// catchUp returns a time for the next step. If that step could check a timeout,
 // the gateway has been told all that happened before that time.
 func (l *loop) catchUp() (time.Duration, error) {
 	now := l.now()

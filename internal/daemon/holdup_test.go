@@ -176,7 +176,7 @@ func onStoppable(t *testing.T, timeout time.Duration, test func(*stoppable)) {
 }
 
 func (s *stoppable) counts() gateway.FrameCounts {
-	snapshot, err := s.remote.Look(s.Context())
+	snapshot, err := s.remote.Snapshot(s.Context())
 	if err != nil {
 		s.Fatal(err)
 	}

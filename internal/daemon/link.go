@@ -70,7 +70,7 @@ func (v *VirtualLink) Send(frame *can.Frame) {
 	v.Bus.Send(frame)
 }
 
-// Close ends the bus, and hangs up on its clients.
+// Close ends the bus, and disconnects its clients.
 func (v *VirtualLink) Close() error {
 	err := v.Bus.Close()
 	for _, server := range v.servers {

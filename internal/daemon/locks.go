@@ -17,7 +17,7 @@ type deviceLock struct {
 	devices []io.Closer
 }
 
-func (l *deviceLock) guard(device io.Closer) { l.devices = append(l.devices, device) }
+func (l *deviceLock) add(device io.Closer) { l.devices = append(l.devices, device) }
 
 func (l *deviceLock) take()    { l.held <- struct{}{} }
 func (l *deviceLock) release() { <-l.held }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"io"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -12,15 +11,12 @@ import (
 	"go.uber.org/zap/zapcore"
 )
 
-const (
-	logDepth    = 1024
-	logPatience = time.Second // for the last lines, when the output is stuck
-)
+const logCloseTimeout = time.Second // for the last lines, when the output is stuck
 
 // Logger never waits for its output: when that falls behind, lines are dropped and counted.
 type Logger struct {
 	*zap.Logger
-	queue *logQueue
+	queue logQueue
 }
 
 // LogFormat says how lines are written.
@@ -71,8 +67,11 @@ func (p prioritized) EncodeEntry(entry zapcore.Entry, fields []zapcore.Field) (*
 // NewLogger returns a logger that writes to w.
 func NewLogger(w io.Writer, level zapcore.Level, format LogFormat) Logger {
 	encoder := format.encoder()
-	queue := &logQueue{lines: make(chan []byte, logDepth), closing: make(chan struct{}), drained: make(chan struct{})}
-	go queue.drain(w, zap.New(zapcore.NewCore(encoder.Clone(), zapcore.AddSync(w), level)))
+	direct := zap.New(zapcore.NewCore(encoder.Clone(), zapcore.AddSync(w), level))
+	queue := logQueue{startQueue(
+		func(line []byte) { _, _ = w.Write(line) }, // there is nowhere to report a broken log
+		func(n uint64) { direct.Warn("the log's reader fell behind", zap.Uint64("dropped", n)) },
+	)}
 	return Logger{zap.New(zapcore.NewCore(encoder, zapcore.AddSync(queue), level)), queue}
 }
 
@@ -81,38 +80,13 @@ func (l Logger) Close() {
 	close(l.queue.closing)
 	select {
 	case <-l.queue.drained:
-	case <-time.After(logPatience):
+	case <-time.After(logCloseTimeout):
 	}
 }
 
-type logQueue struct {
-	lines            chan []byte
-	dropped          atomic.Uint64
-	closing, drained chan struct{}
-}
+type logQueue struct{ *queue[[]byte] }
 
-func (q *logQueue) Write(text []byte) (int, error) {
-	select {
-	case q.lines <- bytes.Clone(text):
-	default:
-		q.dropped.Add(1)
-	}
-	return len(text), nil
-}
-
-func (q *logQueue) drain(w io.Writer, direct *zap.Logger) {
-	defer close(q.drained)
-	for {
-		select {
-		case line := <-q.lines:
-			_, _ = w.Write(line) // there is nowhere to report a broken log
-			if n := q.dropped.Swap(0); n > 0 {
-				direct.Warn("the log's reader fell behind", zap.Uint64("dropped", n))
-			}
-		case <-q.closing:
-			if len(q.lines) == 0 {
-				return
-			}
-		}
-	}
+func (q logQueue) Write(line []byte) (int, error) {
+	q.add(bytes.Clone(line))
+	return len(line), nil
 }

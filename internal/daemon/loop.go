@@ -50,7 +50,7 @@ type reload struct {
 	result chan<- error
 }
 
-func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l *loop, err error) {
+func newLoop(hardware Hardware, link Link, remote *Remote, events *eventLog) (l *loop, err error) {
 	l = &loop{link: link, alerts: hardware.Alerts, clock: clock{began: time.Now()}, remote: remote, counters: make([]counter, len(hardware.Buses))}
 	var board gateway.Board
 	for bus, wires := range hardware.Buses {
@@ -62,7 +62,7 @@ func newLoop(hardware Hardware, link Link, remote *Remote, journal *journal) (l 
 		board.PWM = append(board.PWM, lockedPWM{pwm, hardware.locks.lines[line]})
 	}
 	l.finished = make(chan result, len(l.workers))
-	emit := func(e gateway.Event) { journal.add(remote.Config(), &e) }
+	emit := func(e gateway.Event) { events.add(remote.Config(), &e) }
 	l.gateway, err = gateway.New(remote.Config(), board, gateway.Ports{
 		Start: l.start, StartLine: l.startLine, Send: link.Send, Emit: emit, Host: hardware.Host,
 	})
@@ -186,7 +186,7 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 	case <-l.timer.C:
 	case <-done:
 	}
-	// What is already here must count before a timeout is judged.
+	// What is already here must count before a timeout is checked.
 	for range len(l.link.Frames()) {
 		frame := <-l.link.Frames()
 		l.gateway.Receive(l.now(), &frame)
@@ -201,10 +201,10 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 
 func (l *loop) finish(r result) error {
 	r.worker.busy = false
-	if r.crash == nil {
+	if r.panicked == nil {
 		r.worker.finish(l.gateway, l.now())
 	}
-	return r.crash
+	return r.panicked
 }
 
 func (l *loop) tryReload(now time.Duration) {

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 	"time"
@@ -9,8 +10,10 @@ import (
 	"github.com/lightgw/lightgw/internal/core/gateway"
 )
 
-// LookGap is the least time between two copies of the state, however many ask for one.
-const LookGap = 20 * time.Millisecond
+// SnapshotInterval is the least time between two copies of the state, however many ask for one.
+const SnapshotInterval = 20 * time.Millisecond
+
+const snapshotTimeout = time.Second
 
 // Snapshot is the gateway at one moment. It shares nothing with it that can change.
 type Snapshot struct {
@@ -35,14 +38,14 @@ type Remote struct {
 	ready  chan struct{}
 	config atomic.Pointer[config.Config]
 
-	looking  chan struct{} // a lock for these:
-	latest   Snapshot
-	lookedAt time.Time
+	lock    chan struct{} // guards the next two
+	latest  Snapshot
+	takenAt time.Time
 }
 
 // NewRemote returns a remote for one call of Run, with the same configuration.
 func NewRemote(cfg *config.Config) *Remote {
-	r := &Remote{calls: make(chan func(*loop)), pings: make(chan struct{}), ready: make(chan struct{}), looking: make(chan struct{}, 1)}
+	r := &Remote{calls: make(chan func(*loop)), pings: make(chan struct{}), ready: make(chan struct{}), lock: make(chan struct{}, 1)}
 	r.config.Store(cfg)
 	return r
 }
@@ -50,65 +53,52 @@ func NewRemote(cfg *config.Config) *Remote {
 // Ready is closed once the chips have been set for the first time, or it is clear that some cannot be.
 func (r *Remote) Ready() <-chan struct{} { return r.ready }
 
-// Config returns the configuration in force.
+// Config returns the active configuration.
 func (r *Remote) Config() *config.Config { return r.config.Load() }
 
-// Ping returns once the control loop goes round and some bus does not hang.
-func (r *Remote) Ping(ctx context.Context) error {
-	select {
-	case r.pings <- struct{}{}:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
+// Ping returns once the control loop is running and at least one bus does not hang.
+func (r *Remote) Ping(ctx context.Context) error { return send(ctx, r.pings, struct{}{}) }
 
-// Look returns the gateway's state, for reading only.
-func (r *Remote) Look(ctx context.Context) (_ Snapshot, err error) {
-	select {
-	case r.looking <- struct{}{}:
-		defer func() { <-r.looking }()
-	case <-ctx.Done():
-		return Snapshot{}, ctx.Err()
+// Snapshot returns the gateway's state, for reading only. It waits for at most a second.
+func (r *Remote) Snapshot(ctx context.Context) (_ Snapshot, err error) {
+	ctx, cancel := context.WithTimeout(ctx, snapshotTimeout)
+	defer cancel()
+	if err := send(ctx, r.lock, struct{}{}); err != nil {
+		return Snapshot{}, err
 	}
-	if time.Since(r.lookedAt) >= LookGap {
-		if r.latest, err = r.look(ctx); err == nil {
-			r.lookedAt = time.Now()
+	defer func() { <-r.lock }()
+	if time.Since(r.takenAt) >= SnapshotInterval {
+		r.latest, err = call(ctx, r, func(l *loop, reply chan<- Snapshot) { reply <- l.snapshot() })
+		if err == nil {
+			r.takenAt = time.Now()
 		}
 	}
 	return r.latest, err
 }
 
-func (r *Remote) look(ctx context.Context) (Snapshot, error) {
-	reply := make(chan Snapshot, 1)
-	if err := r.call(ctx, func(l *loop) { reply <- l.snapshot() }); err != nil {
-		return Snapshot{}, err
-	}
-	select {
-	case snapshot := <-reply:
-		return snapshot, nil
-	case <-ctx.Done():
-		return Snapshot{}, ctx.Err()
-	}
-}
-
-// Reload puts another configuration in force, or says why the old one stays.
+// Reload applies another configuration, or says why the old one stays.
 func (r *Remote) Reload(ctx context.Context, cfg *config.Config) error {
-	result := make(chan error, 1)
-	if err := r.call(ctx, func(l *loop) { l.reload = &reload{cfg, l.clock.ran() + reloadTimeout, result} }); err != nil {
-		return err
+	refusal, err := call(ctx, r, func(l *loop, reply chan<- error) { l.reload = &reload{cfg, l.clock.ran() + reloadTimeout, reply} })
+	return cmp.Or(err, refusal)
+}
+
+// call runs f in the control loop, and waits for its reply.
+func call[T any](ctx context.Context, r *Remote, f func(*loop, chan<- T)) (result T, err error) {
+	reply := make(chan T, 1)
+	if err := send(ctx, r.calls, func(l *loop) { f(l, reply) }); err != nil {
+		return result, err
 	}
 	select {
-	case err := <-result:
-		return err
+	case result = <-reply:
+		return result, nil
 	case <-ctx.Done():
-		return ctx.Err()
+		return result, ctx.Err()
 	}
 }
 
-func (r *Remote) call(ctx context.Context, f func(*loop)) error {
+func send[T struct{} | func(*loop)](ctx context.Context, to chan<- T, value T) error {
 	select {
-	case r.calls <- f:
+	case to <- value:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()

@@ -9,7 +9,6 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/lighting"
@@ -17,10 +16,10 @@ import (
 
 const hangPoll = 5 * time.Millisecond
 
-// timer does something on a simulated bus, and takes as long as the wires would.
-type timer func(func() error) error
+// timedCall does something on a simulated bus, and takes as long as the wires would.
+type timedCall func(func() error) error
 
-func (s *Simulation) timeBus(bus int, wires *drivers.Wires) {
+func (s *Simulation) timeBus(bus int, wires *lighting.Wires) {
 	timed := func(transfer func() error) (err error) {
 		if err := s.awaitBus(bus); err != nil {
 			return err
@@ -71,7 +70,7 @@ func (s *Simulation) hung(bus int) bool {
 
 type timedSPI struct {
 	spi.Conn
-	timed timer
+	timed timedCall
 	board *sim.Board
 	bus   int
 }
@@ -101,7 +100,7 @@ func (t timedSPI) TxStretches(stretches ...board.Stretch) error {
 
 type timedI2C struct {
 	i2c.Bus
-	timed timer
+	timed timedCall
 }
 
 func (t timedI2C) Tx(address uint16, w, r []byte) error {
@@ -110,7 +109,7 @@ func (t timedI2C) Tx(address uint16, w, r []byte) error {
 
 type timedPin struct {
 	pin   lighting.Pin
-	timed timer
+	timed timedCall
 }
 
 func (t timedPin) Out(level gpio.Level) error {

@@ -8,7 +8,7 @@ import (
 
 // worker carries out the I/O of one bus or one PWM line, so that none waits for another.
 type worker struct {
-	start chan *gateway.Gateway // the one that asks, which a reload may replace meanwhile
+	start chan *gateway.Gateway // the one that starts the transfer, which a reload may replace meanwhile
 	lock  *deviceLock
 	do    func(*gateway.Gateway)
 
@@ -20,8 +20,8 @@ type worker struct {
 }
 
 type result struct {
-	worker *worker
-	crash  error
+	worker   *worker
+	panicked error
 }
 
 func busWorker(bus int, lock *deviceLock) *worker {
@@ -42,20 +42,20 @@ func lineWorker(line int, lock *deviceLock) *worker {
 	}
 }
 
-func (w *worker) begin(asker *gateway.Gateway, now time.Duration) {
+func (w *worker) begin(caller *gateway.Gateway, now time.Duration) {
 	w.busy, w.began = true, now
-	w.start <- asker
+	w.start <- caller
 }
 
 func (w *worker) work(finished chan<- result) {
-	var asker *gateway.Gateway
+	var caller *gateway.Gateway
 	do := func() error {
 		w.lock.take()
 		defer w.lock.release()
-		w.do(asker)
+		w.do(caller)
 		return nil
 	}
-	for asker = range w.start {
+	for caller = range w.start {
 		finished <- result{w, Guard(do)}
 	}
 }

@@ -147,7 +147,7 @@ func (c *compiler) call(n *node) term {
 	case name == "valid":
 		return c.fail(n, "valid takes one value; write valid(a) && valid(b)")
 	case name != "min" && name != "max":
-		return c.fail(n, "unknown function %s; %s", suggest.Quote(name), suggest.Mend(name, []string{"min", "max", "abs", "valid"}, ""))
+		return c.fail(n, "unknown function %s; %s", suggest.Quote(name), suggest.Hint(name, []string{"min", "max", "abs", "valid"}, ""))
 	case count < 2:
 		return c.fail(n, "%s takes two or more values; write %[1]s(x, y)", name)
 	}

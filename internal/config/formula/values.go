@@ -54,7 +54,7 @@ func unknownName(s *dbc.Signal, name string) error {
 	for i, v := range s.Values {
 		known[i] = strings.TrimSpace(v.Name)
 	}
-	return fmt.Errorf("%s has no value named %s; %s", s.Name, suggest.Quote(name), suggest.Mend(name, known, "see its VAL_ line in the DBC"))
+	return fmt.Errorf("%s has no value named %s; %s", s.Name, suggest.Quote(name), suggest.Hint(name, known, "see its VAL_ line in the DBC"))
 }
 
 // Snap makes 0.3 the 0.30000000000000004 that three steps of 0.1 decode to.

@@ -12,7 +12,7 @@ import (
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
-// controls plays the rest of the vehicle, and breaks the simulated board.
+// controls simulates the rest of the vehicle, and injects faults into the simulated board.
 type controls struct {
 	node  *virtualbus.Node
 	quiet bool
@@ -69,7 +69,7 @@ func (c *controls) close() { close(c.quit) }
 func (c *controls) describe() panel {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	p := panel{Messages: []messageControl{}, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.standing...)}
+	p := panel{Messages: []messageControl{}, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.active...)}
 	for _, m := range c.messages {
 		p.Messages = append(p.Messages, m.describe())
 	}
@@ -100,5 +100,5 @@ func find[T *message | sender.Value](all []T, what, name string, nameOf func(T) 
 	if i := slices.Index(names, name); i >= 0 {
 		return i, nil
 	}
-	return 0, fmt.Errorf("there is no control for the %s %s; %s", what, suggest.Quote(name), suggest.Mend(name, names, "/api/controls lists them"))
+	return 0, fmt.Errorf("there is no control for the %s %s; %s", what, suggest.Quote(name), suggest.Hint(name, names, "/api/controls lists them"))
 }

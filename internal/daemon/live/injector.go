@@ -36,7 +36,7 @@ type injector struct {
 	simulation *daemon.Simulation
 	spec       sim.Spec
 	offered    []faultControl
-	standing   []injection // at most one of a kind in a place
+	active     []injection // at most one of a kind in a place
 }
 
 func (in *injector) offer(cfg *config.Config) {
@@ -88,14 +88,14 @@ func (in *injector) change(request injectRequest) error {
 	if _, _, takesValue := f.Kind.ValueRange(); takesValue {
 		made.Value = &f.Value
 	}
-	in.standing = slices.DeleteFunc(in.standing, func(old injection) bool { return old.Fault == made.Fault && old.Target == made.Target })
+	in.active = slices.DeleteFunc(in.active, func(old injection) bool { return old.Fault == made.Fault && old.Target == made.Target })
 	if request.Remove {
 		in.simulation.Do(func(board *sim.Board) { board.Remove(f) })
 		return nil
 	}
 	in.simulation.Do(func(board *sim.Board) { board.Inject(f) })
 	if !f.Kind.OneShot() {
-		in.standing = append(in.standing, made)
+		in.active = append(in.active, made)
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ const (
 	maxConnections = 64
 	maxHeaderBytes = 16 << 10
 	maxBodyBytes   = 16 << 10
-	clientPatience = 5 * time.Second // to send a request, to take an answer, and between requests
+	clientTimeout  = 5 * time.Second // to send a request, to take an answer, and between requests
 )
 
 // Subject is what the view shows.
@@ -76,7 +76,7 @@ func serve(listener net.Listener, host string, subject Subject, log *zap.Logger)
 	}
 	s.http = &http.Server{
 		Handler:     mux,
-		ReadTimeout: clientPatience, WriteTimeout: clientPatience, IdleTimeout: clientPatience,
+		ReadTimeout: clientTimeout, WriteTimeout: clientTimeout, IdleTimeout: clientTimeout,
 		MaxHeaderBytes: maxHeaderBytes, ConnState: limitConnections(), ErrorLog: zap.NewStdLog(log),
 	}
 	go func() {
@@ -88,7 +88,7 @@ func serve(listener net.Listener, host string, subject Subject, log *zap.Logger)
 	return s
 }
 
-// limitConnections hangs up on those that are too many.
+// limitConnections closes connections beyond the limit.
 func limitConnections() func(net.Conn, http.ConnState) {
 	var open atomic.Int32
 	return func(conn net.Conn, state http.ConnState) {
@@ -119,7 +119,7 @@ func (s *Server) Reload(cfg *config.Config) {
 	}
 }
 
-// Close hangs up on every browser, and stops sending.
+// Close disconnects every browser, and stops sending.
 func (s *Server) Close() {
 	_ = s.http.Close() // a listener has nothing to flush
 	<-s.done

@@ -231,7 +231,7 @@ func TestSlowBrowsersHoldUpNothingAndAreDropped(t *testing.T) {
 		b.post("/api/send", brake)
 		b.wantStop(100, "rule")
 
-		time.Sleep(3 * clientPatience)
+		time.Sleep(3 * clientTimeout)
 		for i, conn := range slow {
 			if n, err := conn.Read(make([]byte, 1)); n > 0 || err == nil {
 				b.Fatalf("connection %d is still served", i)
@@ -242,7 +242,7 @@ func TestSlowBrowsersHoldUpNothingAndAreDropped(t *testing.T) {
 	})
 }
 
-func TestManyRequestsShareOneLook(t *testing.T) {
+func TestManyRequestsShareOneSnapshot(t *testing.T) {
 	onBench(t, nil, func(b *bench) {
 		looks := map[float64]bool{}
 		for range 100 {
@@ -312,7 +312,7 @@ func TestTheControlsOutliveAReload(t *testing.T) {
 		b.server.Reload(cfg)
 		time.Sleep(time.Second)
 
-		snapshot, err := b.subject.Remote.Look(b.Context())
+		snapshot, err := b.subject.Remote.Snapshot(b.Context())
 		b.must(err)
 		if frames := snapshot.Messages[0].Frames; snapshot.Lamps[0].Level != 1 || frames.BadCounter > 0 || snapshot.Reloads != 1 {
 			b.Errorf("got %+v", snapshot)

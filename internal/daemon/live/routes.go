@@ -23,13 +23,13 @@ func routes(v *viewer, c *controls) http.Handler {
 	mux.Handle("GET /live.js", asset("live.js", "text/javascript"))
 	mux.Handle("GET /icon.svg", asset("icon.svg", "image/svg+xml"))
 	mux.HandleFunc("GET /api/state", func(w http.ResponseWriter, r *http.Request) {
-		if s, err := v.look(r.Context()); err != nil {
+		if s, err := v.state(r.Context()); err != nil {
 			http.Error(w, "the gateway does not answer; it may be starting or stopping", http.StatusServiceUnavailable)
 		} else {
 			writeJSON(w, s)
 		}
 	})
-	mux.Handle("GET /api/controls", c.route(func(http.ResponseWriter, *http.Request) bool { return true }))
+	mux.Handle("GET /api/controls", c.route(func(http.ResponseWriter, *http.Request) (int, error) { return http.StatusOK, nil }))
 	mux.Handle("POST /api/send", c.route(command(c.send)))
 	mux.Handle("POST /api/inject", c.route(command(c.inject)))
 	return mux
@@ -43,27 +43,29 @@ func asset(name, mediaType string) http.HandlerFunc {
 	}
 }
 
-// route answers with the controls as act leaves them, unless act has refused. Without controls it refuses.
-func (c *controls) route(act func(http.ResponseWriter, *http.Request) bool) http.HandlerFunc {
+// action returns the status to go with its error.
+type action func(http.ResponseWriter, *http.Request) (status int, err error)
+
+// route answers with the controls as the action leaves them, or with its error.
+func (c *controls) route(act action) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if c == nil {
 			http.Error(w, errReadOnly.Error(), http.StatusForbidden)
-		} else if act(w, r) {
+		} else if status, err := act(w, r); err != nil {
+			http.Error(w, err.Error(), status)
+		} else {
 			writeJSON(w, c.describe())
 		}
 	}
 }
 
-func command[Request sendRequest | injectRequest](do func(Request) error) func(http.ResponseWriter, *http.Request) bool {
-	return func(w http.ResponseWriter, r *http.Request) bool {
+func command[Request sendRequest | injectRequest](do func(Request) error) action {
+	return func(w http.ResponseWriter, r *http.Request) (int, error) {
 		request, status, err := readJSON[Request](w, r)
-		if err == nil {
-			status, err = http.StatusBadRequest, do(request)
-		}
 		if err != nil {
-			http.Error(w, err.Error(), status)
+			return status, err
 		}
-		return err == nil
+		return http.StatusBadRequest, do(request)
 	}
 }
 

@@ -22,8 +22,6 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-const lookPatience = time.Second
-
 // The JSON names in this file are promised in docs/guide/live.md.
 type state struct {
 	T         float64        `json:"t"`
@@ -93,7 +91,7 @@ type faultState struct {
 	Since  float64 `json:"since"`
 }
 
-// viewer stands between any number of browsers and the gateway.
+// viewer shares one description of the gateway among all browsers.
 type viewer struct {
 	Subject
 	controlled bool
@@ -103,16 +101,14 @@ type viewer struct {
 	lastAt time.Duration
 }
 
-func (v *viewer) look(ctx context.Context) (*state, error) {
-	ctx, cancel := context.WithTimeout(ctx, lookPatience)
-	defer cancel()
-	v.mutex.Lock()
-	defer v.mutex.Unlock()
-	snapshot, err := v.Remote.Look(ctx)
+func (v *viewer) state(ctx context.Context) (*state, error) {
+	snapshot, err := v.Remote.Snapshot(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if v.last == nil || snapshot.At != v.lastAt {
+	v.mutex.Lock()
+	defer v.mutex.Unlock()
+	if v.last == nil || snapshot.At > v.lastAt {
 		v.last, v.lastAt = v.describe(&snapshot), snapshot.At
 	}
 	return v.last, nil

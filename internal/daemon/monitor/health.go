@@ -9,21 +9,21 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-type verdict string
+type level string
 
 const (
-	ok       verdict = "ok"
-	degraded verdict = "degraded" // the gateway does its job, and something needs attention
-	failing  verdict = "failing"  // lamps cannot follow the bus
+	ok       level = "ok"
+	degraded level = "degraded" // the gateway does its job, and something needs attention
+	failing  level = "failing"  // lamps cannot follow the bus
 )
 
 // The JSON names are promised in docs/guide/monitoring.md.
 type health struct {
-	Status   verdict  `json:"status"`
+	Status   level    `json:"status"`
 	Problems []string `json:"problems"`
 }
 
-func (h *health) add(v verdict, problem string) {
+func (h *health) add(v level, problem string) {
 	if h.Problems = append(h.Problems, problem); h.Status != failing {
 		h.Status = v
 	}
@@ -31,10 +31,10 @@ func (h *health) add(v verdict, problem string) {
 
 func (s Subject) serveHealth(w http.ResponseWriter, r *http.Request) {
 	h := health{Status: ok, Problems: []string{}}
-	if snapshot, err := s.look(r.Context()); err != nil {
+	if snapshot, err := s.Remote.Snapshot(r.Context()); err != nil {
 		h.add(failing, "the control loop does not answer")
 	} else {
-		h.judge(&snapshot)
+		h.check(&snapshot)
 	}
 	if s.Refused().Latest {
 		h.add(degraded, "the last reload was refused")
@@ -52,7 +52,7 @@ func (s Subject) serveHealth(w http.ResponseWriter, r *http.Request) {
 	_ = json.NewEncoder(w).Encode(h) // fails only if the client has gone
 }
 
-func (h *health) judge(s *daemon.Snapshot) {
+func (h *health) check(s *daemon.Snapshot) {
 	switch s.Mode {
 	case status.LimpHome:
 		h.add(degraded, "limp_home")
@@ -75,7 +75,7 @@ func (h *health) judge(s *daemon.Snapshot) {
 	}
 }
 
-func severity(kind safety.FaultKind) verdict {
+func severity(kind safety.FaultKind) level {
 	switch kind {
 	case safety.CANDown, safety.BusOff, safety.BusError, safety.ChainBroken, safety.ChainMismatch, safety.NoAnswer, safety.PWMError:
 		return failing

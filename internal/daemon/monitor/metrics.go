@@ -61,7 +61,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	if c.Link != nil {
 		to.link(c.Link())
 	}
-	s, err := c.look(context.Background())
+	s, err := c.Remote.Snapshot(context.Background())
 	if to.flag(loopUp, err == nil); err != nil {
 		return
 	}
@@ -116,13 +116,13 @@ func (to sink) board(s *daemon.Snapshot) {
 
 func (to sink) faults(s *daemon.Snapshot) {
 	to.gauge(activeFaults, float64(len(s.Faults)))
-	standing := map[fault.Fault]bool{}
+	active := map[fault.Fault]bool{}
 	for _, e := range s.Faults {
-		standing[e.Fault] = true
+		active[e.Fault] = true
 	}
 	for f, count := range s.Confirmed {
 		to.count(faults, count, f.Kind.String(), f.Target(s.Config))
-		to.flag(faultActive, standing[f], f.Kind.String(), f.Target(s.Config))
+		to.flag(faultActive, active[f], f.Kind.String(), f.Target(s.Config))
 	}
 }
 

@@ -2,9 +2,7 @@
 package monitor
 
 import (
-	"context"
 	"net/http"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -13,8 +11,6 @@ import (
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
 )
-
-const lookPatience = time.Second
 
 // Subject is what is monitored.
 type Subject struct {
@@ -27,10 +23,10 @@ type Subject struct {
 	Uncopied func() bool // nor the copy of the configuration; nil without a state folder
 }
 
-// Refusals tells of the reloads that were refused.
+// Refusals counts the reloads that were refused.
 type Refusals struct {
 	Count  uint64
-	Latest bool // the files on the disk are not those in force
+	Latest bool // the files on the disk are not the active ones
 }
 
 // Routes returns the handlers, by their patterns.
@@ -41,10 +37,4 @@ func Routes(subject Subject) map[string]http.Handler {
 		"GET /metrics": promhttp.HandlerFor(registry, promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError, MaxRequestsInFlight: 4}),
 		"GET /healthz": http.HandlerFunc(subject.serveHealth),
 	}
-}
-
-func (s Subject) look(ctx context.Context) (daemon.Snapshot, error) {
-	ctx, cancel := context.WithTimeout(ctx, lookPatience)
-	defer cancel()
-	return s.Remote.Look(ctx)
 }

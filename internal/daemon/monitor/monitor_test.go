@@ -86,7 +86,7 @@ func onBench(t *testing.T, test func(*bench)) {
 }
 
 func (b *bench) get(path string) *httptest.ResponseRecorder {
-	time.Sleep(daemon.LookGap)
+	time.Sleep(daemon.SnapshotInterval)
 	w := httptest.NewRecorder()
 	b.routes["GET "+path].ServeHTTP(w, httptest.NewRequest(http.MethodGet, path, nil))
 	return w
@@ -108,7 +108,7 @@ func (b *bench) disturb(f sim.Fault, span time.Duration) {
 	time.Sleep(span)
 }
 
-func (b *bench) mend(f sim.Fault) {
+func (b *bench) remove(f sim.Fault) {
 	b.simulation.Do(func(board *sim.Board) { board.Remove(f) })
 	time.Sleep(200 * ms)
 }
@@ -174,9 +174,9 @@ func TestTheBoardsTroublesAreCounted(t *testing.T) {
 		open := sim.Fault{Kind: sim.Open, Output: 1}
 		b.disturb(open, 200*ms)
 		b.want(map[string]float64{`fault_active{fault="open",target="a.1"}`: 1, `lamp_failed{lamp="stop"}`: 1, `active_faults`: 1})
-		b.mend(open)
+		b.remove(open)
 		b.disturb(open, 200*ms)
-		b.mend(open)
+		b.remove(open)
 		b.disturb(sim.Fault{Kind: sim.Reset}, 200*ms)
 		b.want(map[string]float64{
 			`fault_active{fault="open",target="a.1"}`: 0, `faults_total{fault="open",target="a.1"}`: 2,
@@ -190,7 +190,7 @@ func TestTheBoardsTroublesAreCounted(t *testing.T) {
 			series := `bus_retries_total{` + bus + `,cause="` + cause + `"}`
 			before := b.value(series)
 			b.disturb(f, 500*ms)
-			if b.mend(f); b.value(series) <= before {
+			if b.remove(f); b.value(series) <= before {
 				b.Errorf("%s has not risen", series)
 			}
 		}
@@ -205,10 +205,10 @@ func TestHealth(t *testing.T) {
 		b.uncopied = false
 		b.disturb(sim.Fault{Kind: sim.BusError}, 200*ms)
 		b.wantHealth(503, `{"status":"failing","problems":["bus_error /dev/s\"pi\\"]}`)
-		b.mend(sim.Fault{Kind: sim.BusError})
+		b.remove(sim.Fault{Kind: sim.BusError})
 		b.disturb(sim.Fault{Kind: sim.BusHang}, 80*ms)
 		b.wantHealth(503, `{"status":"failing","problems":["a transfer is stuck on /dev/s\"pi\\","bus_error /dev/s\"pi\\"]}`)
-		b.mend(sim.Fault{Kind: sim.BusHang})
+		b.remove(sim.Fault{Kind: sim.BusHang})
 		time.Sleep(10 * time.Second)
 		b.refusals = monitor.Refusals{Count: 2, Latest: true}
 		b.wantHealth(200, `{"status":"degraded","problems":["limp_home","timeout Pedals","the last reload was refused"]}`)

@@ -33,7 +33,7 @@ func LastInForce(stateDir string, log *zap.Logger) (cfg *config.Config, simulate
 	return cfg, last.Simulated
 }
 
-// Park leaves the lamps of a gateway that has gone as safety.on_exit says.
+// Park leaves the lamps of a gateway that has exited as safety.on_exit says.
 func Park(cfg *config.Config, log *zap.Logger) error {
 	hardware, err := daemon.OpenBoard(cfg, log)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	sd "github.com/coreos/go-systemd/v22/daemon"
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -15,30 +16,26 @@ import (
 )
 
 func (s *service) reload(ctx context.Context) {
-	s.systemd.reloading()
+	notify(sd.SdNotifyReloading, sd.SdNotifyMonotonicUsec())
 	old := s.remote.Config()
 	err := s.tryReload(ctx)
 	if ctx.Err() != nil {
 		return
 	}
-	s.mutex.Lock()
-	if s.refusals.Latest = err != nil; err != nil {
-		s.refusals.Count++
-	}
-	s.mutex.Unlock()
-
+	s.lastRefused.Store(err != nil)
 	cfg := s.remote.Config()
 	if err == nil {
 		s.log.Info("reloaded", zap.String("config", cfg.Path), zap.Int("lamps", len(cfg.Lamps)),
 			zap.Strings("added", lampsOnlyIn(cfg, old)), zap.Strings("removed", lampsOnlyIn(old, cfg)))
-		s.systemd.ready(describe(cfg))
+		notifyReady(cfg, "")
 		return
 	}
+	s.refusedReloads.Add(1)
 	for reason := range strings.SplitSeq(err.Error(), "\n") {
 		s.log.Error(reason)
 	}
 	s.log.Error("the reload is refused, and the old configuration stays in force")
-	s.systemd.ready(describe(cfg) + "; the last reload was refused")
+	notifyReady(cfg, "; the last reload was refused")
 }
 
 func lampsOnlyIn(cfg, other *config.Config) (names []string) {
@@ -51,9 +48,7 @@ func lampsOnlyIn(cfg, other *config.Config) (names []string) {
 }
 
 func (s *service) refused() monitor.Refusals {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.refusals
+	return monitor.Refusals{Count: s.refusedReloads.Load(), Latest: s.lastRefused.Load()}
 }
 
 func (s *service) tryReload(ctx context.Context) error {
@@ -62,7 +57,7 @@ func (s *service) tryReload(ctx context.Context) error {
 	err := daemon.Guard(func() error { // no file may take the lamps down, even by a bug
 		var problems []config.Problem
 		cfg, texts, problems = configfile.LoadAndCopy(s.remote.Config().Path)
-		return s.logWarnings(problems)
+		return configfile.Errors(problems, func(warning config.Problem) { s.log.Warn(warning.String()) })
 	})
 	if err != nil {
 		return err
@@ -83,9 +78,4 @@ func (s *service) tryReload(ctx context.Context) error {
 	}
 	s.keepCopy(texts)
 	return nil
-}
-
-// logWarnings returns the problems that are errors.
-func (s *service) logWarnings(problems []config.Problem) error {
-	return configfile.Errors(problems, func(warning config.Problem) { s.log.Warn(warning.String()) })
 }

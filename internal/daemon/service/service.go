@@ -1,22 +1,22 @@
 // Package service is the process around a running gateway: it opens what that
-// needs, reloads it, answers to systemd and to a watchdog, and sees to its end.
+// needs, reloads it, reports to systemd, feeds a watchdog, and shuts it down.
 package service
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
+	sd "github.com/coreos/go-systemd/v22/daemon"
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/daemon/live"
-	"github.com/lightgw/lightgw/internal/daemon/monitor"
 	"github.com/lightgw/lightgw/internal/linux/board"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/internal/linux/store"
@@ -44,8 +44,7 @@ type Options struct {
 
 type service struct {
 	Options
-	log     *zap.Logger
-	systemd systemd
+	log *zap.Logger
 
 	hardware   daemon.Hardware
 	remote     *daemon.Remote
@@ -56,8 +55,8 @@ type service struct {
 	watchdog   *board.Watchdog    // nil without one
 	copier     *store.Copier      // nil without a state folder
 
-	mutex    sync.Mutex
-	refusals monitor.Refusals
+	refusedReloads atomic.Uint64
+	lastRefused    atomic.Bool
 
 	closers []func()
 }
@@ -76,19 +75,19 @@ func Run(ctx context.Context, cfg *config.Config, texts configfile.Copy, options
 	running, end := context.WithCancel(ctx)
 	var feeding sync.WaitGroup
 	feeding.Go(func() { s.feedWatchdogs(running) })
-	go s.attend(running) // not waited for: it may be reading from a disk that hangs
+	go s.manage(running) // not waited for: it may be reading from a disk that hangs
 	err := daemon.Run(ctx, cfg, s.hardware, s.link, log)
 	end()
 	feeding.Wait()
 	return s.finish(err, errors.Is(context.Cause(ctx), daemon.ErrHandOver))
 }
 
-// attend tells systemd how the gateway is doing, and reloads it on request.
-func (s *service) attend(ctx context.Context) {
-	defer s.systemd.stopping()
+// manage tells systemd how the gateway is doing, and reloads it on request.
+func (s *service) manage(ctx context.Context) {
+	defer notify(sd.SdNotifyStopping)
 	select {
 	case <-s.remote.Ready():
-		s.systemd.ready(describe(s.remote.Config()))
+		notifyReady(s.remote.Config(), "")
 	case <-ctx.Done():
 		return
 	}
@@ -102,17 +101,13 @@ func (s *service) attend(ctx context.Context) {
 	}
 }
 
-func describe(cfg *config.Config) string {
-	return fmt.Sprintf("%s on %s: %d lamps, %d chips", cfg.Path, cfg.Interface, len(cfg.Lamps), len(cfg.Chips))
-}
-
-// finish leaves the watchdog running unless the gateway was stopped for good and the lamps are seen to.
+// finish leaves the watchdog running unless the gateway was stopped for good and safety.on_exit is applied.
 func (s *service) finish(err error, handOver bool) error {
 	switch {
 	case errors.Is(err, daemon.ErrPanic) && !s.Supervised:
 		return errors.Join(err, daemon.Park(s.remote.Config(), s.hardware, s.link, s.log))
 	case errors.Is(err, daemon.ErrUnreached):
-		s.log.Error(err.Error()) // and no failure: a board with standing faults can still be stopped
+		s.log.Error(err.Error()) // and no failure: a board with active faults can still be stopped
 		if s.watchdog != nil {
 			s.log.Error("the watchdog stays armed, and resets the machine unless another gateway starts")
 		}

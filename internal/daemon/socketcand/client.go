@@ -13,25 +13,25 @@ import (
 
 // Client is a connection in raw mode. One goroutine may read while another writes.
 type Client struct {
-	conn     net.Conn
-	in       scanner
-	patience time.Duration
+	conn    net.Conn
+	in      scanner
+	timeout time.Duration
 }
 
-// Dial joins the named bus of the server at HOST:PORT. Patience bounds connecting, the handshake and each Write.
-func Dial(address, bus string, patience time.Duration) (*Client, error) {
-	conn, err := net.DialTimeout("tcp", address, patience)
+// Dial joins the named bus of the server at HOST:PORT. The timeout bounds connecting, the handshake and each Write.
+func Dial(address, bus string, timeout time.Duration) (*Client, error) {
+	conn, err := net.DialTimeout("tcp", address, timeout)
 	if err != nil {
 		return nil, err
 	}
-	return join(conn, bus, patience)
+	return join(conn, bus, timeout)
 }
 
-func join(conn net.Conn, bus string, patience time.Duration) (*Client, error) {
-	c := &Client{conn, newScanner(conn), patience}
-	_ = conn.SetDeadline(time.Now().Add(patience)) // fails only once closed
-	for _, step := range []struct{ say, await string }{{"", "hi"}, {"< open " + bus + " >", "ok"}, {"< rawmode >", "ok"}} {
-		if err := c.exchange(step.say, step.await); err != nil {
+func join(conn net.Conn, bus string, timeout time.Duration) (*Client, error) {
+	c := &Client{conn, newScanner(conn), timeout}
+	_ = conn.SetDeadline(time.Now().Add(timeout)) // fails only once closed
+	for _, step := range []struct{ send, expect string }{{"", "hi"}, {"< open " + bus + " >", "ok"}, {"< rawmode >", "ok"}} {
+		if err := c.exchange(step.send, step.expect); err != nil {
 			conn.Close()
 			return nil, fmt.Errorf("no socketcand handshake with %v: %w", conn.RemoteAddr(), err)
 		}
@@ -40,14 +40,14 @@ func join(conn net.Conn, bus string, patience time.Duration) (*Client, error) {
 	return c, nil
 }
 
-func (c *Client) exchange(say, await string) error {
-	if say != "" {
-		if _, err := io.WriteString(c.conn, say); err != nil {
+func (c *Client) exchange(send, expect string) error {
+	if send != "" {
+		if _, err := io.WriteString(c.conn, send); err != nil {
 			return err
 		}
 	}
 	words, err := c.next()
-	if err == nil && words[0] != await {
+	if err == nil && words[0] != expect {
 		return fmt.Errorf("the server said %q", strings.Join(words, " "))
 	}
 	return err
@@ -61,7 +61,7 @@ func (c *Client) next() ([]string, error) {
 	return words, err
 }
 
-// Read waits for the next frame. It passes over other messages, such as a real bus's error frames.
+// Read waits for the next frame. It skips other messages, such as a real bus's error frames.
 func (c *Client) Read(frame *can.Frame) error {
 	for {
 		words, err := c.next()
@@ -85,10 +85,10 @@ func (c *Client) Write(frame *can.Frame) error {
 	if err := frame.Validate(); err != nil {
 		return err
 	}
-	_ = c.conn.SetWriteDeadline(time.Now().Add(c.patience))
+	_ = c.conn.SetWriteDeadline(time.Now().Add(c.timeout))
 	_, err := c.conn.Write(appendSend(nil, frame))
 	return err
 }
 
-// Close hangs up, and interrupts Read.
+// Close disconnects, and interrupts Read.
 func (c *Client) Close() error { return c.conn.Close() }

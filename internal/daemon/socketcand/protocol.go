@@ -27,8 +27,8 @@ const (
 )
 
 var (
-	errForeign = errors.New("the peer does not speak socketcand")
-	errTooLong = fmt.Errorf("a message is longer than %d bytes", maxMessageLen)
+	errNotSocketcand = errors.New("the peer does not speak socketcand")
+	errTooLong       = fmt.Errorf("a message is longer than %d bytes", maxMessageLen)
 )
 
 // scanner cuts a stream into messages.
@@ -46,7 +46,7 @@ func (s scanner) next() ([]string, error) {
 		case c == '<':
 			return s.words()
 		case c != ' ' && c != '\t' && c != '\r' && c != '\n':
-			return nil, errForeign
+			return nil, errNotSocketcand
 		}
 	}
 }
@@ -61,7 +61,7 @@ func (s scanner) words() ([]string, error) {
 	}
 	words := strings.Fields(string(text[:len(text)-1]))
 	if len(words) == 0 {
-		return nil, errForeign
+		return nil, errNotSocketcand
 	}
 	return words, nil
 }

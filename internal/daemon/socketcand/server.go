@@ -15,11 +15,11 @@ import (
 )
 
 const (
-	maxClients    = 16
-	socketBuffer  = 64 << 10 // what the kernel may hold for a client that does not read
-	handshakeTime = 10 * time.Second
-	acceptRetry   = 100 * time.Millisecond
-	farewellTime  = 200 * time.Millisecond // for the last frames, and for a refusal
+	maxClients       = 16
+	socketBuffer     = 64 << 10 // what the kernel may hold for a client that does not read
+	handshakeTimeout = 10 * time.Second
+	acceptRetry      = 100 * time.Millisecond
+	closeTimeout     = 200 * time.Millisecond // for the last frames, and for a refusal
 )
 
 // Server makes each client a node of a virtual bus, whatever bus name it opens.
@@ -28,7 +28,7 @@ type Server struct {
 	bus      *virtualbus.Bus
 	log      *zap.Logger
 
-	seats   chan struct{} // one for each client
+	slots   chan struct{} // one for each client
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
@@ -36,12 +36,12 @@ type Server struct {
 // Serve accepts clients in the background. It takes the listener over.
 func Serve(listener net.Listener, bus *virtualbus.Bus, log *zap.Logger) *Server {
 	ctx, stop := context.WithCancel(context.Background())
-	s := &Server{listener: listener, bus: bus, log: log, seats: make(chan struct{}, maxClients), stop: stop}
+	s := &Server{listener: listener, bus: bus, log: log, slots: make(chan struct{}, maxClients), stop: stop}
 	s.running.Go(func() { s.accept(ctx) })
 	return s
 }
 
-// Close hangs up on all clients. Close the bus first, in case one of them waits for the gateway.
+// Close disconnects all clients. Close the bus first, in case one of them waits for the gateway.
 func (s *Server) Close() error {
 	s.stop()
 	err := s.listener.Close()
@@ -62,7 +62,7 @@ func (s *Server) accept(ctx context.Context) {
 		}
 		log := s.log.With(zap.Stringer("client", conn.RemoteAddr()))
 		select {
-		case s.seats <- struct{}{}:
+		case s.slots <- struct{}{}:
 			s.running.Go(func() { s.serve(ctx, conn, log) })
 		default:
 			refuse(conn, fmt.Errorf("there are already %d clients; close one", maxClients), log)
@@ -73,21 +73,21 @@ func (s *Server) accept(ctx context.Context) {
 
 func (s *Server) serve(ctx context.Context, conn net.Conn, log *zap.Logger) {
 	defer conn.Close()
-	defer func() { <-s.seats }()
+	defer func() { <-s.slots }()
 	if tcp, ok := conn.(*net.TCPConn); ok {
 		_ = tcp.SetWriteBuffer(socketBuffer) // else the kernel's own limit holds
 	}
 	// A timer, not a deadline: clearing that could undo the one below.
-	tooLate := time.AfterFunc(handshakeTime, func() { _ = conn.SetDeadline(time.Now()) })
+	tooLate := time.AfterFunc(handshakeTimeout, func() { _ = conn.SetDeadline(time.Now()) })
 	defer tooLate.Stop()
 	defer context.AfterFunc(ctx, func() {
 		_ = conn.SetReadDeadline(time.Now())
-		_ = conn.SetWriteDeadline(time.Now().Add(farewellTime))
+		_ = conn.SetWriteDeadline(time.Now().Add(closeTimeout))
 	})()
 
 	input := newInput(conn)
 	in := newScanner(input)
-	if err := greet(conn, in); err != nil {
+	if err := handshake(conn, in); err != nil {
 		if ctx.Err() == nil && !errors.Is(err, io.EOF) {
 			refuse(conn, err, log)
 		}
@@ -97,18 +97,18 @@ func (s *Server) serve(ctx context.Context, conn net.Conn, log *zap.Logger) {
 	newSession(conn, in, s.bus.JoinQueued(input.drained), log).run()
 }
 
-// greet does all of the handshake but the last answer. Clients want each answer alone, with no newline.
-func greet(conn net.Conn, in scanner) error {
-	for _, step := range []struct{ say, await string }{{"< hi >", "open"}, {"< ok >", "rawmode"}} {
-		if _, err := io.WriteString(conn, step.say); err != nil {
+// handshake does all but the last answer. Clients want each answer alone, with no newline.
+func handshake(conn net.Conn, in scanner) error {
+	for _, step := range []struct{ send, expect string }{{"< hi >", "open"}, {"< ok >", "rawmode"}} {
+		if _, err := io.WriteString(conn, step.send); err != nil {
 			return err
 		}
 		words, err := in.next()
 		if err != nil {
 			return err
 		}
-		if words[0] != step.await {
-			return fmt.Errorf("expected %s; only raw mode is served", step.await)
+		if words[0] != step.expect {
+			return fmt.Errorf("expected %s; only raw mode is served", step.expect)
 		}
 	}
 	return nil
@@ -119,6 +119,6 @@ func refuse(conn net.Conn, reason error, log *zap.Logger) {
 		reason = errors.New("the handshake was not finished")
 	}
 	log.Warn("socketcand client refused", zap.Error(reason))
-	_ = conn.SetWriteDeadline(time.Now().Add(farewellTime))
+	_ = conn.SetWriteDeadline(time.Now().Add(closeTimeout))
 	_, _ = fmt.Fprintf(conn, "< error %v >", reason) // it may have gone
 }

@@ -32,7 +32,7 @@ type session struct {
 	replies  chan string
 	settled  chan struct{} // closed once the client has spoken, and so has read its "< ok >"
 	settle   func()
-	mistakes int
+	rejected int
 }
 
 func newSession(conn net.Conn, in scanner, node *virtualbus.Node, log *zap.Logger) *session {
@@ -45,14 +45,14 @@ func (s *session) run() {
 	s.log.Info("socketcand client joined")
 	var writing sync.WaitGroup
 	writing.Go(s.write)
-	if err := s.read(); errors.Is(err, errForeign) || errors.Is(err, errTooLong) {
-		s.complain(err)
+	if err := s.read(); errors.Is(err, errNotSocketcand) || errors.Is(err, errTooLong) {
+		s.reject(err)
 	}
 	s.settle()
 	s.node.Leave()
-	_ = s.conn.SetWriteDeadline(time.Now().Add(farewellTime))
+	_ = s.conn.SetWriteDeadline(time.Now().Add(closeTimeout))
 	writing.Wait()
-	s.log.Info("socketcand client left", zap.Uint64("missed_frames", s.node.Missed()), zap.Int("refused_messages", s.mistakes))
+	s.log.Info("socketcand client left", zap.Uint64("missed_frames", s.node.Missed()), zap.Int("refused_messages", s.rejected))
 }
 
 func (s *session) read() error {
@@ -62,15 +62,15 @@ func (s *session) read() error {
 			return err
 		}
 		s.settle()
-		if err := s.obey(words); errors.Is(err, os.ErrClosed) {
+		if err := s.execute(words); errors.Is(err, os.ErrClosed) {
 			return err
 		} else if err != nil {
-			s.complain(err)
+			s.reject(err)
 		}
 	}
 }
 
-func (s *session) obey(words []string) error {
+func (s *session) execute(words []string) error {
 	switch words[0] {
 	case "send":
 		frame, err := parseSend(words[1:])
@@ -85,12 +85,12 @@ func (s *session) obey(words []string) error {
 	return errors.New("unknown command; raw mode has send and echo")
 }
 
-// complain logs only a client's first mistake, so that it cannot crowd the log.
-func (s *session) complain(mistake error) {
-	if s.mistakes++; s.mistakes == 1 {
-		s.log.Warn("socketcand message refused", zap.Error(mistake))
+// reject logs only a client's first mistake, so that it cannot flood the log.
+func (s *session) reject(reason error) {
+	if s.rejected++; s.rejected == 1 {
+		s.log.Warn("socketcand message refused", zap.Error(reason))
 	}
-	s.reply("error " + mistake.Error())
+	s.reply("error " + reason.Error())
 }
 
 func (s *session) reply(text string) {
@@ -109,14 +109,14 @@ func (s *session) write() {
 	}
 	var text []byte
 	for more := true; more && err == nil; {
-		if text, more = s.gather(text[:0]); len(text) > 0 {
+		if text, more = s.nextBatch(text[:0]); len(text) > 0 {
 			_, err = s.conn.Write(text)
 		}
 	}
 }
 
-// gather waits for something to write, and adds what else is ready.
-func (s *session) gather(text []byte) (_ []byte, more bool) {
+// nextBatch waits for something to write, and adds what else is ready.
+func (s *session) nextBatch(text []byte) (_ []byte, more bool) {
 	for len(text) == 0 || len(text) < batchLen && len(s.node.Heard()) > 0 {
 		select {
 		case reply := <-s.replies:

@@ -1,4 +1,4 @@
-// Package suggest words the mend for a name that is not known.
+// Package suggest suggests corrections for unknown names.
 package suggest
 
 import (
@@ -41,7 +41,7 @@ func Closest(name string, known []string) (closest string, found bool) {
 	return closest, found
 }
 
-// distance counts two swapped neighbours as one slip of the fingers.
+// distance counts two swapped neighbours as one typing error.
 func distance(a, b string) int {
 	d := levenshtein.ComputeDistance(a, b)
 	if d != 2 || len(a) != len(b) {
@@ -57,8 +57,8 @@ func distance(a, b string) int {
 	return d
 }
 
-// Mend returns "did you mean ...?", or else a short list of the known names, or else otherwise.
-func Mend(name string, known []string, otherwise string) string {
+// Hint returns "did you mean ...?", or else a short list of the known names, or else otherwise.
+func Hint(name string, known []string, otherwise string) string {
 	closest, found := Closest(name, known)
 	if !found {
 		closest, found = onlyContaining(name, known)
@@ -71,6 +71,9 @@ func Mend(name string, known []string, otherwise string) string {
 	}
 	return "use " + Or(known)
 }
+
+// Mend is a SHIM: use Hint.
+var Mend = Hint
 
 // onlyContaining finds the one known name that has name as a part, as BrakeSwitch has Brake.
 func onlyContaining(name string, known []string) (string, bool) {

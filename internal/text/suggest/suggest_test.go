@@ -5,7 +5,7 @@ import (
 	"testing"
 )
 
-func TestMend(t *testing.T) {
+func TestHint(t *testing.T) {
 	few := []string{"pwm", "current", "limp_home", "BrakeSwitch", "Größe"}
 	many := append(strings.Fields("a b c d e f g h i j k TurnLeft TurnRight"), few...)
 	for _, c := range []struct {
@@ -24,7 +24,7 @@ func TestMend(t *testing.T) {
 		{"voltage", few[:1], "use pwm"},
 		{"voltage", nil, "look it up"},
 	} {
-		if got := Mend(c.name, c.known, "look it up"); got != c.want {
+		if got := Hint(c.name, c.known, "look it up"); got != c.want {
 			t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 		}
 	}

@@ -46,7 +46,7 @@ func (f Fields) refuse(entry Value, keys []string) {
 		return
 	}
 	name := entry.Name()
-	entry.Key().Errorf("unknown key %s in %s; %s", suggest.Quote(name), f.of, suggest.Mend(name, keys, "use "+suggest.Or(keys)))
+	entry.Key().Errorf("unknown key %s in %s; %s", suggest.Quote(name), f.of, suggest.Hint(name, keys, "use "+suggest.Or(keys)))
 	if meant, found := suggest.Closest(name, keys); found && !f.Has(meant) {
 		f.values[meant] = entry
 	}

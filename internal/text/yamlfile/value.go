@@ -84,7 +84,7 @@ func (v Value) Warnf(format string, args ...any) {
 // Unknown reports that the value is none of the known names of some thing.
 func (v Value) Unknown(thing, name string, known []string, otherwise string) {
 	if !v.file.Full() {
-		v.Errorf("unknown %s %s; %s", thing, suggest.Quote(name), suggest.Mend(name, known, otherwise))
+		v.Errorf("unknown %s %s; %s", thing, suggest.Quote(name), suggest.Hint(name, known, otherwise))
 	}
 }
 

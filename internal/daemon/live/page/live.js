@@ -1,6 +1,6 @@
 // Users' text reaches the page only as text nodes and attribute values. The content policy refuses any other way.
 
-const STATE_GAP_MS = 30, CONTROLS_GAP_MS = 1000, RETRY_MS = 1000, PATIENCE_MS = 3000, PROBLEM_MS = 6000;
+const STATE_GAP_MS = 30, CONTROLS_GAP_MS = 1000, RETRY_MS = 1000, TIMEOUT_MS = 3000, PROBLEM_MS = 6000;
 const MOST_BUTTONS = 4, MOST_HEALED = 5, MOST_NARROW_LEDS = 12, LONGEST_SLIDER = 2 ** 20;
 
 const $ = id => document.getElementById(id);
@@ -35,7 +35,7 @@ function clock(seconds) {
 
 async function call(route, body) {
   const post = body && {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)};
-  const response = await fetch("api/" + route, {signal: AbortSignal.timeout(PATIENCE_MS), ...post});
+  const response = await fetch("api/" + route, {signal: AbortSignal.timeout(TIMEOUT_MS), ...post});
   if (!response.ok) throw new Error(await response.text());
   return response.json();
 }

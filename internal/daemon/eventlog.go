@@ -1,0 +1,104 @@
+package daemon
+
+import (
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/linux"
+	"github.com/lightgw/lightgw/safety"
+)
+
+const subjectBurst = 6 // lines about one fault, one chip's derating or the mode
+
+// eventLog logs the gateway's events outside the control loop.
+type eventLog struct {
+	log       *zap.Logger
+	verbose   bool
+	queue     *queue[event]
+	throttles map[string]*linux.ThrottledLog // by subject
+}
+
+// event comes with the configuration that its indexes refer to.
+type event struct {
+	gateway.Event
+	cfg *config.Config
+}
+
+func startEventLog(log *zap.Logger) *eventLog {
+	l := &eventLog{log: log, verbose: log.Core().Enabled(zap.DebugLevel), throttles: map[string]*linux.ThrottledLog{}}
+	l.queue = startQueue(l.write, func(n uint64) {
+		l.about("dropped").Write(log, zap.WarnLevel, "events came too fast to log", zap.Uint64("dropped", n))
+	})
+	return l
+}
+
+func (l *eventLog) add(cfg *config.Config, e *gateway.Event) {
+	if !l.verbose && (e.Kind == gateway.LampDecided || e.Kind == gateway.SignalChanged || e.Kind == gateway.ValidityChanged) {
+		return
+	}
+	l.queue.add(event{*e, cfg})
+}
+
+func (l *eventLog) close() {
+	close(l.queue.closing)
+	<-l.queue.drained
+	for _, t := range l.throttles {
+		t.Close()
+	}
+}
+
+func (l *eventLog) about(subject string) *linux.ThrottledLog {
+	if l.throttles[subject] == nil {
+		l.throttles[subject] = &linux.ThrottledLog{Burst: subjectBurst, Off: l.verbose}
+	}
+	return l.throttles[subject]
+}
+
+func (l *eventLog) write(e event) {
+	switch e.Kind {
+	case gateway.FaultChanged:
+		l.writeFault(e)
+	case gateway.ModeChanged:
+		l.about("mode").Write(l.log, warnIf(e.Mode == status.LimpHome), "mode", zap.Stringer("mode", e.Mode))
+	case gateway.DeratingChanged:
+		chip := e.cfg.Chips[e.Chip].Name
+		l.about("derating "+chip).Write(l.log, warnIf(e.Active), "derating", zap.String("chip", chip), zap.Bool("active", e.Active))
+	case gateway.LampDecided:
+		l.log.Debug("lamp set", zap.String("lamp", e.cfg.Lamps[e.Lamp].Name), zap.Float64("level", 100*e.Verdict.Level),
+			zap.Bool("flashing", e.Verdict.Flash.Period > 0), zap.Int("rule", e.Verdict.Rule+1), zap.Stringer("reason", e.Verdict.Reason),
+			zap.Bool("limp_home", e.Verdict.Reason == safety.ByLimpHome || e.Verdict.Reason == safety.ByProbation))
+	case gateway.SignalChanged:
+		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
+	case gateway.ValidityChanged:
+		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Stringer("state", e.Validity))
+	case gateway.SignalSaturated:
+		l.log.Warn(e.Saturation())
+	}
+}
+
+func (l *eventLog) writeFault(e event) {
+	target := e.Fault.Target(e.cfg)
+	fields := []zap.Field{zap.Stringer("fault", e.Fault.Kind), zap.String("target", target)}
+	if e.Fault.Lamp != fault.None {
+		fields = append(fields, zap.String("lamp", e.cfg.Lamps[e.Fault.Lamp].Name))
+	}
+	if e.Detail != nil {
+		fields = append(fields, zap.String("detail", e.Detail.Error()))
+	}
+	message := "fault healed"
+	if e.Active {
+		message = "fault"
+	}
+	l.about(e.Fault.Kind.String()+" "+target).Write(l.log, warnIf(e.Active), message, fields...)
+}
+
+func warnIf(bad bool) zapcore.Level {
+	if bad {
+		return zap.WarnLevel
+	}
+	return zap.InfoLevel
+}
