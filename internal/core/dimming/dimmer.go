@@ -21,11 +21,15 @@ type Dimmer struct {
 	start     func(line int)
 	lines     []line
 	lamps     [][]output
-	undecided []bool         // for each lamp
-	read      []bool         // for each chip: what it showed is known
-	met       []bool         // for each chip: it has said what it is showing
-	cutOff    []bool         // for each chip: it cannot be reached
-	missing   []lighting.Set // for each chip, the inputs that do not toggle
+	undecided []bool // for each lamp
+	chips     []chip
+}
+
+type chip struct {
+	adopted bool         // it has said what it is showing, or that it cannot tell
+	read    bool         // what it showed is known
+	cutOff  bool         // it cannot be reached
+	missing lighting.Set // the inputs that do not toggle
 }
 
 type output struct {
@@ -47,25 +51,25 @@ const noLine = -1
 // start asks the owner to call Write for a line, on any goroutine, and Finish afterwards.
 // If it is nil, Apply writes the lines itself, and waits for them.
 func New(cfg *config.Config, pwms []PWM, start func(line int)) *Dimmer {
-	lines := make([]line, len(cfg.Lines))
+	d := &Dimmer{start: start, chips: make([]chip, len(cfg.Chips))}
 	for i, l := range cfg.Lines {
-		lines[i] = newLine(pwms[i], l.Period)
+		d.lines = append(d.lines, newLine(pwms[i], l.Period))
 	}
-	return onLines(cfg, lines, start)
+	d.configure(cfg)
+	return d
 }
 
-func onLines(cfg *config.Config, lines []line, start func(line int)) *Dimmer {
-	d := &Dimmer{
-		cfg: cfg, start: start, lines: lines, undecided: make([]bool, len(cfg.Lamps)),
-		read: make([]bool, len(cfg.Chips)), met: make([]bool, len(cfg.Chips)), cutOff: make([]bool, len(cfg.Chips)),
-		missing: make([]lighting.Set, len(cfg.Chips)),
+// configure sets what the dimmer takes from the configuration, and leaves the rest.
+func (d *Dimmer) configure(cfg *config.Config) {
+	d.cfg, d.lamps, d.undecided = cfg, nil, make([]bool, len(cfg.Lamps))
+	for i := range d.lines {
+		d.lines[i].unadopted = 0
 	}
-	for i := range lines {
-		lines[i].unmet = 0
-	}
-	for _, chip := range cfg.Chips {
-		for _, l := range chip.Lines {
-			d.lines[l].unmet++
+	for i := range cfg.Chips {
+		for _, l := range cfg.Chips[i].Lines {
+			if !d.chips[i].adopted {
+				d.lines[l].unadopted++
+			}
 		}
 	}
 	for _, lamp := range cfg.Lamps {
@@ -76,19 +80,18 @@ func onLines(cfg *config.Config, lines []line, start func(line int)) *Dimmer {
 		d.lamps = append(d.lamps, outputs)
 	}
 	d.route()
-	return d
 }
 
 // SetMissing names a chip's dead PWM inputs. Their outputs move to a live one if it has any.
 func (d *Dimmer) SetMissing(chip int, inputs lighting.Set) {
-	if d.missing[chip] != inputs {
-		d.missing[chip] = inputs
+	if d.chips[chip].missing != inputs {
+		d.chips[chip].missing = inputs
 		d.route()
 	}
 }
 
 // SetCutOff says whether a chip is out of reach.
-func (d *Dimmer) SetCutOff(chip int, cutOff bool) { d.cutOff[chip] = cutOff }
+func (d *Dimmer) SetCutOff(chip int, cutOff bool) { d.chips[chip].cutOff = cutOff }
 
 func (d *Dimmer) route() {
 	for i := range d.lines {
@@ -115,7 +118,7 @@ func withLamp(owner, lamp int) int {
 }
 
 func (d *Dimmer) liveInput(o config.Output) int {
-	missing := d.missing[o.Chip]
+	missing := d.chips[o.Chip].missing
 	if missing.Has(o.Input) {
 		for input := range d.cfg.Chips[o.Chip].Lines {
 			if !missing.Has(input) {
@@ -126,11 +129,15 @@ func (d *Dimmer) liveInput(o config.Output) int {
 	return o.Input
 }
 
-// Meet takes what a chip was found showing, and calls lit with the level of each
+// Adopt takes what a chip was found showing, and calls lit with the level of each
 // of its outputs that was on, or with 0 for each that may be.
-func (d *Dimmer) Meet(chip int, report *lighting.Report, lit func(lamp, output int, level float64)) {
+func (d *Dimmer) Adopt(chip int, report *lighting.Report, lit func(lamp, output int, level float64)) {
 	lines, found := d.cfg.Chips[chip].Lines, report.Found
-	d.markMet(chip, !report.Unread)
+	d.chips[chip].adopted, d.chips[chip].read = true, !report.Unread
+	for _, l := range lines {
+		d.lines[l].unadopted--
+		d.lines[l].watched = true
+	}
 	for lamp, outputs := range d.lamps {
 		for i := range outputs {
 			o := &outputs[i]
@@ -162,14 +169,6 @@ func (d *Dimmer) keepFound(o *output, found lighting.Drive) {
 	}
 }
 
-func (d *Dimmer) markMet(chip int, read bool) {
-	d.met[chip], d.read[chip] = true, read
-	for _, l := range d.cfg.Chips[chip].Lines {
-		d.lines[l].unmet--
-		d.lines[l].watched = true
-	}
-}
-
 // SetLevel sets one of a lamp's outputs, in the configuration's order. It takes effect in Apply.
 func (d *Dimmer) SetLevel(lamp, i int, level float64) {
 	o := &d.lamps[lamp][i]
@@ -178,7 +177,7 @@ func (d *Dimmer) SetLevel(lamp, i int, level float64) {
 	}
 }
 
-// SetUndecided says that a lamp is dark only for want of a message. Where it is not
+// SetUndecided says that a lamp is dark only because a message has yet to come. Where it is not
 // known what a chip with its own PWM shows, such a lamp is left as it is.
 func (d *Dimmer) SetUndecided(lamp int, undecided bool) { d.undecided[lamp] = undecided }
 
@@ -195,7 +194,7 @@ func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive ligh
 	for lamp, outputs := range d.lamps {
 		for i := range outputs {
 			o := &outputs[i]
-			if !o.lit && !o.driven && d.undecided[lamp] && !d.read[o.Chip] && d.cfg.Chips[o.Chip].Part.OwnPWM {
+			if !o.lit && !o.driven && d.undecided[lamp] && !d.chips[o.Chip].read && d.cfg.Chips[o.Chip].Part.OwnPWM {
 				continue
 			}
 			o.driven = true
@@ -227,12 +226,12 @@ func (d *Dimmer) updateDrive(o *output) {
 }
 
 // mayChange leaves a line as an earlier gateway set it, until it is known what
-// its lamps are showing or one of them is about to be lit. One that stands still
+// its lamps are showing or one of them is about to be lit. One that is not running
 // starts with its first chip, which would miss it while another chip's bus hangs.
 func (d *Dimmer) mayChange(line int) bool {
 	l := &d.lines[line]
-	aboutToLight := func(o output) bool { return o.lit && o.line == line && d.met[o.Chip] }
-	return l.unmet == 0 || l.watched && l.foundDuty == 0 || slices.ContainsFunc(d.lamps, func(lamp []output) bool {
+	aboutToLight := func(o output) bool { return o.lit && o.line == line && d.chips[o.Chip].adopted }
+	return l.unadopted == 0 || l.watched && l.foundDuty == 0 || slices.ContainsFunc(d.lamps, func(lamp []output) bool {
 		return slices.ContainsFunc(lamp, aboutToLight)
 	})
 }
@@ -248,7 +247,7 @@ func (d *Dimmer) neededDuty(line int) float64 {
 	anyLit := slices.ContainsFunc(outputs, func(o output) bool { return o.lit && o.line == line })
 	l.hasLit = l.hasLit || anyLit
 	if l.hasLit && !anyLit {
-		if slices.ContainsFunc(outputs, func(o output) bool { return o.line == line && d.cutOff[o.Chip] }) {
+		if slices.ContainsFunc(outputs, func(o output) bool { return o.line == line && d.chips[o.Chip].cutOff }) {
 			return 0
 		}
 		return float64(l.want) / float64(l.period)

@@ -8,7 +8,7 @@ import (
 )
 
 // The chips test lit outputs while a line is active and dark ones while it is
-// not, so a line never stands still.
+// not, so a line never stops toggling.
 const (
 	longestDuty    = 0.992
 	shortestDuty   = 0.002
@@ -50,12 +50,12 @@ type write struct {
 func (w *write) do() { w.err = w.pwm.Set(w.period, w.active) }
 
 type line struct {
-	write  *write
-	period time.Duration
-	owner  int // the only lamp on it, or shared
-	unmet  int // chips on it that have yet to say what they are showing
+	write     *write
+	period    time.Duration
+	owner     int // the only lamp on it, or shared
+	unadopted int // chips on it that have yet to say what they are showing
 
-	watched   bool    // a chip on it has been met
+	watched   bool    // a chip on it has been adopted
 	hasLit    bool    // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
 	want      time.Duration
@@ -97,7 +97,7 @@ func (l *line) setDuty(duty float64) {
 	l.want = min(max(share(l.period, duty), shortest), longestActive(l.period))
 }
 
-// duty returns what the lamps on the line must reckon with.
+// duty returns what the lamps on the line must allow for.
 func (l *line) duty() float64 {
 	if l.err != nil && l.active > 0 {
 		return float64(l.active) / float64(l.period)
@@ -105,7 +105,7 @@ func (l *line) duty() float64 {
 	return float64(l.want) / float64(l.period)
 }
 
-// nextDuty returns what they must reckon with after the write under way.
+// nextDuty returns what they must allow for after the write under way.
 func (l *line) nextDuty() float64 { return float64(l.write.active) / float64(l.period) }
 
 // awaited reports whether the lamps on the line wait for a write. They do not wait for a line that has failed.

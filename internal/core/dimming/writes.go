@@ -45,8 +45,8 @@ func (d *Dimmer) Awaited(line int) bool { return d.lines[line].awaited() }
 // Starting reports whether they wait for the write that makes it run.
 func (d *Dimmer) Starting(line int) bool { return d.lines[line].awaited() && d.lines[line].active == 0 }
 
-// StandingLine returns the line of one of a lamp's outputs, if that was not found running and has not been started.
-func (d *Dimmer) StandingLine(lamp, output int) (line int, stands bool) {
+// UnstartedLine returns the line of one of a lamp's outputs, if that was not found running and has not been started.
+func (d *Dimmer) UnstartedLine(lamp, output int) (line int, unstarted bool) {
 	line = d.lamps[lamp][output].line
 	return line, line != noLine && d.lines[line].active == 0 && d.lines[line].foundDuty == 0
 }

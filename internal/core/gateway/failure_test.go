@@ -7,8 +7,8 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/core/drivers"
 	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -31,7 +31,7 @@ func TestALampOnABD2808WithoutItsReferenceHasFailed(t *testing.T) {
 buses: [{spi: /dev/spidev0.0, read_back: true, chips: [{name: c, type: bd2808, address: 63, riset: 100k}]}]
 lamps: {dome: {outputs: [c.r0], rules: [{level: 100%}]}}`)
 	started := false
-	g, err := gateway.New(cfg, gateway.Board{Buses: []drivers.Wires{{SPI: shortedRISet{}}}},
+	g, err := gateway.New(cfg, gateway.Board{Buses: []lighting.Wires{{SPI: shortedRISet{}}}},
 		gateway.Ports{Start: func(int) { started = true }, Send: func(*can.Frame) {}, Emit: func(gateway.Event) {}})
 	if err != nil {
 		t.Fatal(err)

@@ -14,18 +14,22 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/drivers"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/hardware"
+	"github.com/lightgw/lightgw/internal/core/heat"
+	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/internal/core/lamps"
 	"github.com/lightgw/lightgw/internal/core/publish"
 	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/diag/docan"
 	"github.com/lightgw/lightgw/internal/diag/ecu"
 	"github.com/lightgw/lightgw/lighting"
 )
 
 // Board is the hardware, in the configuration's order.
 type Board struct {
-	Buses []drivers.Wires
+	Buses []lighting.Wires
 	PWM   []dimming.PWM
 }
 
@@ -43,156 +47,165 @@ type Ports struct {
 	Host ecu.Host // used only with a diagnostics section
 }
 
-// Gateway is the core's whole state.
+// Gateway connects the parts of the core. Each part owns its state, and keeps it through its own Reload.
 type Gateway struct {
-	cfg   *config.Config
-	board Board
-	ports Ports
-	now   time.Duration
+	cfg  *config.Config
+	loop *event.Loop
+	mode status.Mode
 
-	inputs    inputs
-	messages  []message
-	mayListen [can.MaxStandardID + 1]bool // by an id's low bits: most of a log's frames end here
-	byID      map[can.ID]int
-	canLink   watched
+	slots     *inputs.Slots
+	receiver  *inputs.Receiver
+	lamps     *lamps.Set
+	derating  *heat.Derating
+	board     *hardware.Board
+	faults    *event.Faults
+	status    *status.Sender
+	published *publish.Set
 
-	lamps    []lamp
-	flashes  []lighting.Flash // of each lamp
-	flasher  lighting.Flasher
-	dimmer   *dimming.Dimmer
-	setDrive func(chip, channel int, drive lighting.Drive)
-
-	buses []bus
-	chips []chip
-	lines []watchedLine
-
-	faults    []Event // that raised those that stand, oldest first
-	confirmed map[fault.Fault]uint64
-
-	latency         Latency
-	signalChangedAt time.Duration // first since the lamps were last decided, or Never
-
-	summary    status.Summary
-	status     *status.Sender
-	publishers []*publish.Publisher
-
-	ecu    *ecu.Server // nil without a diagnostics section
-	parked bool        // supervise_when is false
-
-	policyDue time.Duration // 0 when something has changed
-	stopping  bool
+	server *ecu.Server // nil without a diagnostics section, as is:
+	docan  *docan.Link
 }
 
 // New returns a gateway that has not touched the chips yet.
-func New(cfg *config.Config, board Board, ports Ports) (*Gateway, error) {
-	buses, err := newBuses(cfg, board.Buses)
+func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
+	g = &Gateway{cfg: cfg, loop: event.NewLoop(ports.Emit), status: status.New(cfg.Status, ports.Send)}
+	if cfg.Diagnostics != nil {
+		g.server = ecu.New(cfg, ports.Host, records{g})
+		g.docan = docan.New(cfg.Diagnostics, g.server, ports.Send)
+	}
+	g.faults = event.NewFaults(g.loop, g.status, g.server)
+	g.board, err = hardware.New(g.loop, g.faults, cfg, board.Buses, board.PWM, hardware.Ports{
+		Start: ports.Start, StartLine: ports.StartLine,
+		Found: func(lamp, output int, level float64) { g.lamps.Inherit(lamp, output, level) },
+	})
 	if err != nil {
 		return nil, err
 	}
-	g := build(cfg, board, ports, buses)
-	g.dimmer, g.status = dimming.New(cfg, board.PWM, ports.StartLine), status.New(cfg.Status, ports.Send)
-	for i := range g.lamps {
-		g.lamps[i].takeoverEnds = g.takeoverTime()
-	}
-	if cfg.Diagnostics != nil {
-		g.ecu = ecu.New(cfg, ports.Host, vehicle{g}, ports.Send)
-	}
+	g.slots = inputs.NewSlots(cfg, g.sources())
+	g.receiver = inputs.NewReceiver(g.loop, g.faults, g.slots)
+	g.derating = heat.NewDerating(g.loop, cfg)
+	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Board: g.board, Derating: g.derating, Server: g.server})
+	g.published = publish.New(cfg.Publish, publish.Ports{
+		Evaluate: g.slots.Evaluate, Send: ports.Send,
+		Saturated: func(m *dbc.Message, s *dbc.Signal) {
+			g.loop.Emit(event.Event{Kind: event.SignalSaturated, Message: m, Signal: s})
+		},
+	})
+	g.slots.Poll()
 	return g, nil
 }
 
-// build makes the parts that begin alike at a start and in a reload.
-func build(cfg *config.Config, board Board, ports Ports, buses []bus) *Gateway {
-	g := &Gateway{
-		cfg: cfg, board: board, ports: ports, buses: buses,
-		inputs: newInputs(cfg), lines: make([]watchedLine, len(cfg.Lines)),
-		confirmed: map[fault.Fault]uint64{}, signalChangedAt: lighting.Never,
+// sources lists every kind of input but CAN signals.
+func (g *Gateway) sources() map[config.InputKind]inputs.Source {
+	return map[config.InputKind]inputs.Source{
+		config.LampFailed:  func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Failed(lamp)) },
+		config.LampLevel:   func(lamp int) (float64, lighting.Validity) { return 100 * g.lamps.Level(lamp), lighting.Valid },
+		config.ChipDerated: func(chip int) (float64, lighting.Validity) { return inputs.Flag(g.derating.Derated(chip)) },
+		config.LimpHome:    func(int) (float64, lighting.Validity) { return inputs.Flag(g.receiver.LimpHome()) },
 	}
-	g.addMessages()
-	g.addLamps()
-	g.addChips()
-	for _, p := range cfg.Publish {
-		g.publishers = append(g.publishers, publish.New(p, publish.Ports{
-			Evaluate: g.inputs.evaluate,
-			Send:     ports.Send,
-			Saturated: func(m *dbc.Message, s *dbc.Signal) {
-				g.emit(Event{Kind: SignalSaturated, Message: m, Signal: s})
-			},
-		}))
+}
+
+// ErrBusy says that Reload can be tried again after the next Finish.
+var ErrBusy = hardware.ErrBusy
+
+// Reload goes on with another configuration, also while transfers are under way. After an error nothing has changed.
+// The events that it emits, that faults in removed places have healed, have the old configuration's indexes.
+func (g *Gateway) Reload(now time.Duration, cfg *config.Config) (*Gateway, error) {
+	if err := cfg.CanSucceed(g.cfg); err != nil {
+		return nil, err
 	}
-	return g
+	g.loop.Now = now
+	if g.loop.BeginUpdate() {
+		g.update()       // so that what is kept is up to date
+		g.loop.Changed() // its frames are still to be sent, also after an error
+	}
+	if err := g.board.Reload(cfg); err != nil {
+		return nil, err
+	}
+	g.cfg = cfg
+	g.slots.Reload(cfg)
+	messages := g.receiver.Reload()
+	g.derating.Reload(cfg)
+	g.lamps.Reload(cfg)
+	g.status.Move(cfg.Status)
+	g.published.Reload(cfg.Publish)
+	g.faults.Reload(cfg, messages)
+	if g.docan != nil {
+		g.docan.Reload(cfg.Diagnostics)
+	}
+	g.loop.Changed()
+	return g, nil
 }
 
 // Step does what is due, and returns when it should next be called if nothing happens before.
 func (g *Gateway) Step(now time.Duration) (due time.Duration) {
-	g.now = now
-	g.timeOutTransfers()
-	decide := now >= g.policyDue
-	if decide {
-		g.decideAll()
+	g.loop.Now = now
+	g.board.TimeOutTransfers()
+	updating := g.loop.BeginUpdate()
+	if updating {
+		g.update()
 	}
-	due = g.startTransfers() // before any frame is built: the lamps come first
-	if decide {
-		g.watchLines()
+	due = g.board.StartTransfers() // before any frame is built: the lamps come first
+	if updating {
+		g.board.WatchLines()
 		g.sendFrames()
 	}
-	due = min(due, g.serve())
-	return min(due, g.policyDue)
+	if g.docan != nil {
+		due = min(due, g.docan.Step(now))
+	}
+	return min(due, g.loop.Due())
 }
 
-func (g *Gateway) decideAll() {
-	g.policyDue = lighting.Never
-	g.superviseMessages()
+func (g *Gateway) update() {
+	g.supervise()
 	g.watchControl()
-	g.watchBoard()
-	g.updateLamps()
-	g.timeSwitches()
+	g.receiver.WatchLink()
+	g.board.Watch()
+	g.lamps.Update()
+	g.board.Apply()
+	g.lamps.MeasureSwitches(g.receiver.TakeChange())
 }
 
-// wakeAt has the policy run again by the given time.
-func (g *Gateway) wakeAt(due time.Duration) { g.policyDue = min(g.policyDue, due) }
-
-// changed has the policy run in the next Step.
-func (g *Gateway) changed() { g.policyDue = 0 }
+func (g *Gateway) supervise() {
+	mode := status.Stopped
+	if !g.loop.Stopping { // a lamp that is to be held must not see its inputs change
+		g.receiver.Supervise()
+		mode = status.Normal
+		if g.receiver.LimpHome() {
+			mode = status.LimpHome
+		}
+	}
+	if g.mode != mode {
+		g.mode = mode
+		g.loop.Emit(event.Event{Kind: event.ModeChanged, Mode: mode})
+	}
+}
 
 func (g *Gateway) sendFrames() {
-	if g.silenced() {
+	if g.server != nil && g.server.Silent() {
 		return
 	}
-	g.wakeAt(g.status.Update(g.now, g.summary))
-	for _, p := range g.publishers {
-		g.wakeAt(p.Update(g.now))
-	}
+	g.loop.WakeAt(g.status.Update(g.loop.Now, g.summary()))
+	g.loop.WakeAt(g.published.Update(g.loop.Now))
 }
 
 // Stop sets the lamps as safety.on_exit says. Go on calling Step until Settled.
 func (g *Gateway) Stop() {
-	g.stopping = true
-	g.stopServing()
-	g.changed()
+	g.loop.Stopping = true
+	g.HandOver()
 }
 
 // HandOver is Stop for when another gateway follows at once: the lamps stay under their rules.
 func (g *Gateway) HandOver() {
-	g.stopServing()
-	g.changed()
+	if g.server != nil {
+		g.server.Stop()
+		g.docan.Send(g.loop.Now, nil) // drops a response under way
+	}
+	g.loop.Changed()
 }
 
 // Settled reports whether the chips and the bus have been told everything that they can be.
 func (g *Gateway) Settled() bool {
-	for i := range g.buses {
-		if !g.buses[i].settled() {
-			return false
-		}
-	}
-	for i := range g.lines {
-		if g.dimmer.Awaited(i) {
-			return false
-		}
-	}
-	for _, p := range g.publishers {
-		if !p.Idle() {
-			return false
-		}
-	}
-	return g.policyDue > 0 && g.status.Idle() && g.served()
+	answered := g.server == nil || g.server.Idle() && !g.docan.Sending()
+	return g.board.Settled() && g.published.Idle() && g.loop.Due() > 0 && g.status.Idle() && answered
 }

@@ -1,15 +1,13 @@
 package gateway
 
 import (
-	"maps"
-	"slices"
-	"time"
-
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/hardware"
+	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/internal/core/lamps"
 	"github.com/lightgw/lightgw/internal/core/status"
-	"github.com/lightgw/lightgw/lighting"
-	"github.com/lightgw/lightgw/safety"
 )
 
 // State is a copy of what the gateway knows, in the configuration's order.
@@ -17,87 +15,46 @@ type State struct {
 	Config   *config.Config // shared, and never changed
 	Mode     status.Mode
 	Derating float64 // the deepest of any lit lamp, as a share of its level
-	Lamps    []LampState
+	Lamps    []lamps.State
 	Chips    []ChipState
-	Messages []MessageState
-	Inputs   []InputState
+	Messages []inputs.MessageState
+	Inputs   []inputs.State
 
-	Faults    []Event                // that raised those that stand, oldest first
+	Faults    []event.Event          // that raised the active ones, oldest first
 	Confirmed map[fault.Fault]uint64 // how often each fault has come
 	BadEchoes []uint64               // of each bus
-	Latency   Latency
+	Latency   hardware.Latency
 }
 
-// LampState is how a lamp is driven, and why.
-type LampState struct {
-	Level  float64 // of its brightest output
-	Color  lighting.Color
-	Reason safety.Reason
-	Rule   int // with safety.ByRule
-
-	Failed, Derated bool
-}
-
-// ChipState leaves out a chip's faults, which are events.
+// ChipState is a chip's health.
 type ChipState struct {
-	Reachable, Derated bool
-	Resets, Repairs    uint64
-}
-
-// MessageState is a received message's health.
-type MessageState struct {
-	Validity lighting.Validity
-	Fault    safety.FaultKind
-	Heard    bool          // a good frame has come
-	LastGood time.Duration // and when
-	Frames   FrameCounts
-}
-
-// InputState is the latest value of something that expressions read, valid or not.
-type InputState struct {
-	Value    float64
-	Known    bool
-	Validity lighting.Validity
+	hardware.ChipState
+	Derated bool
 }
 
 // State changes nothing, and may be called while transfers are under way.
 func (g *Gateway) State() State {
 	s := State{
-		Config: g.cfg, Mode: g.summary.Mode, Derating: float64(g.summary.DeratingPercent) / 100,
-		Faults: slices.Clone(g.faults), Confirmed: maps.Clone(g.confirmed), Latency: g.latency,
+		Config: g.cfg, Mode: g.mode, Derating: float64(g.summary().DeratingPercent) / 100,
+		Inputs: g.receiver.Inputs(), Latency: g.board.Latency(),
 	}
-	for i := range g.buses {
-		s.BadEchoes = append(s.BadEchoes, g.buses[i].badEchoes())
+	s.Faults, s.Confirmed = g.faults.Copy()
+	for i := range g.cfg.Buses {
+		s.BadEchoes = append(s.BadEchoes, g.board.BadEchoes(i))
 	}
-	for i := range g.lamps {
-		l := &g.lamps[i]
-		s.Lamps = append(s.Lamps, LampState{
-			Level: l.level, Color: l.fader.Shade(g.now).Color,
-			Reason: l.verdict.Reason, Rule: l.verdict.Rule, Failed: l.failed, Derated: g.dimmedByHeat(i),
-		})
+	for i := range g.cfg.Lamps {
+		s.Lamps = append(s.Lamps, g.lamps.State(i))
 	}
-	for i := range g.chips {
-		c, link := &g.chips[i], g.buses[g.cfg.Chips[i].Bus].lastLink
-		s.Chips = append(s.Chips, ChipState{
-			Reachable: link == lighting.LinkUp && !c.reported.NoAnswer, Derated: c.derated, Resets: c.resets, Repairs: c.repairs,
-		})
+	for i := range g.cfg.Chips {
+		s.Chips = append(s.Chips, ChipState{g.board.Chip(i), g.derating.Derated(i)})
 	}
-	for _, input := range g.inputs.slots {
-		s.Inputs = append(s.Inputs, InputState{Value: input.Value, Known: input.Seen, Validity: input.Validity})
-	}
-	for i := range g.messages {
-		m := &g.messages[i]
-		validity, _ := m.supervisor.Values()
-		s.Messages = append(s.Messages, MessageState{Validity: validity, Fault: m.fault(), Heard: m.everGood, LastGood: m.lastGood, Frames: m.frames})
-		for _, signal := range m.signals {
-			s.Inputs[signal.slot].Value, s.Inputs[signal.slot].Known = signal.latest, signal.heard
-		}
+	for i := range g.cfg.Messages {
+		s.Messages = append(s.Messages, g.receiver.Message(i))
 	}
 	return s
 }
 
-func (g *Gateway) dimmedByHeat(lamp int) bool {
-	cfg := &g.cfg.Lamps[lamp]
-	dimmed := func(o config.Output) bool { return g.chips[o.Chip].derating.Share(cfg.DerateFloor) < 1 }
-	return g.lamps[lamp].verdict.Level > 0 && slices.ContainsFunc(cfg.Outputs, dimmed)
+func (g *Gateway) summary() status.Summary {
+	failed, derating := g.lamps.Summary()
+	return status.Summary{Mode: g.mode, FailedLamps: failed, DeratedChips: g.derating.Count(), DeratingPercent: derating}
 }

@@ -1,9 +1,8 @@
-// Package heat estimates the chips' dissipation and junction temperature, by the
-// datasheets' formula: the sum over the outputs of (VLED - Vf) x current x duty.
+// Package heat estimates the chips' dissipation and junction temperature, and derates
+// them. It uses the datasheets' formula: the sum over the outputs of (VLED - Vf) x current x duty.
 package heat
 
 import (
-	"cmp"
 	"math"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -12,10 +11,6 @@ import (
 
 // margin is how far below its warning a die is kept by derating ahead of time, in kelvin.
 const margin = 10
-
-// assumedThetaJA is the BD18378 datasheet's figure for a four-layer board, in K/W.
-// It serves for estimates only: derating never rests on a guess.
-const assumedThetaJA = 26
 
 // Watts returns the heat that an output makes in its chip at 100 %.
 func Watts(cfg *config.Config, lamp *config.Lamp, o config.Output) float64 {
@@ -58,5 +53,5 @@ func Rise(chip *config.Chip, watts float64) float64 {
 	if Known(chip) {
 		return watts * chip.ThetaJA
 	}
-	return watts * cmp.Or(chip.Part.ThetaJA, assumedThetaJA)
+	return watts * chip.Part.ThetaJA // a typical board: good for estimates, but not for derating
 }

@@ -3,6 +3,7 @@ package publish
 
 import (
 	"reflect"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
@@ -24,17 +25,21 @@ func Frame(m *dbc.Message) can.Frame {
 	return frame
 }
 
-// Ports is how a Publisher reaches the rest of the gateway.
+// Ports is how a Set reaches the rest of the gateway.
 type Ports struct {
 	Evaluate  func(*formula.Formula) formula.Result
 	Send      func(*can.Frame)                // the frame is valid only during the call
 	Saturated func(*dbc.Message, *dbc.Signal) // a value did not fit; called once for each signal
 }
 
-// Publisher sends one message.
-type Publisher struct {
+// Set sends the messages of the publish section.
+type Set struct {
+	ports      Ports
+	publishers []publisher
+}
+
+type publisher struct {
 	config.Publication
-	ports     Ports
 	schedule  Schedule
 	e2e       *e2e.Sender // nil: unprotected
 	saturated []bool
@@ -42,60 +47,73 @@ type Publisher struct {
 	values, sent, protected can.Frame
 }
 
-// New returns the publisher of a message.
-func New(p config.Publication, ports Ports) *Publisher {
-	publisher := &Publisher{
-		Publication: p, ports: ports, schedule: Schedule{Cycle: p.Cycle},
-		values: Frame(p.Message), saturated: make([]bool, len(p.Values)),
-	}
-	if p.E2E != nil {
-		publisher.e2e = e2e.NewSender(*p.E2E)
-	}
-	return publisher
+// New returns a set whose first frames are due.
+func New(messages []config.Publication, ports Ports) *Set {
+	s := &Set{ports: ports}
+	s.Reload(messages)
+	return s
 }
 
-// Succeed goes on from an earlier publisher of the same id: with its cycle, its
-// counter, and the last values of signals whose sources are lost.
-func (p *Publisher) Succeed(old *Publisher) {
-	p.schedule, p.sent = old.schedule, old.sent
-	p.schedule.SetCycle(p.Cycle)
-	if reflect.DeepEqual(p.E2E, old.E2E) {
-		p.e2e = old.e2e
+// Reload matches messages by id, and keeps their cycles and counters, so that no receiver sees a gap.
+func (s *Set) Reload(messages []config.Publication) {
+	old := s.publishers
+	s.publishers = make([]publisher, len(messages))
+	for i, m := range messages {
+		if j := slices.IndexFunc(old, func(p publisher) bool { return p.ID == m.ID && p.Extended == m.Extended }); j >= 0 {
+			s.publishers[i] = old[j]
+		}
+		s.publishers[i].configure(m)
+	}
+}
+
+// configure keeps the last values, for signals whose sources are lost.
+func (p *publisher) configure(m config.Publication) {
+	old := *p
+	p.Publication, p.values, p.saturated = m, Frame(m.Message), make([]bool, len(m.Values))
+	p.schedule.SetCycle(m.Cycle)
+	if m.E2E == nil {
+		p.e2e = nil
+	} else if !reflect.DeepEqual(m.E2E, old.E2E) {
+		p.e2e = e2e.NewSender(*m.E2E)
 	}
 	for _, is := range p.Values {
 		for _, was := range old.Values {
-			if was.Signal.Name != is.Signal.Name {
-				continue
-			}
-			if value, present := was.Signal.Decode(old.values.Payload()); present {
-				_ = is.Signal.Encode(p.values.Payload(), value) // if it no longer fits, the start value stands
+			if value, present := was.Signal.Decode(old.values.Payload()); present && was.Signal.Name == is.Signal.Name {
+				_ = is.Signal.Encode(p.values.Payload(), value) // if it no longer fits, the start value stays
 			}
 		}
 	}
 }
 
-// Update sends the message if it is due, and returns when it should next be called.
-func (p *Publisher) Update(now time.Duration) time.Duration {
-	for i := range p.Values {
-		p.encode(i)
-	}
-	if send, _ := p.schedule.Take(now, p.values != p.sent); send {
-		p.sent, p.protected = p.values, p.values
-		if p.e2e != nil {
-			p.e2e.Protect(&p.protected)
+// Update sends the messages that are due, and returns when it should next be called.
+func (s *Set) Update(now time.Duration) (due time.Duration) {
+	due = lighting.Never
+	for i := range s.publishers {
+		p := &s.publishers[i]
+		for j := range p.Values {
+			s.encode(p, j)
 		}
-		p.ports.Send(&p.protected)
+		if send, _ := p.schedule.Take(now, p.values != p.sent); send {
+			p.sent, p.protected = p.values, p.values
+			if p.e2e != nil {
+				p.e2e.Protect(&p.protected)
+			}
+			s.ports.Send(&p.protected)
+		}
+		due = min(due, p.schedule.Due())
 	}
-	return p.schedule.Due()
+	return due
 }
 
 // Idle reports whether every change has been sent.
-func (p *Publisher) Idle() bool { return !p.schedule.Waiting() }
+func (s *Set) Idle() bool {
+	return !slices.ContainsFunc(s.publishers, func(p publisher) bool { return p.schedule.Waiting() })
+}
 
 // encode leaves a signal at its last value while its source is pending or lost.
-func (p *Publisher) encode(i int) {
+func (s *Set) encode(p *publisher, i int) {
 	signal := p.Values[i].Signal
-	result := p.ports.Evaluate(p.Values[i].Value)
+	result := s.ports.Evaluate(p.Values[i].Value)
 	if result.Validity != lighting.Valid || signal.Encode(p.values.Payload(), result.Value) == nil {
 		return
 	}
@@ -103,6 +121,6 @@ func (p *Publisher) encode(i int) {
 	_ = signal.Encode(p.values.Payload(), min(max(result.Value, low), high)) // fits by definition
 	if !p.saturated[i] {
 		p.saturated[i] = true
-		p.ports.Saturated(p.Message, signal)
+		s.ports.Saturated(p.Message, signal)
 	}
 }

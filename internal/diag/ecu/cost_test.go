@@ -6,6 +6,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config/fault"
+	"github.com/lightgw/lightgw/internal/diag/docan"
 	"github.com/lightgw/lightgw/internal/diag/dtc"
 	"github.com/lightgw/lightgw/internal/diag/ecu"
 	"github.com/lightgw/lightgw/internal/diag/uds"
@@ -16,6 +17,7 @@ import (
 // bench is a server alone. It counts what the server costs the rest of the gateway.
 type bench struct {
 	*ecu.Server
+	link                    *docan.Link
 	now                     time.Duration
 	policies, frames, saves int
 }
@@ -29,7 +31,9 @@ func (b *bench) Changed()                                    { b.policies++ }
 
 func newBench(t testing.TB) *bench {
 	b := &bench{}
-	b.Server = ecu.New(loadRear(t), ecu.Host{Save: func([]byte) { b.saves++ }}, b, func(*can.Frame) { b.frames++ })
+	cfg := loadRear(t)
+	b.Server = ecu.New(cfg, ecu.Host{Save: func([]byte) { b.saves++ }}, b)
+	b.link = docan.New(cfg.Diagnostics, b.Server, func(*can.Frame) { b.frames++ })
 	return b
 }
 
@@ -38,8 +42,8 @@ func (b *bench) flood(span time.Duration, requests ...string) {
 	for i, end := 0, b.now+span; b.now < end; i++ {
 		frame, request := can.Frame{ID: 0x740, Len: 8}, requests[i%len(requests)]
 		frame.Data[0] = byte(copy(frame.Data[1:], request))
-		b.Receive(b.now, &frame)
-		b.Step(b.now)
+		b.link.Receive(b.now, &frame)
+		b.link.Step(b.now)
 		b.now += 100 * time.Microsecond
 	}
 }
@@ -61,15 +65,15 @@ func TestALooseContactIsWrittenOnceAMinute(t *testing.T) {
 	for active := true; b.now < 10*time.Minute; active = !active {
 		b.Faults.SetFault(fault.OfMessage(safety.Timeout, 0), active)
 		b.Faults.Tested(uds.Place{Scope: uds.OfMessage})
-		b.Step(b.now)
+		b.link.Step(b.now)
 		b.now += 100 * ms
 	}
 	if b.saves != 10 {
 		t.Errorf("%d writes in 10 minutes", b.saves)
 	}
 	b.Stop()
-	b.Step(b.now)
-	if b.Step(b.now + time.Hour); b.saves != 11 {
+	b.link.Step(b.now)
+	if b.link.Step(b.now + time.Hour); b.saves != 11 {
 		t.Errorf("%d writes after stopping, want 1", b.saves-10)
 	}
 }
@@ -90,7 +94,8 @@ func FuzzServer(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		b := &bench{}
 		host := ecu.Host{Seed: func() (zero [uds.SeedLen]byte, ok bool) { return zero, true }}
-		b.Server = ecu.New(cfg, host, b, func(frame *can.Frame) {
+		b.Server = ecu.New(cfg, host, b)
+		b.link = docan.New(cfg.Diagnostics, b.Server, func(frame *can.Frame) {
 			if frame.Validate() != nil || frame.Len != 8 {
 				t.Fatalf("sent %v", frame)
 			}
@@ -99,15 +104,15 @@ func FuzzServer(f *testing.F) {
 			frame := can.Frame{ID: 0x740, Len: data[1] % (can.MaxFDLen + 1)}
 			b.now += time.Duration(data[0]) * ms
 			data = data[2+copy(frame.Payload(), data[2:]):]
-			b.Receive(b.now, &frame)
-			b.Step(b.now)
+			b.link.Receive(b.now, &frame)
+			b.link.Step(b.now)
 		}
 		for steps := 0; b.now != lighting.Never; steps++ {
-			if b.now = b.Step(b.now); steps > 1000 {
+			if b.now = b.link.Step(b.now); steps > 1000 {
 				t.Fatal("never comes to rest")
 			}
 		}
-		if b.InControl() || !b.Idle() {
+		if b.InControl() || !b.Idle() || b.link.Sending() {
 			t.Error("something outlasts the tester")
 		}
 	})

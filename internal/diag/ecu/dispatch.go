@@ -81,7 +81,7 @@ func (s *Server) admit(service *uds.Service, request []byte) uds.NRC {
 	if refusal := handlers[service.SID].check(s, request); refusal != accepted {
 		return refusal
 	}
-	return refuseIf(service.Needs.ControlWhen && !s.vehicle.ControlHolds(), uds.ConditionsNotCorrect)
+	return refuseIf(service.Needs.ControlWhen && !s.gateway.ControlHolds(), uds.ConditionsNotCorrect)
 }
 
 func checkSubfunction(service *uds.Service, request []byte) uds.NRC {

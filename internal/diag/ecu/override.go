@@ -59,13 +59,13 @@ func (s *Server) override(request []byte) uds.NRC {
 	var light Light
 	switch cfg := &s.cfg.Lamps[lamp]; {
 	case request[2] == uds.ReturnControl:
-		light = evenLight(cfg, s.vehicle.Ruled(lamp))
+		light = evenLight(cfg, s.gateway.Ruled(lamp))
 	case request[2] == uds.ResetToDefault && !cfg.LimpHome.Hold:
 		light = evenLight(cfg, cfg.LimpHome.Shade)
 	case request[2] == uds.Adjust:
 		light = whiteLight(cfg, float64(request[3])/100)
 	default:
-		light = s.vehicle.Shown(lamp)
+		light = s.gateway.Shown(lamp)
 	}
 	if request[2] == uds.ReturnControl {
 		s.release(lamp)
@@ -79,7 +79,7 @@ func (s *Server) override(request []byte) uds.NRC {
 func (s *Server) hold(lamp int, light Light) {
 	if was, held := s.Override(lamp); !held || !slices.Equal(was.Outputs, light.Outputs) {
 		s.session.overrides[lamp] = light
-		s.vehicle.Changed()
+		s.gateway.Changed()
 		s.note(fmt.Sprintf("a tester holds lamp %s at %d %%", s.cfg.Lamps[lamp].Name, light.level()))
 	}
 }
@@ -87,7 +87,7 @@ func (s *Server) hold(lamp int, light Light) {
 func (s *Server) release(lamp int) {
 	if _, held := s.Override(lamp); held {
 		delete(s.session.overrides, lamp)
-		s.vehicle.Changed()
+		s.gateway.Changed()
 		s.note("lamp " + s.cfg.Lamps[lamp].Name + " follows its rules again")
 	}
 }
@@ -106,7 +106,7 @@ func (s *Server) releaseLamps() {
 	}
 	clear(s.session.overrides)
 	s.test.stop()
-	s.vehicle.Changed()
+	s.gateway.Changed()
 	s.note("all lamps follow their rules again")
 }
 

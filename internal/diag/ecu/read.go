@@ -35,7 +35,7 @@ func (s *Server) appendData(record []byte, did *uds.DID) []byte {
 	case did.Text != "":
 		return append(record, did.Text...)
 	case did.Number != uds.SessionDID:
-		return s.vehicle.AppendState(record, did.Place)
+		return s.gateway.AppendState(record, did.Place)
 	case s.session.extended:
 		return append(record, uds.ExtendedSession)
 	}

@@ -41,7 +41,8 @@ func (s *Server) giveSeed() uds.NRC {
 	case s.now < sec.delayUntil:
 		return uds.DelayNotOver
 	default:
-		if sec.seed, sec.seeded = s.host.Seed(); !sec.seeded {
+		sec.seed, sec.seeded = s.host.Seed()
+		if !sec.seeded {
 			return uds.ConditionsNotCorrect
 		}
 	}
@@ -55,7 +56,8 @@ func (s *Server) takeKey(key []byte) uds.NRC {
 		return uds.WrongSequence
 	}
 	sec.seeded = false
-	if sec.unlocked = hmac.Equal(key, uds.Key(s.cfg.Diagnostics.Secret, sec.seed[:])); sec.unlocked {
+	sec.unlocked = hmac.Equal(key, uds.Key(s.cfg.Diagnostics.Secret, sec.seed[:]))
+	if sec.unlocked {
 		s.memory.SetWrongKeys(0)
 		s.note("unlocked by a tester")
 		return accepted
@@ -63,7 +65,8 @@ func (s *Server) takeKey(key []byte) uds.NRC {
 	s.note("a tester sent a wrong key")
 	s.savedAt = s.now - urgentSaveGap // no gap: without a right key, the count changes only a few times
 	wrong := min(s.memory.State().WrongKeys, uds.KeyAttempts-1) + 1
-	if s.memory.SetWrongKeys(wrong); wrong < uds.KeyAttempts {
+	s.memory.SetWrongKeys(wrong)
+	if wrong < uds.KeyAttempts {
 		return uds.WrongKey
 	}
 	sec.delayUntil = s.now + uds.KeyDelay

@@ -1,13 +1,11 @@
-// Package ecu is the gateway's UDS server. Like the core that owns it, it reads
-// no clock, starts no goroutine and takes no lock.
+// Package ecu is the gateway's UDS server. It takes and gives whole messages, on any
+// Transport. Like the core that owns it, it reads no clock, starts no goroutine and takes no lock.
 package ecu
 
 import (
 	"slices"
 	"time"
 
-	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/can/isotp"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/diag/dtc"
@@ -19,7 +17,6 @@ const (
 	// These bound what a flood of requests can cost, in time and on the bus.
 	requestGap = time.Millisecond
 	queueDepth = 8
-	frameGap   = 500 * time.Microsecond // leaves room for the status frames within a long response
 
 	// These spare the flash.
 	urgentSaveGap = 500 * time.Millisecond
@@ -35,8 +32,8 @@ type Host struct {
 	Note    func(text string) // of what a tester has done
 }
 
-// Vehicle is what the server needs of the core.
-type Vehicle interface {
+// Gateway is what the server needs of the core.
+type Gateway interface {
 	// ControlHolds reports whether control_when holds.
 	ControlHolds() bool
 	// AppendState appends the record of a lamp, chip or message, or of the gateway.
@@ -46,8 +43,15 @@ type Vehicle interface {
 	Ruled(lamp int) lighting.Shade
 	// Shown returns a lamp's light in this instant of its fade, flash and sweep.
 	Shown(lamp int) Light
-	// Changed says that the answer of Override, Testing, Silent or InControl has.
+	// Changed says that Override, Testing, UnderTest, Silent or InControl now has another answer.
 	Changed()
+}
+
+// Transport carries responses back to a tester.
+type Transport interface {
+	// Send copies a response, and drops any that it is still sending.
+	Send(now time.Duration, response []byte)
+	Sending() bool
 }
 
 // Server answers one tester at a time.
@@ -56,10 +60,9 @@ type Server struct {
 
 	cfg     *config.Config
 	host    Host
-	vehicle Vehicle
+	gateway Gateway
 	now     time.Duration
 
-	conn     *isotp.Conn
 	queue    [queueDepth]request
 	first    int // of the queue
 	waiting  int
@@ -79,86 +82,65 @@ type Server struct {
 }
 
 type request struct {
+	via        Transport
 	data       []byte
 	functional bool
 }
 
 // New returns a server for a configuration that has Diagnostics.
-func New(cfg *config.Config, host Host, vehicle Vehicle, send func(*can.Frame)) *Server {
+func New(cfg *config.Config, host Host, gateway Gateway) *Server {
+	s := &Server{host: host, gateway: gateway, savedAt: -urgentSaveGap, lazySaveAt: lighting.Never}
 	dtcs := uds.DTCs(cfg)
-	s := newServer(cfg, host, vehicle, send)
-	s.remember(dtcs, dtc.NewMemory(dtcs, host.Stored))
+	s.configure(cfg, dtcs, dtc.NewMemory(dtcs, host.Stored))
 	if host.Stored.WrongKeys > 0 { // later ones may not have reached the disk
 		s.security.delayUntil = uds.KeyDelay
 	}
 	return s
 }
 
-// Successor returns a server for another configuration, in the default session.
-// The fault memory, its operation cycle and the delay after wrong keys go on.
-func (s *Server) Successor(cfg *config.Config, vehicle Vehicle, send func(*can.Frame)) *Server {
+// Reload goes on with another configuration, locked and in the default session.
+// The fault memory, its operation cycle and the delay after wrong keys are kept.
+func (s *Server) Reload(cfg *config.Config) {
 	dtcs := uds.DTCs(cfg)
-	n := newServer(cfg, s.host, vehicle, send)
-	n.remember(dtcs, s.memory.For(dtcs))
-	n.now, n.driven, n.savedAt, n.lazySaveAt, n.security.delayUntil = s.now, s.driven, s.savedAt, s.lazySaveAt, s.security.delayUntil
-	return n
+	s.configure(cfg, dtcs, s.memory.For(dtcs))
+	s.security.unlocked, s.security.seeded, s.waiting = false, false, 0
 }
 
-func (s *Server) remember(dtcs []uds.DTC, memory *dtc.Memory) {
-	s.memory, s.Faults = memory, dtc.NewRecorder(s.cfg, dtcs, memory, s.vehicle.Snapshot)
+func (s *Server) configure(cfg *config.Config, dtcs []uds.DTC, memory *dtc.Memory) {
+	s.cfg, s.dids, s.memory, s.Faults = cfg, indexDIDs(cfg, s.host.Version), memory, dtc.NewRecorder(cfg, dtcs, memory, s.gateway.Snapshot)
+	s.session, s.test, s.servedAt = session{overrides: map[int]Light{}}, newSelfTest(cfg), -requestGap
 }
 
-func newServer(cfg *config.Config, host Host, vehicle Vehicle, send func(*can.Frame)) *Server {
-	d := cfg.Diagnostics
-	return &Server{
-		cfg: cfg, host: host, vehicle: vehicle,
-		conn: isotp.New(isotp.Config{
-			ID: d.Response, FD: d.FD, BitRateSwitch: d.FD, Pad: d.Pad, Padding: d.Padding,
-			BlockSize: d.BlockSize, STmin: d.STmin, MinGap: frameGap,
-		}, send),
-		dids:     indexDIDs(cfg, host.Version),
-		session:  session{overrides: map[int]Light{}},
-		test:     newSelfTest(cfg),
-		servedAt: -requestGap, savedAt: -urgentSaveGap, lazySaveAt: lighting.Never,
+// Advance lets the session's time run, unless a transport is busy with a long message.
+// A transport calls it before it takes in data.
+func (s *Server) Advance(now time.Duration, busy bool) {
+	s.now = now
+	if busy {
+		s.session.endsAt = now + uds.S3
+	}
+	if s.session.extended && now >= s.session.endsAt {
+		s.endSession()
 	}
 }
 
-// Listens reports whether a frame is addressed to the server.
-func (s *Server) Listens(frame *can.Frame) bool {
-	d, id := s.cfg.Diagnostics, can.ID{ID: frame.ID, Extended: frame.Extended}
-	return !frame.Remote && (id == d.Request || d.Functional != nil && id == *d.Functional)
-}
-
-// Receive takes a frame that the server Listens to. Its request waits for Step.
-func (s *Server) Receive(now time.Duration, frame *can.Frame) {
-	s.advance(now)
-	functional := can.ID{ID: frame.ID, Extended: frame.Extended} != s.cfg.Diagnostics.Request
-	var data []byte
-	if functional {
-		data = isotp.Single(frame)
-	} else {
-		data, _ = s.conn.Receive(now, frame) // UDS has no answer to a broken message
-	}
-	if data == nil {
-		return
-	}
-	s.session.endsAt = now + uds.S3
+// Request copies a whole message, which must not be empty. Step answers it.
+func (s *Server) Request(via Transport, message []byte, functional bool) {
+	s.session.endsAt = s.now + uds.S3
 	if s.waiting < queueDepth {
 		slot := &s.queue[(s.first+s.waiting)%queueDepth]
-		slot.data, slot.functional = append(slot.data[:0], data...), functional
+		*slot = request{via, append(slot.data[:0], message...), functional}
 		s.waiting++
 	}
 }
 
 // Step does what is due, and returns when it should next be called.
 func (s *Server) Step(now time.Duration) (due time.Duration) {
-	s.advance(now)
-	_ = s.conn.Update(now) // a tester that has gone needs no telling
+	s.Advance(now, false)
 	if s.waiting > 0 && now >= s.servedAt+requestGap {
 		s.serve(&s.queue[s.first])
 		s.first, s.waiting, s.servedAt = (s.first+1)%queueDepth, s.waiting-1, now
 	}
-	due = min(s.conn.Due(), s.stepTest(), s.save())
+	due = min(s.stepTest(), s.save())
 	if s.waiting > 0 {
 		due = min(due, s.servedAt+requestGap)
 	}
@@ -171,23 +153,12 @@ func (s *Server) Step(now time.Duration) (due time.Duration) {
 // HeldUp keeps a time for which the process did not run from ending a session, whose requests may be waiting.
 func (s *Server) HeldUp(span time.Duration) { s.session.endsAt += span }
 
-// advance lets the session's time run, but not during a long message.
-func (s *Server) advance(now time.Duration) {
-	s.now = now
-	if s.conn.Sending() || s.conn.Receiving() {
-		s.session.endsAt = now + uds.S3
-	}
-	if s.session.extended && now >= s.session.endsAt {
-		s.endSession()
-	}
-}
-
 func (s *Server) serve(r *request) {
-	if r.functional && s.conn.Sending() {
+	if r.functional && r.via.Sending() {
 		return
 	}
 	if response := s.answer(r.data, r.functional); response != nil {
-		s.conn.Send(s.now, response)
+		r.via.Send(s.now, response)
 	}
 }
 
@@ -228,12 +199,11 @@ func (s *Server) Cycle() uint32 { return s.memory.State().Cycle }
 // Stop ends all that a tester has begun. From then on each Step saves what has changed.
 func (s *Server) Stop() {
 	s.endSession()
-	s.conn.Send(s.now, nil)
 	s.waiting, s.stopped = 0, true
 }
 
-// Idle reports whether every request has been answered in full.
-func (s *Server) Idle() bool { return s.waiting == 0 && !s.conn.Sending() }
+// Idle reports whether every request has been answered.
+func (s *Server) Idle() bool { return s.waiting == 0 }
 
 func (s *Server) note(text string) {
 	if s.host.Note != nil {

@@ -70,7 +70,7 @@ func (s *Server) controlCommunication(request []byte) uds.NRC {
 func (s *Server) setCommunication(off byte) {
 	if s.session.communication != off {
 		s.session.communication = off
-		s.vehicle.Changed()
+		s.gateway.Changed()
 		name, _ := uds.NameOf(uds.CommunicationControl.Service().Subfunctions, uint32(off))
 		s.note("communication: " + name)
 	}

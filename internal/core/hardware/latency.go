@@ -1,9 +1,9 @@
-package gateway
+package hardware
 
 import (
 	"time"
 
-	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/internal/config"
 )
 
 // LatencyBounds are the upper bounds of a Latency's buckets.
@@ -33,17 +33,13 @@ func (l *Latency) add(d time.Duration) {
 // awaited is when the frames came that a bus has yet to act on, or Never.
 type awaited struct{ nextTransfer, thisTransfer time.Duration }
 
-// timeSwitches follows updateLamps.
-func (g *Gateway) timeSwitches() {
-	for i := range g.lamps {
-		l := &g.lamps[i]
-		if lit := l.level > 0; lit != l.wasLit && l.redecided {
-			for _, o := range g.cfg.Lamps[i].Outputs {
-				a := &g.buses[g.cfg.Chips[o.Chip].Bus].awaited
-				a.nextTransfer = min(a.nextTransfer, g.signalChangedAt)
-			}
-		}
-		l.wasLit, l.redecided = l.level > 0, false
+// MeasureSwitch starts a measurement on the buses of a lamp that a frame has switched.
+func (b *Board) MeasureSwitch(lamp *config.Lamp, receivedAt time.Duration) {
+	for _, o := range lamp.Outputs {
+		a := &b.buses[b.cfg.Chips[o.Chip].Bus].awaited
+		a.nextTransfer = min(a.nextTransfer, receivedAt)
 	}
-	g.signalChangedAt = lighting.Never
 }
+
+// Latency returns the measurements so far.
+func (b *Board) Latency() Latency { return b.latency }

@@ -1,4 +1,4 @@
-package gateway
+package inputs
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -20,30 +21,28 @@ const pageWait = 2 * time.Second
 type signal struct {
 	*dbc.Signal
 	slot  int
+	input *formula.Input      // that slot
 	check *config.SignalCheck // nil: it is as good as its message
-	signalHistory
-}
 
-// signalHistory is what outlasts a reload.
-type signalHistory struct {
 	supervisor safety.Supervisor // used only with a check
 	latest     float64           // valid or not
-	heard      bool
-	heardAt    time.Duration
+	received   bool
+	receivedAt time.Duration
 	fresh      bool              // decoded since the message was last lost; a multiplexed signal may lag
 	lostUntil  time.Duration     // if it does
-	told       lighting.Validity // in the last event
+	reported   lighting.Validity // in the last event
 }
 
-func newSignal(cfg *config.Config, slot int) signal {
-	s := signal{Signal: cfg.Inputs[slot].Signal, slot: slot, signalHistory: signalHistory{told: lighting.Pending}}
-	if check := &cfg.Checks[slot]; check.Timeout > 0 || cfg.CanBeInvalid(slot) {
-		s.check, s.supervisor.Timeout = check, check.Timeout
+// configure sets what a signal takes from the configuration, and leaves the rest.
+func (s *signal) configure(in *Slots, slot int) {
+	s.Signal, s.slot, s.input, s.check = in.cfg.Inputs[slot].Signal, slot, &in.values[slot], nil
+	if check := &in.cfg.Checks[slot]; check.Timeout > 0 || in.cfg.CanBeInvalid(slot) {
+		s.check = check
 	}
-	return s
+	s.supervisor.Timeout = in.cfg.Checks[slot].Timeout
 }
 
-func (g *Gateway) decode(m *message, payload []byte) {
+func (r *Receiver) decode(m *message, payload []byte) {
 	m.decoder.Decode(payload, m.values, m.selected)
 	for i := range m.signals {
 		s, value := &m.signals[i], m.values[i]
@@ -52,41 +51,41 @@ func (g *Gateway) decode(m *message, payload []byte) {
 		}
 		same := math.Float64bits(value) == math.Float64bits(s.latest)
 		if !same {
-			g.emit(Event{Kind: SignalChanged, Signal: s.Signal, Input: s.slot, Value: value})
+			r.loop.Emit(event.Event{Kind: event.SignalChanged, Signal: s.Signal, Input: s.slot, Value: value})
 		}
 		if !same || !s.fresh {
-			g.signalChangedAt = min(g.signalChangedAt, g.now)
-			g.changed()
+			r.changedAt = min(r.changedAt, r.loop.Now)
+			r.loop.Changed()
 		}
-		s.latest, s.heard, s.heardAt, s.fresh = value, true, g.now, true
-		g.judgeSignal(s)
+		s.latest, s.received, s.receivedAt, s.fresh = value, true, r.loop.Now, true
+		r.checkSignal(s)
 	}
 }
 
-// judgeSignal puts a signal's latest value in its slot, unless it is invalid.
-func (g *Gateway) judgeSignal(s *signal) {
+// checkSignal puts a signal's latest value in its slot, unless it is invalid.
+func (r *Receiver) checkSignal(s *signal) {
 	valid := s.check == nil || s.check.Accepts(s.latest)
-	if slot := &g.inputs.slots[s.slot]; valid {
-		slot.Value, slot.Seen = s.latest, true
+	if valid {
+		s.input.Value, s.input.Seen = s.latest, true
 	}
 	if s.check == nil {
 		return
 	}
-	before := standingOf(&s.supervisor)
+	before := healthOf(&s.supervisor)
 	if valid {
-		s.supervisor.Accept(g.now)
+		s.supervisor.Accept(r.loop.Now)
 	} else {
-		s.supervisor.Invalidate(g.now)
+		s.supervisor.Invalidate(r.loop.Now)
 	}
-	g.followSupervisor(&s.supervisor, before)
+	r.followSupervisor(&s.supervisor, before)
 }
 
-func (s *signal) saysInvalid() bool { return s.check != nil && s.heard && !s.check.Accepts(s.latest) }
+func (s *signal) isInvalid() bool { return s.check != nil && s.received && !s.check.Accepts(s.latest) }
 
 // valuesUntested reports whether a checked signal has yet to show a valid value.
 func (m *message) valuesUntested() bool {
 	for i := range m.signals {
-		if s := &m.signals[i]; s.check != nil && !s.heard || s.saysInvalid() {
+		if s := &m.signals[i]; s.check != nil && !s.received || s.isInvalid() {
 			return true
 		}
 	}

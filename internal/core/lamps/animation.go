@@ -1,4 +1,4 @@
-package gateway
+package lamps
 
 import (
 	"time"
@@ -53,18 +53,18 @@ func (a *animation) paint(now time.Duration, cfg *config.Lamp) time.Duration {
 }
 
 // litOutputs returns how many of a lamp's outputs its flash and its sweep have lit.
-func (g *Gateway) litOutputs(i int) int {
-	a, cfg := &g.lamps[i].animation, &g.cfg.Lamps[i]
-	if !g.flasher.Lit(g.now, i) {
+func (s *Set) litOutputs(i int) int {
+	a, cfg := &s.lamps[i].animation, s.lamps[i].cfg
+	if !s.flasher.Lit(s.loop.Now, i) {
 		return 0
 	}
-	length, elapsed := a.sweep.length, g.now-a.sweep.began
-	if g.flashes[i].Period > 0 {
-		length, elapsed = a.shown.Sweep, g.flasher.Phase(g.now, i)
+	length, elapsed := a.sweep.length, s.loop.Now-a.sweep.began
+	if s.flashes[i].Period > 0 {
+		length, elapsed = a.shown.Sweep, s.flasher.Phase(s.loop.Now, i)
 	}
 	segments, next := lighting.Swept(length, elapsed, len(cfg.Outputs)/cfg.SegmentSize())
 	if next != lighting.Never {
-		g.wakeAt(g.now + next)
+		s.loop.WakeAt(s.loop.Now + next)
 	}
 	return segments * cfg.SegmentSize()
 }

@@ -1,4 +1,4 @@
-package gateway
+package lamps
 
 import (
 	"slices"
@@ -8,24 +8,24 @@ import (
 )
 
 // arbitrate gathers all that wants to set a lamp, for package safety to decide between.
-func (g *Gateway) arbitrate(i int) safety.Verdict {
-	l := &g.lamps[i]
+func (s *Set) arbitrate(i int) safety.Verdict {
+	l := &s.lamps[i]
 	decision := l.rules.Decide()
 	if decision.Rule >= 0 && l.failed {
-		decision.Flash = g.cfg.Lamps[i].Rules[decision.Rule].FailedFlash
+		decision.Flash = l.cfg.Rules[decision.Rule].FailedFlash
 	}
-	override, overridden := g.override(i)
+	override, overridden := s.override(i)
 	return safety.Arbitrate(&safety.Claims{
-		Rules: decision, LimpHome: l.rules.LimpHome, Trust: g.inputs.trustBehind(l),
-		Awaiting: g.awaiting(i, &decision), Found: g.foundLevel(i),
-		Overridden: overridden, Override: override.Shade, SelfTest: g.setBySelfTest(i),
-		Exit: g.exit(&g.cfg.Lamps[i]),
+		Rules: decision, LimpHome: l.rules.LimpHome, Trust: l.rules.Trust(),
+		Awaiting: s.awaiting(l, &decision), Found: s.foundLevel(l),
+		Overridden: overridden, Override: override.Shade, SelfTest: s.setBySelfTest(l.cfg),
+		Exit: s.exit(l.cfg),
 	})
 }
 
-func (g *Gateway) exit(lamp *config.Lamp) safety.Exit {
-	switch action := g.cfg.Safety.OnExit; {
-	case !g.stopping:
+func (s *Set) exit(lamp *config.Lamp) safety.Exit {
+	switch action := s.cfg.Safety.OnExit; {
+	case !s.loop.Stopping:
 		return safety.Running
 	case action == config.ExitLimpHome && !lamp.LimpHome.Hold:
 		return safety.ExitLimpHome

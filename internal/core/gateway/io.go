@@ -1,0 +1,58 @@
+package gateway
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/core/hardware"
+	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// Listens returns which of the configuration's messages a frame is, if any.
+func (g *Gateway) Listens(frame *can.Frame) (message int, ok bool) { return g.receiver.Listens(frame) }
+
+// Serves reports whether a frame is part of a diagnostic request to the gateway.
+func (g *Gateway) Serves(frame *can.Frame) bool { return g.docan != nil && g.docan.Listens(frame) }
+
+// Receive takes a frame from the bus.
+func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
+	if g.loop.Stopping {
+		return
+	}
+	if message, ok := g.receiver.Listens(frame); ok {
+		g.loop.Now = now
+		g.receiver.Receive(message, frame)
+	} else if g.Serves(frame) {
+		g.faults.Tested(uds.OfGateway, 0)
+		g.docan.Receive(now, frame)
+	}
+}
+
+// SetInterfaceFault takes the CAN interface's state: NoFault, CANDown or BusOff.
+func (g *Gateway) SetInterfaceFault(kind safety.FaultKind) { g.receiver.SetLinkFault(kind) }
+
+// HeldUp says that the process has just not run for a time. The owner then gives
+// Receive the frames that have waited, with the present time, before it calls Step.
+func (g *Gateway) HeldUp(span time.Duration) {
+	g.board.HeldUp(span)
+	g.receiver.HeldUp(span)
+	if g.server != nil {
+		g.server.HeldUp(span)
+	}
+}
+
+// Board returns the part that the owner does the I/O for.
+func (g *Gateway) Board() *hardware.Board { return g.board }
+
+// watchControl takes the lamps back from a tester before they are next decided.
+func (g *Gateway) watchControl() {
+	if g.server == nil || !g.server.InControl() {
+		return
+	}
+	if until := g.receiver.TrueUntil(g.cfg.Diagnostics.ControlWhen); g.loop.Now < until {
+		g.loop.WakeAt(until)
+	} else {
+		g.server.EndControl()
+	}
+}

@@ -1,0 +1,96 @@
+// Package inputs holds everything that expressions read, as slots with a value and a validity.
+// The Receiver fills those of CAN signals. Each other kind of input is a Source.
+package inputs
+
+import (
+	"slices"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
+)
+
+// Source gives the present value of each input of one kind, by its index.
+type Source func(index int) (float64, lighting.Validity)
+
+// Slots are the configuration's Inputs, in its order. One that nothing fills stays pending.
+type Slots struct {
+	cfg     *config.Config
+	sources map[config.InputKind]Source
+	polled  []polledSlot
+
+	values []formula.Input
+	trust  []safety.Trust
+	added  []bool // it had no value at the last reload, and was not awaited before
+	ruled  []bool // a lamp's rule reads it
+
+	supposed []formula.Input // scratch space, to evaluate with other validities
+}
+
+type polledSlot struct {
+	slot   int
+	source Source
+}
+
+// NewSlots returns slots that are all pending.
+func NewSlots(cfg *config.Config, sources map[config.InputKind]Source) *Slots {
+	in := &Slots{sources: sources}
+	in.Reload(cfg)
+	return in
+}
+
+// Reload makes new, pending slots. Whatever fills a slot keeps its value through a reload.
+func (in *Slots) Reload(cfg *config.Config) {
+	n := len(cfg.Inputs)
+	in.cfg, in.polled = cfg, nil
+	in.values, in.supposed = slices.Repeat([]formula.Input{{Validity: lighting.Pending}}, n), make([]formula.Input, n)
+	in.trust, in.added, in.ruled = make([]safety.Trust, n), make([]bool, n), make([]bool, n)
+	for slot, input := range cfg.Inputs {
+		if source := in.sources[input.Kind]; source != nil {
+			in.polled = append(in.polled, polledSlot{slot, source})
+		}
+	}
+}
+
+// Poll reads the sources, and reports whether something that a rule reads has changed.
+func (in *Slots) Poll() (changed bool) {
+	for _, p := range in.polled {
+		slot := &in.values[p.slot]
+		was := *slot
+		value, validity := p.source(in.cfg.Inputs[p.slot].Index)
+		slot.Validity = validity
+		if validity == lighting.Valid {
+			slot.Value, slot.Seen = value, true
+		}
+		changed = changed || *slot != was && in.ruled[p.slot]
+	}
+	return changed
+}
+
+// Evaluate returns a formula's present value.
+func (in *Slots) Evaluate(f *formula.Formula) formula.Result { return f.Eval(in.values) }
+
+// trueOnlyWhileUnseen finds a condition such as not valid(Ignition) before the first frame.
+func (in *Slots) trueOnlyWhileUnseen(f *formula.Formula) bool {
+	for _, slot := range f.Slots() {
+		in.supposed[slot] = in.values[slot]
+		if !in.values[slot].Seen {
+			in.supposed[slot] = formula.Input{}
+		}
+	}
+	return !f.Recall(in.supposed).True()
+}
+
+// awaits reports whether a formula, which may be nil, reads a value that has yet to come.
+func (in *Slots) awaits(f *formula.Formula) bool {
+	return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool { return in.values[slot].Validity == lighting.Pending })
+}
+
+// Flag returns a truth value as a Source does.
+func Flag(b bool) (float64, lighting.Validity) {
+	if b {
+		return 1, lighting.Valid
+	}
+	return 0, lighting.Valid
+}
