@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/hardware"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -96,7 +97,7 @@ func TestBadEchoesAreCountedForEachBusAndThroughAReload(t *testing.T) {
 }
 
 func TestTheStateCountsAChipsResetsAndRepairs(t *testing.T) {
-	for name, want := range map[string]gateway.ChipState{"reset": {Resets: 1}, "overheat": {Resets: 1}, "register": {Repairs: 1}} {
+	for name, want := range map[string]hardware.ChipState{"reset": {Resets: 1}, "overheat": {Resets: 1}, "register": {Repairs: 1}} {
 		w := brakingWorkshop(t, "buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd18377, rext: 20k}]}]\n"+workshopStopLamp)
 		f := w.inject(name, "c")
 		if name == "overheat" {
