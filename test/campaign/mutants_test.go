@@ -73,12 +73,12 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"false).Validity == lighting.Valid))", "false).Validity != lighting.Lost))", wrongLight,
 	},
 	{
-		"a false && hides a lost value", "internal/core/gateway/inputs.go",
+		"a false && hides a lost value", "internal/core/inputs/rules.go",
 		"if result.ReadLost && !result.True() {", "if false {", wrongLight,
 	},
 	{
-		"an invalid value becomes the last value", "internal/core/gateway/signals.go",
-		"&g.inputs.slots[s.slot]; valid {", "&g.inputs.slots[s.slot]; true {", wrongLight + "|fault",
+		"an invalid value becomes the last value", "internal/core/inputs/signals.go",
+		"if valid {\n\t\ts.input", "if true {\n\t\ts.input", wrongLight + "|fault",
 	},
 	{
 		"one frame proves a counter", "safety/supervisor.go",
@@ -97,7 +97,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"c.Trust == Flapping &&", "false &&", wrongLight,
 	},
 	{
-		"an unknown supervise_when counts as false", "internal/core/gateway/supervision.go",
+		"an unknown supervise_when counts as false", "internal/core/inputs/supervision.go",
 		"return !result.False(),", "return result.True(),", wrongLight + "|fault of M",
 	},
 	{
@@ -105,7 +105,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"s.paused, s.lastGood, s.lastHeard = false, now, now", "s.paused = false", "false fault: timeout",
 	},
 	{
-		"invalid is never reported", "internal/core/gateway/supervision.go",
+		"invalid is never reported", "internal/core/inputs/supervision.go",
 		"m.signalWith(safety.Invalid)", "m.signalWith(safety.Open)", "invalid M. is missing",
 	},
 	{
@@ -113,15 +113,15 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"if l.Rules[i].ended() {", "if i < 0 {", wrongLight,
 	},
 	{
-		"a lost ambient keeps its last value", "internal/core/gateway/derating.go",
-		"g.inputs.evaluate(g.cfg.Safety.Ambient)", "g.cfg.Safety.Ambient.Recall(g.inputs.slots)", wrongLight + "|failed is set",
+		"a lost ambient keeps its last value", "internal/core/inputs/slots.go",
+		"return f.Eval(in.values) }", "return f.Recall(in.values) }", wrongLight + "|failed is set",
 	},
 	{
-		"any ambient is plausible", "internal/core/gateway/derating.go",
+		"any ambient is plausible", "internal/core/heat/derating.go",
 		"config.PlausibleAmbient(celsius)", "config.PlausibleAmbient(min(celsius, 100))", wrongLight + "|failed is set",
 	},
 	{
-		"the ambient is ignored", "internal/core/gateway/derating.go",
+		"the ambient is ignored", "internal/core/heat/derating.go",
 		"if known {", "if known && ambient > 120 {", "too bright",
 	},
 	{
@@ -133,23 +133,23 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"now >= f.began+f.Time {", "now >= f.began+f.Time/2 {", wrongLight,
 	},
 	{
-		"a reload forgets what to hold", "internal/core/gateway/reload_lamps.go",
-		"g.inputs.suppose(l, validIfSeen)", "_ = validIfSeen", wrongLight,
+		"a reload forgets what to hold", "internal/core/lamps/reload.go",
+		"l.rules.HoldLastValues()", "_ = l", wrongLight,
 	},
 	{
-		"a restart waits for no message", "internal/core/gateway/takeover.go",
+		"a restart waits for no message", "internal/core/lamps/takeover.go",
 		"shortestTakeover = 2 * time.Second", "shortestTakeover = time.Millisecond", wrongLight,
 	},
 	{
-		"an override outlasts control_when", "internal/core/gateway/diagnostics.go",
-		"\t\tg.ecu.EndControl()\n", "", wrongLight,
+		"an override outlasts control_when", "internal/core/gateway/io.go",
+		"\t\tg.server.EndControl()\n", "", wrongLight,
 	},
 	{
-		"an override is faded", "internal/core/gateway/lamps.go",
-		"overridden || g.stopping", "overridden && g.stopping", wrongLight,
+		"an override is faded", "internal/core/lamps/lamps.go",
+		"overridden || s.loop.Stopping", "overridden && s.loop.Stopping", wrongLight,
 	},
 	{
-		"only a lamp's last output counts for failed", "internal/core/gateway/failure.go",
+		"only a lamp's last output counts for failed", "internal/core/lamps/failure.go",
 		"failed = failed || badLED", "failed = badLED", "failed is missing",
 	},
 	{
@@ -157,11 +157,11 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"\treturn m.starved\n", "\treturn 0\n", "failed is missing",
 	},
 	{
-		"a supply that still lights a lamp fails it", "internal/core/gateway/failure.go",
+		"a supply that still lights a lamp fails it", "internal/core/hardware/chips.go",
 		"|| withoutPWM ||", "|| withoutPWM || faults.WeakSupply ||", "failed is set",
 	},
 	{
-		"a hung transfer never times out", "internal/core/gateway/hang.go",
+		"a hung transfer never times out", "internal/core/hardware/hang.go",
 		"if !b.busy || b.hung {", "if true {", "missed fault: bus_error",
 	},
 }

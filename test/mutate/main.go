@@ -33,13 +33,19 @@ type project struct {
 }
 
 var lightgw = project{
-	root:     ".",
-	packages: []string{"safety", "lighting", "internal/core/gateway"},
+	root: ".",
+	packages: []string{
+		"safety", "lighting", "internal/core/gateway", "internal/core/event", "internal/core/inputs",
+		"internal/core/lamps", "internal/core/hardware", "internal/core/heat",
+	},
 	testPackages: []testPackage{
 		{dir: "safety"},
 		{dir: "lighting"},
 		{dir: "internal/core/gateway"},
+		{dir: "internal/core/event"},
+		{dir: "internal/core/inputs"},
 		{dir: "internal/sim/rig"},
+		{dir: "internal/tools/check"},
 		{dir: "internal/diag/ecu"},
 		{dir: "internal/bench/replay"},
 		{dir: "internal/bench/report"},
