@@ -23,7 +23,8 @@ func (c *counter) counted(wires lighting.Wires) lighting.Wires {
 }
 
 func (c *counter) count(err error) error {
-	if c.transfers.Add(1); err != nil {
+	c.transfers.Add(1)
+	if err != nil {
 		c.errors.Add(1)
 	}
 	return err

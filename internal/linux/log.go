@@ -42,7 +42,8 @@ func (t *ThrottledLog) Write(to *zap.Logger, level zapcore.Level, message string
 	if t.lines == 0 {
 		t.window = time.AfterFunc(LogWindow, t.endWindow)
 	}
-	if t.lines++; t.lines <= t.Burst {
+	t.lines++
+	if t.lines <= t.Burst {
 		to.Log(level, message, fields...)
 	} else {
 		t.latest = &line{to, level, message, fields}

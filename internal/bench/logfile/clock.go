@@ -47,7 +47,9 @@ func (c *clock) adjust(record *canlog.Record) error {
 		return fmt.Errorf("the frame on line %d comes more than 146 years after the first; mend the time stamps", record.Line)
 	default:
 		if step > longestQuiet {
-			c.warnOfGap(step, record.Line)
+			c.remark(longGap, record.Line, func() string {
+				return fmt.Sprintf("a gap of %s comes before this frame; if the logger's clock jumped, split the log here", describe(step))
+			})
 		}
 		c.latest, c.now = record.Time, c.now+step
 	}
@@ -60,7 +62,8 @@ func (c *clock) passUntimed(line int) {
 		c.remark(missingTime, line, func() string { return "the frame has no time stamp, so it takes the time of the one before" })
 		return
 	}
-	if c.untimed++; c.untimed > 1 {
+	c.untimed++
+	if c.untimed > 1 {
 		if c.monotonic {
 			c.now += untimedSpacing
 		}
@@ -88,12 +91,6 @@ func (c *clock) stepBack(step time.Duration, line int) {
 	}
 	c.remark(backwardTime, line, func() string {
 		return fmt.Sprintf("the time stamp goes backwards by %s; %s", describe(step), result)
-	})
-}
-
-func (c *clock) warnOfGap(gap time.Duration, line int) {
-	c.remark(longGap, line, func() string {
-		return fmt.Sprintf("a gap of %s comes before this frame; if the logger's clock jumped, split the log here", describe(gap))
 	})
 }
 

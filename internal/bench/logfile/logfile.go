@@ -30,7 +30,6 @@ type Log struct {
 	reader   *canlog.Reader
 	file     *os.File // nil unless Open opened one
 	warn     func(string)
-	flush    func()
 	channels channelFilter
 	clock    clock
 	remarks  remarks
@@ -66,23 +65,16 @@ func Open(path string, opts Options) (*Log, error) {
 
 // New reads a log from r, which Close leaves open; name stands for it in messages.
 func New(name string, r io.Reader, opts Options) *Log {
-	log := &Log{name: name, warn: opts.Warn, flush: func() {}, progress: newProgress(name, r, opts.Progress)}
+	log := &Log{name: name, warn: opts.Warn, progress: newProgress(name, r, opts.Progress)}
 	log.channels.wanted = opts.Channel
 	log.clock = clock{monotonic: opts.Monotonic, remark: log.remark}
-	log.reader = canlog.NewReader(input{log}, canlog.Options{Notify: log.notice})
+	log.reader = canlog.NewReader(log.progress, canlog.Options{Notify: log.notice})
 	return log
-}
-
-type input struct{ log *Log }
-
-func (in input) Read(p []byte) (int, error) {
-	in.log.flush()
-	return in.log.progress.Read(p)
 }
 
 // OnPause has flush called before each wait for input and before each warning,
 // so that buffered results keep up with a live stream and stay in order.
-func (l *Log) OnPause(flush func()) { l.flush = flush }
+func (l *Log) OnPause(flush func()) { l.progress.flush = flush }
 
 // Name returns the log's name, as messages give it.
 func (l *Log) Name() string { return l.name }
@@ -98,7 +90,7 @@ func (l *Log) Place(line int) string {
 // Warn passes on a caller's own warning, clear of the progress line.
 func (l *Log) Warn(text string) {
 	if l.warn != nil {
-		l.flush()
+		l.progress.flush()
 		l.progress.erase()
 		l.warn(text)
 	}
@@ -125,7 +117,7 @@ func (l *Log) Read(record *canlog.Record) error {
 	return l.err
 }
 
-// end sums up, and judges the log as a whole.
+// end sums up, and checks the log as a whole.
 func (l *Log) end(err error) error {
 	l.progress.erase()
 	l.summarise()

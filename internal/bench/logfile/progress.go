@@ -21,6 +21,7 @@ type progress struct {
 	terminal io.Writer // nil for none
 	name     string
 	now      func() time.Time
+	flush    func() // called before each read; see Log.OnPause
 
 	read, size int64 // size is zero if unknown
 	due        time.Time
@@ -28,7 +29,7 @@ type progress struct {
 }
 
 func newProgress(name string, input io.Reader, terminal io.Writer) *progress {
-	p := &progress{input: input, terminal: terminal, name: filepath.Base(name), now: time.Now}
+	p := &progress{input: input, terminal: terminal, name: filepath.Base(name), now: time.Now, flush: func() {}}
 	if file, ok := input.(fs.File); ok {
 		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 			p.size = info.Size()
@@ -38,6 +39,7 @@ func newProgress(name string, input io.Reader, terminal io.Writer) *progress {
 }
 
 func (p *progress) Read(buffer []byte) (int, error) {
+	p.flush()
 	n, err := p.input.Read(buffer)
 	p.read += int64(n)
 	if p.terminal != nil {

@@ -6,7 +6,7 @@ import (
 	"github.com/lightgw/lightgw/can/canlog"
 )
 
-// topic is a kind of remark. Each has its own bound, so that none drowns another.
+// topic is a kind of remark. Each has its own bound, so that none hides another.
 type topic int
 
 const (
@@ -41,9 +41,9 @@ var topics = [topicCount]struct {
 
 // remarks counts what there is to say about a log.
 type remarks struct {
-	tallies [topicCount]struct {
+	counts [topicCount]struct {
 		count       int
-		firstUntold int // its line
+		firstHidden int // its line
 	}
 	firstDamage *canlog.Notice
 }
@@ -69,23 +69,23 @@ func (l *Log) notice(n canlog.Notice) {
 
 // remark warns or only counts, in which case it does not call text.
 func (l *Log) remark(about topic, line int, text func() string) {
-	tally := &l.remarks.tallies[about]
+	seen := &l.remarks.counts[about]
 	switch shown := topics[about].shown; {
-	case tally.count < shown:
+	case seen.count < shown:
 		l.Warn(l.Place(line) + ": " + text())
-	case tally.count == shown:
-		tally.firstUntold = line
+	case seen.count == shown:
+		seen.firstHidden = line
 	}
-	tally.count++
+	seen.count++
 }
 
 func (l *Log) summarise() {
-	for about, tally := range l.remarks.tallies {
-		switch untold := tally.count - topics[about].shown; {
-		case untold == 1:
-			l.Warn(l.Place(tally.firstUntold) + ": " + topics[about].one)
-		case untold > 1:
-			l.Warn(l.Place(tally.firstUntold) + ": " + fmt.Sprintf(topics[about].many, untold) + ", from here on")
+	for about, seen := range l.remarks.counts {
+		switch hidden := seen.count - topics[about].shown; {
+		case hidden == 1:
+			l.Warn(l.Place(seen.firstHidden) + ": " + topics[about].one)
+		case hidden > 1:
+			l.Warn(l.Place(seen.firstHidden) + ": " + fmt.Sprintf(topics[about].many, hidden) + ", from here on")
 		}
 	}
 }

@@ -14,9 +14,9 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
-// A frame's values stand until the next one, but as for any receiver not for ever.
-// The fault frame has no cycle, so it stands only in the instant of its sending.
-const standingCycles = 3
+// A frame's values are valid until the next one, or for this many cycles.
+// The fault frame has no cycle, so it is valid only at the moment it is sent.
+const validCycles = 3
 
 // sentFrames follows the gateway's messages that expectations are about.
 type sentFrames struct {
@@ -28,7 +28,7 @@ type watched struct {
 	*dbc.Message
 	last    sentFrame
 	ever    bool
-	staleAt time.Duration // Never while no frame stands
+	staleAt time.Duration // Never while no frame is valid
 }
 
 type sentFrame struct {
@@ -36,7 +36,7 @@ type sentFrame struct {
 	at time.Duration
 }
 
-func (w *watched) stands() bool { return w.staleAt != lighting.Never }
+func (w *watched) valid() bool { return w.staleAt != lighting.Never }
 
 func (s *sentFrames) watch(m *dbc.Message) {
 	if s.find(m.ID, m.Extended) == nil {
@@ -53,6 +53,7 @@ func (s *sentFrames) find(id uint32, extended bool) *watched {
 	return nil
 }
 
+// add takes the gateway's frames, which are ahead of the timeline.
 func (s *sentFrames) add(at time.Duration, frame *can.Frame) {
 	if s.find(frame.ID, frame.Extended) != nil {
 		s.waiting = append(s.waiting, sentFrame{*frame, at})
@@ -80,7 +81,7 @@ func (s *sentFrames) step() *dbc.Message {
 	}
 	frame := &s.waiting[0]
 	w := s.find(frame.ID, frame.Extended)
-	w.last, w.ever, w.staleAt = *frame, true, now+standingCycles*w.Cycle+1
+	w.last, w.ever, w.staleAt = *frame, true, now+validCycles*w.Cycle+1
 	s.waiting = s.waiting[1:]
 	return w.Message
 }
@@ -100,7 +101,7 @@ func (s *sentFrames) describeSilence(m *dbc.Message) string {
 
 func (s *sentFrames) hold(e *scenario.Expectation) bool {
 	w := s.find(e.Message.ID, e.Message.Extended)
-	return w.stands() && !slices.ContainsFunc(e.Signals, func(want scenario.SignalValue) bool {
+	return w.valid() && !slices.ContainsFunc(e.Signals, func(want scenario.SignalValue) bool {
 		got, present := want.Signal.Decode(w.last.Payload())
 		if e.HasTolerance {
 			return !present || math.Abs(got-want.Value) > e.Tolerance+1e-9
@@ -128,7 +129,7 @@ func (s *sentFrames) describe(e *scenario.Expectation) string {
 	for i := range got {
 		got[i].Value, _ = got[i].Signal.Decode(w.last.Payload())
 	}
-	if !w.stands() {
+	if !w.valid() {
 		return fmt.Sprintf("it had last been sent at %s, with %s", seconds(w.last.at), listSignals(got))
 	}
 	return "it had " + listSignals(got)
@@ -137,14 +138,11 @@ func (s *sentFrames) describe(e *scenario.Expectation) string {
 func listSignals(values []scenario.SignalValue) string {
 	words := make([]string, len(values))
 	for i, v := range values {
-		words[i] = v.Signal.Name + " = " + spell(v)
+		text, named := formula.NameOf(v.Signal, v.Value)
+		if !named {
+			text = strings.TrimSpace(fmt.Sprintf("%.10g %s", v.Value, v.Signal.Unit))
+		}
+		words[i] = v.Signal.Name + " = " + text
 	}
 	return strings.Join(words, ", ")
-}
-
-func spell(v scenario.SignalValue) string {
-	if name, named := formula.NameOf(v.Signal, v.Value); named {
-		return name
-	}
-	return strings.TrimSpace(fmt.Sprintf("%.10g %s", v.Value, v.Signal.Unit))
 }

@@ -52,7 +52,8 @@ func (p *player) playLog() error {
 		if listens && !slices.Contains(channels[message], record.Channel) {
 			channels[message] = append(channels[message], record.Channel)
 		}
-		if p.runUntil(record.Time); p.stage.admits(&record.Frame) {
+		p.runUntil(record.Time)
+		if p.scheduler.admits(&record.Frame) {
 			p.rig.Receive(&record.Frame)
 		}
 	}
@@ -73,7 +74,7 @@ func (p *player) crossGap(from time.Duration, next *canlog.Record) {
 		p.Skipping(next.Time)
 	}
 	p.rig.Skip(next.Time)
-	p.stage.skipTo(next.Time)
+	p.scheduler.skipTo(next.Time)
 	p.flush(next.Time)
 }
 
@@ -81,7 +82,7 @@ func (p *player) warnOfMessages(channels [][]string) {
 	var absent, doubled, all []string
 	for i, m := range p.cfg.Messages {
 		switch {
-		case len(channels[i]) == 0 && p.stage.streamOf(m.Message) < 0:
+		case len(channels[i]) == 0 && p.scheduler.streamOf(m.Message) < 0:
 			absent = append(absent, fmt.Sprintf("%s (0x%X)", m.Name, m.ID))
 		case len(channels[i]) > 1:
 			doubled, all = append(doubled, m.Name), append(all, channels[i]...)
@@ -94,7 +95,8 @@ func (p *player) warnOfMessages(channels [][]string) {
 	default:
 		p.Log.Warn(fmt.Sprintf("%s: this log never has %s", p.Log.Name(), strings.Join(absent, ", ")))
 	}
-	if slices.Sort(all); len(doubled) > 0 {
+	slices.Sort(all)
+	if len(doubled) > 0 {
 		p.Log.Warn(fmt.Sprintf("%s: frames of %s appear on more than one channel (%s), and all were played; pick one with --channel",
 			p.Log.Name(), strings.Join(doubled, ", "), strings.Join(slices.Compact(all), ", ")))
 	}

@@ -21,8 +21,10 @@ const (
 	// settleTime is the most that the last frame gets to reach its lamps and the bus.
 	settleTime = 200 * time.Millisecond
 
-	// stride bounds how much of the timeline waits in memory to be sorted.
-	stride = time.Second
+	// flushInterval bounds how much of the timeline waits in memory to be sorted.
+	flushInterval = time.Second
+
+	samplePeriod = 50 * time.Millisecond // of the temperatures
 )
 
 // Options says what to play, and where the results go.
@@ -34,7 +36,7 @@ type Options struct {
 	Sent  func(at time.Duration, frame *can.Frame) // by the gateway; may be nil
 	Warn  func(string)
 
-	// These only look on: the replay is the same with and without them. Any may be nil.
+	// These only observe: the replay is the same with and without them. Any may be nil.
 	Temperature func(at time.Duration, chip int, celsius float64)
 	Powered     func(*sim.Board)       // before the first transfer
 	Skipping    func(to time.Duration) // the rest of a log's long gap
@@ -49,15 +51,14 @@ type Result struct {
 
 type player struct {
 	Options
-	cfg         *config.Config
-	rig         *rig.Rig
-	meter       *rig.Meter
-	sorter      timeline.Sorter
-	stage       *stage
-	judge       *judge
-	thermometer thermometer
+	cfg       *config.Config
+	rig       *rig.Rig
+	meter     *rig.Meter
+	sorter    timeline.Sorter
+	scheduler *scheduler
+	checker   *checker
 
-	flushedAt time.Duration
+	flushedAt, sampleAt time.Duration
 }
 
 // Run plays until the scenario's duration, or else to the end of the log and
@@ -66,9 +67,9 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 	if options.Scenario == nil {
 		options.Scenario = &scenario.Scenario{}
 	}
-	p := &player{Options: options, cfg: cfg, judge: newJudge(cfg, options.Scenario.Expectations)}
+	p := &player{Options: options, cfg: cfg, checker: newChecker(cfg, options.Scenario.Expectations)}
 	p.sorter.Write = func(e *timeline.Entry) {
-		p.judge.see(e)
+		p.checker.observe(e)
 		p.Entry(e)
 	}
 	var err error
@@ -81,8 +82,10 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 	p.meter = rig.NewMeter(cfg, p.rig.Board, func(r rig.Reading) {
 		p.sorter.Add(timeline.Entry{At: r.At, Kind: timeline.Measured, Reading: r})
 	})
-	p.stage = newStage(cfg, p.Scenario, p.rig, p.sorter.Add)
-	p.thermometer.attach(p.rig.Board, len(cfg.Chips), p.Temperature)
+	p.scheduler = newScheduler(cfg, p.Scenario, p.rig, p.sorter.Add)
+	if p.Temperature != nil {
+		p.rig.Board.Tap(func(at time.Duration, _ int, _ []uint16) { p.sampleTemperatures(at) })
+	}
 
 	if p.Log != nil {
 		err = p.playLog()
@@ -92,7 +95,7 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 	}
 	p.flush(lighting.Never)
 	end := p.rig.Now()
-	verdicts := append(p.judge.finish(end), p.stage.tester.finish(end)...)
+	verdicts := append(p.checker.finish(end), p.scheduler.tester.finish(end)...)
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int { return a.Line - b.Line })
 	return Result{End: end, Verdicts: verdicts, Breaches: p.rig.Board.Breaches()}, err
 }
@@ -103,15 +106,15 @@ func (p *player) playRest() {
 		return
 	}
 	p.runUntil(lastMention(p.Scenario))
-	for due := p.stage.tester.due(); due != lighting.Never; due = p.stage.tester.due() {
+	for due := p.scheduler.tester.due(); due != lighting.Never; due = p.scheduler.tester.due() {
 		p.runUntil(due)
 	}
 	p.rig.Settle(settleTime)
 }
 
 func (p *player) sent(at time.Duration, frame *can.Frame) {
-	p.judge.overhear(at, frame)
-	p.stage.tester.overhear(at, frame)
+	p.checker.frames.add(at, frame)
+	p.scheduler.tester.capture(at, frame)
 	if p.Sent != nil {
 		p.Sent(at, frame)
 	}
@@ -127,11 +130,11 @@ func (p *player) report(e gateway.Event) {
 // runUntil also plays the scenario's part, up to and including that time.
 func (p *player) runUntil(end time.Duration) {
 	for {
-		next := min(end, p.stage.due(), p.flushedAt+stride)
+		next := min(end, p.scheduler.due(), p.flushedAt+flushInterval)
 		p.rig.RunUntil(next)
-		p.stage.play()
-		p.thermometer.sample(next)
-		if next >= p.flushedAt+stride {
+		p.scheduler.play()
+		p.sampleTemperatures(next)
+		if next >= p.flushedAt+flushInterval {
 			p.flush(next)
 		}
 		if next >= end {
@@ -140,11 +143,22 @@ func (p *player) runUntil(end time.Duration) {
 	}
 }
 
+// sampleTemperatures is called only where the replay stops anyway. A stop of its own could shift an event.
+func (p *player) sampleTemperatures(now time.Duration) {
+	if p.Temperature == nil || now < p.sampleAt {
+		return
+	}
+	p.sampleAt = now - now%samplePeriod + samplePeriod
+	for chip := range p.cfg.Chips {
+		p.Temperature(now, chip, p.rig.Board.Temperature(chip))
+	}
+}
+
 func (p *player) flush(now time.Duration) {
 	p.flushedAt = now
 	p.meter.Flush(now)
 	p.sorter.Flush(now - rig.MeterLag)
-	p.judge.catchUp(min(now-rig.MeterLag, p.rig.Now()))
+	p.checker.catchUp(min(now-rig.MeterLag, p.rig.Now()))
 }
 
 // lastMention returns the latest time that a scenario names.

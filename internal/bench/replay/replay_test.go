@@ -108,10 +108,10 @@ expect:
   - {from: 1100ms, until: 6900ms, fault: weak_supply, target: left}
   - {at: 8s, lamp: stop, level: 100%}
 `)
-	var staged []string
+	var actions []string
 	result, err := Run(cfg, Options{Scenario: s, Entry: func(e *timeline.Entry) {
-		if e.Kind == timeline.Staged {
-			staged = append(staged, fmt.Sprintf("%v %gV %v", e.At, e.Injected.Value, e.Active))
+		if e.Kind == timeline.Action {
+			actions = append(actions, fmt.Sprintf("%v %gV %v", e.At, e.Injected.Value, e.Active))
 		}
 	}})
 	if err != nil {
@@ -122,7 +122,7 @@ expect:
 			t.Error(verdict)
 		}
 	}
-	if want := []string{"1s 4V true", "2s 2V true", "3s 4V true", "4s 4V true", "5.5s 2V true", "7s 2V false"}; !slices.Equal(staged, want) {
-		t.Errorf("staged %q\nwant   %q", staged, want)
+	if want := []string{"1s 4V true", "2s 2V true", "3s 4V true", "4s 4V true", "5.5s 2V true", "7s 2V false"}; !slices.Equal(actions, want) {
+		t.Errorf("actions %q\nwant   %q", actions, want)
 	}
 }

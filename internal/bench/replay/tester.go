@@ -17,13 +17,13 @@ import (
 // reactionTime is how often a waiting tester looks at the gateway's frames.
 const reactionTime = time.Millisecond
 
-// tester puts a scenario's requests to the gateway, one at a time, and judges the answers.
+// tester sends a scenario's requests to the gateway, one at a time, and checks the answers.
 type tester struct {
 	cfg                  *config.Diagnostics
 	physical, functional *isotp.Conn
 	record               func(timeline.Entry)
 
-	requests []scenario.Request // still to be judged; while waiting, the first is under way
+	requests []scenario.Request // still to be checked; while waiting, the first is under way
 	verdicts []Verdict
 	begun    bool
 
@@ -41,7 +41,8 @@ func newTester(cfg *config.Diagnostics, requests []scenario.Request, send func(*
 	open := func(id can.ID) *isotp.Conn {
 		return isotp.New(isotp.Config{ID: id, FD: cfg.FD, Pad: cfg.Pad, Padding: cfg.Padding, MaxLen: 1 << 20}, send)
 	}
-	if t.physical = open(cfg.Request); cfg.Functional != nil {
+	t.physical = open(cfg.Request)
+	if cfg.Functional != nil {
 		t.functional = open(*cfg.Functional)
 	}
 	return t
@@ -57,8 +58,8 @@ func (t *tester) due() time.Duration {
 	return lighting.Never
 }
 
-// overhear only keeps a frame, since the gateway cannot take one while it sends.
-func (t *tester) overhear(at time.Duration, frame *can.Frame) {
+// capture only keeps a frame, since the gateway cannot take one while it sends.
+func (t *tester) capture(at time.Duration, frame *can.Frame) {
 	if t.waiting && t.cfg.Response == (can.ID{ID: frame.ID, Extended: frame.Extended}) {
 		t.inbox = append(t.inbox, sentFrame{*frame, at})
 	}
@@ -68,13 +69,15 @@ func (t *tester) play(now time.Duration) {
 	if now < t.due() {
 		return
 	}
-	if t.now = now; t.waiting {
+	t.now = now
+	if t.waiting {
 		t.listen()
 	}
 	if t.waiting || now < t.due() {
 		return
 	}
-	if t.begun = true; t.requests[0].Unlock {
+	t.begun = true
+	if t.requests[0].Unlock {
 		t.ask([]byte{byte(uds.SessionControl), uds.ExtendedSession})
 	} else {
 		t.ask(t.requests[0].Data)
@@ -103,7 +106,7 @@ func (t *tester) listen() {
 	case err != nil:
 		t.conclude(fmt.Sprintf("the transfer failed: %v", err))
 	case answer != nil || t.now > t.deadline:
-		t.judge(answer)
+		t.checkAnswer(answer)
 	}
 }
 
@@ -112,7 +115,8 @@ func (t *tester) receive() ([]byte, error) {
 	t.inbox = nil
 	for i := range inbox {
 		answer, err := t.physical.Receive(t.now, &inbox[i].Frame)
-		if answer = slices.Clone(answer); answer != nil {
+		answer = slices.Clone(answer)
+		if answer != nil {
 			t.record(timeline.Entry{At: inbox[i].at, Kind: timeline.Answered, Data: answer})
 		}
 		if answer != nil || err != nil {
@@ -122,8 +126,8 @@ func (t *tester) receive() ([]byte, error) {
 	return nil, t.physical.Update(t.now)
 }
 
-// judge takes nil for silence.
-func (t *tester) judge(answer []byte) {
+// checkAnswer takes nil for silence.
+func (t *tester) checkAnswer(answer []byte) {
 	got := "there was no answer"
 	if answer != nil {
 		got = "the answer was " + timeline.Answer(answer)
@@ -151,11 +155,12 @@ func (t *tester) unlockFurther(answer []byte) {
 	}
 }
 
-// conclude ends the request that is under way. It has passed if there is no complaint.
-func (t *tester) conclude(complaint string) {
+// conclude ends the request that is under way. It has passed if failure is empty.
+func (t *tester) conclude(failure string) {
 	v := verdictOn(&t.requests[0])
-	if v.At, v.Until, v.Passed = t.now, t.now, complaint == ""; !v.Passed {
-		v.Got = fmt.Sprintf("at %s %s", seconds(t.now), complaint)
+	v.At, v.Until, v.Passed = t.now, t.now, failure == ""
+	if !v.Passed {
+		v.Got = fmt.Sprintf("at %s %s", seconds(t.now), failure)
 	}
 	t.verdicts, t.requests, t.waiting = append(t.verdicts, v), t.requests[1:], false
 }

@@ -15,8 +15,8 @@ import (
 
 // A full transmit queue is tried again this often, and for this long.
 const (
-	retryGap       = time.Millisecond
-	longestRefusal = time.Second
+	retryInterval = time.Millisecond
+	writeTimeout  = time.Second
 )
 
 // Bus is where a transmission goes, and the clock that times it.
@@ -83,17 +83,14 @@ func (t *transmitter) playLog(log *logfile.Log, duration time.Duration) error {
 		if gap := record.Time - t.End; gap > longestGap {
 			log.Warn(fmt.Sprintf("%s: the log is silent for %v before this frame; waiting", log.Place(record.Line), gap.Round(time.Second)))
 		}
-		if err := t.playRecord(&record); err != nil {
+		err := t.playUntil(record.Time)
+		if err == nil && t.traffic.admits(&record.Frame) {
+			err = t.write(&record.Frame)
+		}
+		if err != nil {
 			return err
 		}
 	}
-}
-
-func (t *transmitter) playRecord(record *canlog.Record) error {
-	if err := t.playUntil(record.Time); err != nil || !t.traffic.admits(&record.Frame) {
-		return err
-	}
-	return t.write(&record.Frame)
 }
 
 // playUntil plays the scenario's frames up to and including a time, and waits for it.
@@ -103,27 +100,25 @@ func (t *transmitter) playUntil(end time.Duration) error {
 		if early := t.start + t.End - t.Now(); early > 0 {
 			t.Sleep(early)
 		}
-		frame := t.traffic.next(t.End)
-		if frame == nil && t.End == end {
-			return nil
-		}
-		if frame != nil {
+		if frame := t.traffic.next(t.End); frame != nil {
 			if err := t.write(frame); err != nil {
 				return err
 			}
+		} else if t.End == end {
+			return nil
 		}
 	}
 }
 
 func (t *transmitter) write(frame *can.Frame) error {
-	giveUpAt := t.Now() + longestRefusal
+	giveUpAt := t.Now() + writeTimeout
 	err := t.Write(frame)
 	for ; isFull(err) && t.Now() < giveUpAt; err = t.Write(frame) {
-		t.Sleep(retryGap)
+		t.Sleep(retryInterval)
 	}
 	switch {
 	case isFull(err):
-		err = fmt.Errorf("%w for %v; check the bit rate, and that another node is there to acknowledge", err, longestRefusal)
+		err = fmt.Errorf("%w for %v; check the bit rate, and that another node is there to acknowledge", err, writeTimeout)
 	case errors.Is(err, syscall.EINVAL) && frame.FD:
 		err = fmt.Errorf("%w; this is a CAN FD frame, so give the interface mtu 72, or fd on", err)
 	case err == nil:

@@ -42,7 +42,8 @@ func (b *fakeBus) transmit(t *testing.T, logText, scenarioText string) (Transmis
 	}
 	var s *scenario.Scenario
 	if scenarioText != "" {
-		if s, problems = scenario.LoadFS(fstest.MapFS{"s": {Data: []byte(scenarioText)}}, "s", cfg); s == nil {
+		s, problems = scenario.LoadFS(fstest.MapFS{"s": {Data: []byte(scenarioText)}}, "s", cfg)
+		if s == nil {
 			t.Fatal(problems)
 		}
 	}
@@ -89,7 +90,7 @@ func TestTransmitWaitsForAFullQueue(t *testing.T) {
 	}
 
 	bus = fakeBus{fullUntil: time.Hour}
-	if _, err = bus.transmit(t, log, ""); !errors.As(err, &BusError{}) || bus.now != longestRefusal {
+	if _, err = bus.transmit(t, log, ""); !errors.As(err, &BusError{}) || bus.now != writeTimeout {
 		t.Errorf("got %v after %v", err, bus.now)
 	}
 }

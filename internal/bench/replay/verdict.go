@@ -28,34 +28,34 @@ func (v Verdict) String() string {
 	return fmt.Sprintf("%s:%d: wanted %s, but %s", v.File, v.Line, v.Wanted, v.Got)
 }
 
-// cutShort fails what was never judged to its end.
+// cutShort fails what was never checked to its end.
 func (v *Verdict) cutShort(end time.Duration) {
 	v.Passed, v.At, v.Got = false, end, "the replay ended at "+seconds(end)
 }
 
-func (j *judge) state(e *scenario.Expectation) string {
+func (c *checker) state(e *scenario.Expectation) string {
 	switch {
 	case e.Subject == scenario.OfLamp:
-		return strings.TrimSpace(fmt.Sprintf("it was at %g%% %s", j.lights[e.Lamp].Percent, j.lights[e.Lamp].Hex()))
+		return strings.TrimSpace(fmt.Sprintf("it was at %g%% %s", c.lights[e.Lamp].Percent, c.lights[e.Lamp].Hex()))
 	case e.Subject == scenario.OfMode:
-		return "it was " + j.mode.String()
+		return "it was " + c.mode.String()
 	case e.Subject == scenario.OfMessage:
-		return j.frames.describe(e)
-	case len(j.faults) == 0:
+		return c.frames.describe(e)
+	case len(c.faults) == 0:
 		return "no fault was active"
 	}
-	names := make([]string, len(j.faults))
-	for i, f := range j.faults {
-		names[i] = f.Name(j.cfg)
+	names := make([]string, len(c.faults))
+	for i, f := range c.faults {
+		names[i] = f.Name(c.cfg)
 	}
 	return "the active faults were: " + strings.Join(names, ", ")
 }
 
-func (j *judge) wanted(e *scenario.Expectation) string {
+func (c *checker) wanted(e *scenario.Expectation) string {
 	var what string
 	switch e.Subject {
 	case scenario.OfLamp:
-		what = strings.TrimSpace(fmt.Sprintf("lamp %s at %.4g%% %s", j.cfg.Lamps[e.Lamp].Name, 100*e.Level, rig.Light{Color: e.Color}.Hex()))
+		what = strings.TrimSpace(fmt.Sprintf("lamp %s at %.4g%% %s", c.cfg.Lamps[e.Lamp].Name, 100*e.Level, rig.Light{Color: e.Color}.Hex()))
 	case scenario.OfFault:
 		what = strings.TrimSpace(fmt.Sprintf("fault %v %s", e.Fault, e.Target))
 		if !e.Active {

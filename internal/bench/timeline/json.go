@@ -16,7 +16,6 @@ type jsonPrinter struct {
 	cfg   *config.Config
 	out   *bufio.Writer
 	lamps []string // their names, quoted
-	line  []byte
 }
 
 // NewJSON returns a printer of one JSON object for each change.
@@ -36,66 +35,51 @@ func quote(text string) string {
 func (p *jsonPrinter) Print(e *Entry) {
 	switch e.Kind {
 	case Measured:
-		p.begin(e.At, "lamp")
-		p.add("lamp", p.lamps[e.Reading.Lamp])
-		p.add("level", "")
-		p.line = strconv.AppendFloat(p.line, e.Reading.Percent, 'f', -1, 64)
-		if color := e.Reading.Hex(); color != "" {
-			p.add("color", quote(color))
+		level, color := strconv.FormatFloat(e.Reading.Percent, 'f', -1, 64), e.Reading.Hex()
+		if color != "" {
+			color = quote(color)
 		}
-		p.end()
+		p.print(e.At, "lamp", field{"lamp", p.lamps[e.Reading.Lamp]}, field{"level", level}, field{"color", color})
 	case Reported:
 		p.printEvent(&e.Event)
 	case Asked:
-		p.printData(e, "request")
+		p.print(e.At, "request", field{"data", fmt.Sprintf(`"% X"`, e.Data)})
 	case Answered:
-		p.printData(e, "answer")
-	case Staged:
+		p.print(e.At, "answer", field{"data", fmt.Sprintf(`"% X"`, e.Data)})
+	case Action:
 	}
-}
-
-func (p *jsonPrinter) printData(e *Entry, event string) {
-	p.begin(e.At, event)
-	p.add("data", fmt.Sprintf(`"% X"`, e.Data))
-	p.end()
 }
 
 func (p *jsonPrinter) printEvent(e *gateway.Event) {
+	active := field{"active", strconv.FormatBool(e.Active)}
 	switch e.Kind {
 	case gateway.FaultChanged:
-		p.begin(e.At, "fault")
-		p.add("fault", quote(e.Fault.Kind.String()))
-		p.add("target", quote(e.Fault.Target(p.cfg)))
-		p.add("active", strconv.FormatBool(e.Active))
+		var detail field
 		if e.Detail != nil {
-			p.add("detail", quote(e.Detail.Error()))
+			detail = field{"detail", quote(e.Detail.Error())}
 		}
+		p.print(e.At, "fault", field{"fault", quote(e.Fault.Kind.String())}, field{"target", quote(e.Fault.Target(p.cfg))}, active, detail)
 	case gateway.ModeChanged:
-		p.begin(e.At, "mode")
-		p.add("mode", quote(e.Mode.String()))
+		p.print(e.At, "mode", field{"mode", quote(e.Mode.String())})
 	case gateway.DeratingChanged:
-		p.begin(e.At, "derating")
-		p.add("chip", quote(p.cfg.Chips[e.Chip].Name))
-		p.add("active", strconv.FormatBool(e.Active))
+		p.print(e.At, "derating", field{"chip", quote(p.cfg.Chips[e.Chip].Name)}, active)
 	default:
-		return
 	}
-	p.end()
 }
 
-func (p *jsonPrinter) begin(at time.Duration, event string) {
-	p.line = append(p.line[:0], `{"t":`...)
-	p.line = strconv.AppendFloat(p.line, float64(at.Microseconds())/1e6, 'f', -1, 64)
-	p.line = append(append(append(p.line, `,"event":"`...), event...), '"')
-}
+// field has its value in JSON. It is left out if that is empty.
+type field struct{ key, value string }
 
-func (p *jsonPrinter) add(key, value string) {
-	p.line = append(append(append(append(p.line, `,"`...), key...), `":`...), value...)
-}
-
-func (p *jsonPrinter) end() {
-	p.line = append(p.line, '}', '\n')
-	_, _ = p.out.Write(p.line) // the writer keeps the error
+func (p *jsonPrinter) print(at time.Duration, event string, fields ...field) {
+	line := append(p.out.AvailableBuffer(), `{"t":`...)
+	line = strconv.AppendFloat(line, float64(at.Microseconds())/1e6, 'f', -1, 64)
+	line = append(append(append(line, `,"event":"`...), event...), '"')
+	for _, f := range fields {
+		if f.value != "" {
+			line = append(append(append(append(line, `,"`...), f.key...), `":`...), f.value...)
+		}
+	}
+	_, _ = p.out.Write(append(line, '}', '\n')) // the writer keeps the error
 }
 
 func (p *jsonPrinter) Close() error { return p.out.Flush() }

@@ -16,6 +16,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/config/formula"
 	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
@@ -46,19 +47,20 @@ func (p *textPrinter) Print(e *Entry) {
 		p.addLamp(e)
 	case Reported:
 		if label, text := p.describe(&e.Event); label != "" {
-			p.printLamps()
-			p.printLine(e.At, label, text)
+			p.printEntry(e.At, label, text)
 		}
-	case Staged:
-		p.printLamps()
-		p.printLine(e.At, "scenario", e.Note)
+	case Action:
+		p.printEntry(e.At, "scenario", e.Note)
 	case Asked:
-		p.printLamps()
-		p.printLine(e.At, "request", Hex(e.Data))
+		p.printEntry(e.At, "request", Hex(e.Data))
 	case Answered:
-		p.printLamps()
-		p.printLine(e.At, "answer", Answer(e.Data))
+		p.printEntry(e.At, "answer", Answer(e.Data))
 	}
+}
+
+func (p *textPrinter) printEntry(at time.Duration, label, text string) {
+	p.printLamps()
+	p.printLine(at, label, text)
 }
 
 func (p *textPrinter) addLamp(e *Entry) {
@@ -124,7 +126,7 @@ func (p *textPrinter) describeFault(e *gateway.Event) (label, text string) {
 	return "healed", text
 }
 
-// switchPosition names the value of a signal that is a switch. Measurements would drown the rest.
+// switchPosition names the value of a signal that is a switch. Measurements would flood the timeline.
 func switchPosition(signal *dbc.Signal, value float64) (string, bool) {
 	if name, named := formula.NameOf(signal, value); named {
 		return name, true
@@ -137,7 +139,7 @@ func (p *textPrinter) printLine(at time.Duration, label, text string) {
 		p.started = true
 		fmt.Fprintf(p.out, "%9s  %-8s  %s\n", "time/s", "event", "what")
 	}
-	// A DBC's text must not be able to steer the terminal.
+	// A DBC's text must not be able to control the terminal.
 	text = strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
 			return ' '
@@ -150,4 +152,22 @@ func (p *textPrinter) printLine(at time.Duration, label, text string) {
 func (p *textPrinter) Close() error {
 	p.printLamps()
 	return p.out.Flush()
+}
+
+const shownBytes = 64
+
+// Hex writes a UDS message for people, and cuts a long one short.
+func Hex(data []byte) string {
+	if len(data) > shownBytes {
+		return fmt.Sprintf("% X and %d more bytes", data[:shownBytes], len(data)-shownBytes)
+	}
+	return fmt.Sprintf("% X", data)
+}
+
+// Answer is Hex, with the reason of a negative response in words.
+func Answer(data []byte) string {
+	if len(data) == 3 && data[0] == uds.Negative {
+		return fmt.Sprintf("%s (%v)", Hex(data), uds.NRC(data[2]))
+	}
+	return Hex(data)
 }

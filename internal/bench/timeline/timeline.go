@@ -17,10 +17,13 @@ type Kind uint8
 const (
 	Measured Kind = iota // Reading
 	Reported             // Event
-	Staged               // Note: something that the scenario did; Injected and Active if to the board
+	Action               // Note: something that the scenario did; Injected and Active if to the board
 	Asked                // Data: a UDS request of the scenario's
 	Answered             // Data: the answer to it
 )
+
+// Staged is a SHIM: use Action.
+const Staged = Action
 
 // Entry is one thing that happened.
 type Entry struct {

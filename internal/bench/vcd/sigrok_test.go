@@ -35,7 +35,8 @@ type traffic struct {
 func (tr *traffic) add(lines ...string) { tr.lines = append(tr.lines, lines...) }
 
 func (tr *traffic) spi(t sim.SPITransfer) {
-	if tr.mosi, tr.miso = append(tr.mosi, t.MOSI...), append(tr.miso, t.MISO...); t.Latch {
+	tr.mosi, tr.miso = append(tr.mosi, t.MOSI...), append(tr.miso, t.MISO...)
+	if t.Latch {
 		tr.add(fmt.Sprintf("% X", tr.miso), fmt.Sprintf("% X", tr.mosi))
 		tr.mosi, tr.miso = nil, nil
 	}
@@ -51,12 +52,13 @@ func (tr *traffic) i2c(m sim.I2CMessage) {
 		}
 		tr.add(map[bool]string{false: "NACK", true: "ACK"}[acked])
 	}
-	if tr.open = !m.Stop; m.Stop {
+	tr.open = !m.Stop
+	if m.Stop {
 		tr.add("Stop")
 	}
 }
 
-func overhear(board *sim.Board, buses []traffic) {
+func capture(board *sim.Board, buses []traffic) {
 	board.TapWires(sim.WireTap{
 		SPI: func(t sim.SPITransfer) { buses[t.Bus].spi(t) },
 		I2C: func(m sim.I2CMessage) { buses[m.Bus].i2c(m) },
@@ -105,7 +107,8 @@ func TestSigrokReadsTheWordsOfAReplay(t *testing.T) {
 				t.Fatal(problems)
 			}
 			options := replay.Options{Entry: func(*timeline.Entry) {}, Warn: func(string) {}}
-			if options.Scenario, problems = scenario.LoadFS(configs.Files, "scenarios/"+scene+".yaml", cfg); options.Scenario == nil {
+			options.Scenario, problems = scenario.LoadFS(configs.Files, "scenarios/"+scene+".yaml", cfg)
+			if options.Scenario == nil {
 				t.Fatal(problems)
 			}
 			var dump bytes.Buffer
@@ -113,7 +116,7 @@ func TestSigrokReadsTheWordsOfAReplay(t *testing.T) {
 			record := options.Powered
 			options.Powered = func(board *sim.Board) {
 				record(board)
-				overhear(board, sent)
+				capture(board, sent)
 			}
 			_, err := replay.Run(cfg, options)
 			must(t, err)
@@ -130,7 +133,7 @@ func TestSigrokReadsTightClocks(t *testing.T) {
 		var dump bytes.Buffer
 		board, conn, _ := record(t, &bytes.Buffer{}, hz[0])
 		r, sent := newRecorder(&dump, board, spec, func(bus int) int { return hz[bus] }), make([]traffic, 2)
-		overhear(board, sent)
+		capture(board, sent)
 		board.Advance(20*time.Millisecond + 777)
 		i2c := board.I2C(1)
 		must(t, i2c.SetSpeed(physic.Frequency(hz[1])*physic.Hertz))

@@ -52,19 +52,15 @@ func Listen(address string, subject Subject, log *zap.Logger) (*Server, error) {
 	host, _, _ := net.SplitHostPort(address) // Listen has checked it
 	bound := listener.Addr().(*net.TCPAddr)
 	s := serve(listener, host, subject, log)
-	s.url = urlOf(host, bound)
+	if bound.IP.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	s.url = "http://" + net.JoinHostPort(host, strconv.Itoa(bound.Port)) + "/"
 	log.Info("the live view is listening", zap.String("url", s.url), zap.Bool("controls", s.controls != nil))
 	if !bound.IP.IsLoopback() {
 		log.Warn("the live view has no password, and other machines can reach this address; give only a port to keep them out")
 	}
 	return s, nil
-}
-
-func urlOf(host string, bound *net.TCPAddr) string {
-	if bound.IP.IsUnspecified() {
-		host = "127.0.0.1"
-	}
-	return "http://" + net.JoinHostPort(host, strconv.Itoa(bound.Port)) + "/"
 }
 
 func serve(listener net.Listener, host string, subject Subject, log *zap.Logger) *Server {

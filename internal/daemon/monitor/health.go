@@ -24,7 +24,8 @@ type health struct {
 }
 
 func (h *health) add(v level, problem string) {
-	if h.Problems = append(h.Problems, problem); h.Status != failing {
+	h.Problems = append(h.Problems, problem)
+	if h.Status != failing {
 		h.Status = v
 	}
 }
@@ -76,10 +77,9 @@ func (h *health) check(s *daemon.Snapshot) {
 }
 
 func severity(kind safety.FaultKind) level {
-	switch kind {
-	case safety.CANDown, safety.BusOff, safety.BusError, safety.ChainBroken, safety.ChainMismatch, safety.NoAnswer, safety.PWMError:
+	scope := kind.Spec().Scope
+	if kind == safety.NoAnswer || scope == safety.OfGateway || scope == safety.OfBus || scope == safety.OfLine {
 		return failing
-	default:
-		return degraded
 	}
+	return degraded
 }

@@ -62,7 +62,8 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 		to.link(c.Link())
 	}
 	s, err := c.Remote.Snapshot(context.Background())
-	if to.flag(loopUp, err == nil); err != nil {
+	to.flag(loopUp, err == nil)
+	if err != nil {
 		return
 	}
 	to.count(reloads, uint64(s.Reloads), "taken")

@@ -79,7 +79,8 @@ func onBench(t *testing.T, test func(*bench)) {
 		go func() { result <- daemon.Run(ctx, cfg, hardware, link, zap.NewNop()) }()
 		time.Sleep(100 * ms)
 		test(b)
-		if cancel(); <-result != nil {
+		cancel()
+		if <-result != nil {
 			t.Error("the gateway failed")
 		}
 	})
@@ -94,7 +95,8 @@ func (b *bench) get(path string) *httptest.ResponseRecorder {
 
 func (b *bench) brake(pressed byte, spoil func(*can.Frame)) {
 	frame := can.Frame{ID: 256, Len: 3, Data: [can.MaxFDLen]byte{2: pressed}}
-	if b.e2e.Protect(&frame); spoil != nil {
+	b.e2e.Protect(&frame)
+	if spoil != nil {
 		spoil(&frame)
 	}
 	if err := b.node.Send(&frame); err != nil {
@@ -190,7 +192,8 @@ func TestTheBoardsTroublesAreCounted(t *testing.T) {
 			series := `bus_retries_total{` + bus + `,cause="` + cause + `"}`
 			before := b.value(series)
 			b.disturb(f, 500*ms)
-			if b.remove(f); b.value(series) <= before {
+			b.remove(f)
+			if b.value(series) <= before {
 				b.Errorf("%s has not risen", series)
 			}
 		}

@@ -104,7 +104,8 @@ func (b *bench) reload(text string) {
 }
 
 func (b *bench) end(cause error) {
-	if b.cancel(cause); <-b.result != nil {
+	b.cancel(cause)
+	if <-b.result != nil {
 		b.Error("the gateway failed")
 	}
 }
@@ -299,7 +300,8 @@ func TestAHungLoopFeedsNoWatchdog(t *testing.T) {
 		if len(feeds) != 5 {
 			b.Errorf("%d feeds, want the 5 of the first second", len(feeds))
 		}
-		if time.Sleep(2 * time.Second); len(feeds) == 5 {
+		time.Sleep(2 * time.Second)
+		if len(feeds) == 5 {
 			b.Error("no feed after the hang")
 		}
 		b.end(nil)

@@ -94,7 +94,7 @@ func (s *Server) serve(ctx context.Context, conn net.Conn, log *zap.Logger) {
 		return
 	}
 	tooLate.Stop()
-	newSession(conn, in, s.bus.JoinQueued(input.drained), log).run()
+	runSession(conn, in, s.bus.JoinQueued(input.drained), log)
 }
 
 // handshake does all but the last answer. Clients want each answer alone, with no newline.

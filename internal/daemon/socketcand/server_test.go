@@ -118,7 +118,8 @@ func TestClientsHearEachOtherAndTheGateway(t *testing.T) {
 		for client, frames := range map[*Client][]can.Frame{sender: {answer}, listener: {request, answer}} {
 			for _, want := range frames {
 				var got can.Frame
-				if b.must(client.Read(&got)); got != want {
+				b.must(client.Read(&got))
+				if got != want {
 					b.t.Errorf("a client heard %v, want %v", got, want)
 				}
 			}

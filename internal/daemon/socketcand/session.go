@@ -35,13 +35,9 @@ type session struct {
 	rejected int
 }
 
-func newSession(conn net.Conn, in scanner, node *virtualbus.Node, log *zap.Logger) *session {
+func runSession(conn net.Conn, in scanner, node *virtualbus.Node, log *zap.Logger) {
 	s := &session{conn: conn, in: in, node: node, log: log, replies: make(chan string, replyQueueLen), settled: make(chan struct{})}
 	s.settle = sync.OnceFunc(func() { close(s.settled) })
-	return s
-}
-
-func (s *session) run() {
 	s.log.Info("socketcand client joined")
 	var writing sync.WaitGroup
 	writing.Go(s.write)
@@ -87,7 +83,8 @@ func (s *session) execute(words []string) error {
 
 // reject logs only a client's first mistake, so that it cannot flood the log.
 func (s *session) reject(reason error) {
-	if s.rejected++; s.rejected == 1 {
+	s.rejected++
+	if s.rejected == 1 {
 		s.log.Warn("socketcand message refused", zap.Error(reason))
 	}
 	s.reply("error " + reason.Error())
@@ -109,7 +106,8 @@ func (s *session) write() {
 	}
 	var text []byte
 	for more := true; more && err == nil; {
-		if text, more = s.nextBatch(text[:0]); len(text) > 0 {
+		text, more = s.nextBatch(text[:0])
+		if len(text) > 0 {
 			_, err = s.conn.Write(text)
 		}
 	}

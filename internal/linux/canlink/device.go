@@ -9,6 +9,8 @@ import (
 	"syscall"
 	"time"
 
+	"go.uber.org/zap"
+
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/linux/netif"
 )
@@ -18,7 +20,7 @@ const setUpAgainAfter = 2 * time.Second // a failure: trying may take the link d
 // Interface is a network interface, and the rates at which to bring it up.
 type Interface struct {
 	Name          string
-	Nominal, Data int // in bit/s; with no Nominal, others see to the interface
+	Nominal, Data int // in bit/s; with no Nominal, the interface is left as it is
 
 	// Retune changes the rates of an interface that is up, but only when it is first found. Two gateways would never agree.
 	Retune bool
@@ -26,7 +28,7 @@ type Interface struct {
 
 type kernelDevice struct {
 	Interface
-	log *journal
+	log *linkLog
 
 	setUpErr error
 	setUpAt  time.Time
@@ -41,7 +43,7 @@ func (d *kernelDevice) dial(options can.Options) (socket, error) {
 	case err != nil:
 		return nil, err
 	case d.setUpErr != nil:
-		d.log.notSetUp(d.setUpErr)
+		d.log.state(zap.ErrorLevel, "going on with the CAN interface as it is", zap.Error(d.setUpErr))
 	}
 	return s, nil
 }
@@ -53,8 +55,9 @@ func (d *kernelDevice) setUp() {
 	}
 	changed, err := netif.BringUp(d.Name, d.Nominal, d.Data, d.Retune)
 	d.Retune = d.Retune && errors.Is(err, syscall.ENODEV)
-	if d.setUpErr, d.setUpAt = err, time.Now(); changed {
-		d.log.broughtUp(d.Interface)
+	d.setUpErr, d.setUpAt = err, time.Now()
+	if changed {
+		d.log.state(zap.InfoLevel, "brought the CAN interface up", zap.Int("bitrate", d.Nominal), zap.Int("data_bitrate", d.Data))
 	}
 }
 

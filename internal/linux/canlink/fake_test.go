@@ -24,7 +24,7 @@ type fakeBus struct {
 	dropped            uint64
 	dials, writes, fds int // fds counts open sockets
 	sent               []uint32
-	ids                []ID // of the latest socket
+	ids                []can.ID // of the latest socket
 }
 
 type arrival struct {
@@ -44,7 +44,8 @@ func (b *fakeBus) change(edit func()) {
 func (b *fakeBus) dial(options can.Options) (socket, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.dials++; b.dialErr != nil {
+	b.dials++
+	if b.dialErr != nil {
 		return nil, b.dialErr
 	}
 	b.fds++
@@ -121,7 +122,7 @@ func simulate(t *testing.T, bus *fakeBus, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		bus.incoming = make(chan arrival, 2*receiveQueueLen)
 		core, logs := observer.New(zap.InfoLevel)
-		link, err := open(bus, nil, newJournal("can0", zap.New(core)))
+		link, err := open(bus, nil, newLinkLog("can0", zap.New(core)))
 		if err != nil {
 			t.Fatal(err)
 		}

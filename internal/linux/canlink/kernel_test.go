@@ -29,7 +29,7 @@ func openInGuest(t *testing.T, iface string, first State) *kernelRig {
 	t.Helper()
 	guest.Require(t)
 	core, logs := observer.New(zap.InfoLevel)
-	link, err := Open(Interface{Name: iface}, []ID{{ID: 0x100}}, zap.New(core))
+	link, err := Open(Interface{Name: iface}, []can.ID{{ID: 0x100}}, zap.New(core))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -207,7 +207,7 @@ func TestKernelLinkReportsOverruns(t *testing.T) {
 		}
 	}
 	flood(2 * receiveQueueLen)
-	for end := time.Now().Add(guest.Patience); r.logs.FilterMessageSnippet("kernel dropped").Len() == 0; {
+	for end := time.Now().Add(guest.Timeout); r.logs.FilterMessageSnippet("kernel dropped").Len() == 0; {
 		if time.Now().After(end) {
 			t.Fatal("no overrun was logged")
 		}

@@ -33,9 +33,6 @@ const (
 	stuckAfter  = 2 * time.Second // in BusOff; longer than any usual restart-ms
 )
 
-// ID names a message to receive.
-type ID = can.ID
-
 // State is the link's health.
 type State int
 
@@ -66,10 +63,10 @@ type device interface {
 	lostCarrier() bool
 }
 
-// Link is a CAN connection that mends itself. Its methods may be called concurrently.
+// Link is a CAN connection that reconnects by itself. Its methods may be called concurrently.
 type Link struct {
 	device device
-	log    *journal
+	log    *linkLog
 	frames chan can.Frame
 	states chan State
 	queue  chan outgoing
@@ -92,12 +89,12 @@ type Link struct {
 
 // Open starts a link that receives the data frames with the given ids, and no others.
 // It waits for an interface that is missing or down, and fails only where that cannot help.
-func Open(iface Interface, ids []ID, log *zap.Logger) (*Link, error) {
-	journal := newJournal(iface.Name, log)
-	return open(&kernelDevice{Interface: iface, log: journal}, ids, journal)
+func Open(iface Interface, ids []can.ID, log *zap.Logger) (*Link, error) {
+	logs := newLinkLog(iface.Name, log)
+	return open(&kernelDevice{Interface: iface, log: logs}, ids, logs)
 }
 
-func open(d device, ids []ID, log *journal) (*Link, error) {
+func open(d device, ids []can.ID, log *linkLog) (*Link, error) {
 	options := can.Options{IDs: ids, BusEvents: true}
 	s, err := d.dial(options)
 	if err != nil && !isLinkLoss(err) {
@@ -125,12 +122,12 @@ func open(d device, ids []ID, log *journal) (*Link, error) {
 }
 
 // Listen changes the ids to receive, without losing a frame of those that stay.
-func (l *Link) Listen(ids []ID) {
+func (l *Link) Listen(ids []can.ID) {
 	l.listening.Lock()
 	defer l.listening.Unlock()
 	l.options.IDs = ids
 	if s := l.socket.Load(); s != nil && (*s).SetOptions(l.options) != nil {
-		_ = l.hangUp(s) // the next socket has them
+		_ = l.disconnect(s) // the next socket has them
 	}
 }
 
@@ -154,15 +151,15 @@ func (l *Link) Close() (err error) {
 		close(l.flush)
 		l.sending.Wait()
 		close(l.stop)
-		err = l.hangUp(l.socket.Load())
+		err = l.disconnect(l.socket.Load())
 		l.connecting.Wait()
 		l.log.close()
 	})
 	return err
 }
 
-// hangUp closes s, and so interrupts its reader, unless that has been done.
-func (l *Link) hangUp(s *socket) error {
+// disconnect closes s, and so interrupts its reader, unless that has been done.
+func (l *Link) disconnect(s *socket) error {
 	if s == nil || !l.socket.CompareAndSwap(s, nil) {
 		return nil
 	}
@@ -180,4 +177,22 @@ func isClosed(c <-chan struct{}) bool {
 	default:
 		return false
 	}
+}
+
+// Counts are a link's frames since it was opened.
+type Counts struct {
+	Received, Sent uint64
+
+	Overrun   uint64 // received, and dropped by the kernel
+	Congested uint64 // not sent, for lack of room or time
+	WhileDown uint64 // not sent
+	Refused   uint64 // not sent, since the kernel rejected them
+}
+
+type counters struct{ received, sent, overrun, congested, whileDown, refused atomic.Uint64 }
+
+// Counts returns the totals so far.
+func (l *Link) Counts() Counts {
+	c := &l.count
+	return Counts{c.received.Load(), c.sent.Load(), c.overrun.Load(), c.congested.Load(), c.whileDown.Load(), c.refused.Load()}
 }

@@ -50,7 +50,7 @@ func (r *rig) expectCount(key string, want uint64) {
 }
 
 func TestOpenFailsWhereWaitingCannotHelp(t *testing.T) {
-	_, err := open(&fakeBus{dialErr: syscall.EAFNOSUPPORT}, nil, newJournal("can0", zap.NewNop()))
+	_, err := open(&fakeBus{dialErr: syscall.EAFNOSUPPORT}, nil, newLinkLog("can0", zap.NewNop()))
 	if !errors.Is(err, syscall.EAFNOSUPPORT) {
 		t.Errorf("got %v", err)
 	}
@@ -63,7 +63,8 @@ func TestWaitsForTheInterface(t *testing.T) {
 		r.pass(time.Hour)
 		r.expectLines("", 1)
 		r.change(func() {
-			if r.dialErr = syscall.ENETDOWN; r.dials != 36001 {
+			r.dialErr = syscall.ENETDOWN
+			if r.dials != 36001 {
 				r.t.Errorf("%d dials in an hour", r.dials)
 			}
 		})
@@ -191,7 +192,8 @@ func TestAFullQueueDelaysFreshFramesAndDropsStaleOnes(t *testing.T) {
 			r.send(3, 4, 5)
 			r.pass(100 * time.Millisecond)
 			r.change(func() {
-				if r.writeErr = nil; r.writes > 30 {
+				r.writeErr = nil
+				if r.writes > 30 {
 					r.t.Errorf("%d writes in 250 ms", r.writes)
 				}
 			})
@@ -220,14 +222,14 @@ func TestSendNeverBlocks(t *testing.T) {
 }
 
 func TestRefusedFramesDoNotHoldUpOthers(t *testing.T) {
-	for mend, refusal := range map[string]error{"fd on": syscall.EINVAL, "cannot send a CAN frame": syscall.EPERM} {
+	for fix, refusal := range map[string]error{"fd on": syscall.EINVAL, "cannot send a CAN frame": syscall.EPERM} {
 		simulate(t, &fakeBus{fdErr: refusal}, func(r *rig) {
 			for id := range uint32(3) {
 				r.link.Send(&can.Frame{ID: 9, FD: true})
 				r.send(id)
 			}
 			r.expectSent(0, 1, 2)
-			r.expectLines(mend, 1)
+			r.expectLines(fix, 1)
 		})
 	}
 }
@@ -249,7 +251,7 @@ func TestCloseSendsWhatItCan(t *testing.T) {
 
 func TestListenChangesThisSocketAndTheNext(t *testing.T) {
 	simulate(t, &fakeBus{}, func(r *rig) {
-		want := []ID{{ID: 7}}
+		want := []can.ID{{ID: 7}}
 		expectIDs := func(dials int) {
 			r.change(func() {
 				if !slices.Equal(r.ids, want) || r.dials != dials {

@@ -2,12 +2,15 @@ package canlink
 
 import (
 	"errors"
+	"os"
 	"time"
+
+	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/can"
 )
 
-// stayConnected receives until the socket fails, then makes a new one: that cures
+// stayConnected receives until the socket fails, then makes a new one: that recovers from
 // a link that went down and a re-created interface alike.
 func (l *Link) stayConnected() {
 	defer l.stopStuckTimer()
@@ -19,7 +22,7 @@ func (l *Link) stayConnected() {
 			if !isClosed(l.stop) { // else Close may have missed this socket
 				l.receive(*s)
 			}
-			_ = l.hangUp(s) // it is of no more use either way
+			_ = l.disconnect(s) // it is of no more use either way
 			retry.Reset(redialEvery)
 		}
 		if isClosed(l.stop) {
@@ -68,8 +71,10 @@ func (l *Link) receive(s socket) {
 			l.enter(BusOff)
 		case errors.Is(err, can.ErrRestarted):
 			l.enter(Up)
+		case isLinkLoss(err), errors.Is(err, os.ErrClosed):
+			return
 		case err != nil:
-			l.log.readFailed(err)
+			l.log.state(zap.WarnLevel, "CAN socket failed; opening a new one", zap.Error(err))
 			return
 		case !l.deliver(&f):
 			return

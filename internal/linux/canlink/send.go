@@ -76,7 +76,7 @@ func (l *Link) write(f *can.Frame) bool {
 		return false
 	case isLinkLoss(err), errors.Is(err, os.ErrClosed):
 		// The kernel reports the loss once, and this write may have taken it from the reader.
-		_ = l.hangUp(s)
+		_ = l.disconnect(s)
 		l.count.whileDown.Add(1)
 	case f.FD && errors.Is(err, syscall.EINVAL):
 		l.count.refused.Add(1)

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const patience = 5 * time.Second
+const requestTimeout = 5 * time.Second
 
 // Read fails with ENODEV for an interface that is missing.
 func Read(name string) (s Status, err error) {
@@ -83,7 +83,8 @@ func (s *Status) readController(a *netlink.AttributeDecoder) error {
 			s.HasCounters, s.TxErrors, s.RxErrors = true, int(counters.Txerr), int(counters.Rxerr)
 		}
 	}
-	if s.ListenOnly = mode&unix.CAN_CTRLMODE_LISTENONLY != 0; mode&unix.CAN_CTRLMODE_FD == 0 {
+	s.ListenOnly = mode&unix.CAN_CTRLMODE_LISTENONLY != 0
+	if mode&unix.CAN_CTRLMODE_FD == 0 {
 		s.Data = 0
 	}
 	return nil
@@ -188,7 +189,7 @@ func request(kind netlink.HeaderType, flags netlink.HeaderFlags, link unix.IfInf
 		return nil, err
 	}
 	defer conn.Close()
-	if err := conn.SetDeadline(time.Now().Add(patience)); err != nil {
+	if err := conn.SetDeadline(time.Now().Add(requestTimeout)); err != nil {
 		return nil, err
 	}
 	return conn.Execute(netlink.Message{Header: netlink.Header{Type: kind, Flags: netlink.Request | flags}, Data: append(header, attributes...)})

@@ -28,19 +28,15 @@ type copyFile struct {
 	InForce
 }
 
-// Copier keeps the configuration in force in a folder.
-type Copier struct {
-	*writer[InForce]
-	path string
-	disk disk
-}
+// Copier keeps the active configuration in a folder.
+type Copier struct{ *writer[InForce] }
 
 // NewCopier writes nothing until Save.
 func NewCopier(dir string, log *zap.Logger) *Copier { return newCopier(dir, osDisk{}, log) }
 
 func newCopier(dir string, disk disk, log *zap.Logger) *Copier {
-	c := &Copier{path: filepath.Join(dir, copyName), disk: disk}
-	c.writer = newWriter("the copy of the configuration", c.write, log.With(zap.String("file", c.path)))
+	c := &Copier{}
+	c.writer = newWriter("the copy of the configuration", filepath.Join(dir, copyName), disk, c.write, log)
 	go c.run()
 	return c
 }

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"github.com/lightgw/lightgw/internal/linux"
 )
 
 // disk is all that changes a file, so that a test can cut the power at any point.
@@ -67,4 +69,17 @@ func (osDisk) SyncDir(path string) error {
 		return err
 	}
 	return errors.Join(dir.Sync(), dir.Close())
+}
+
+// Lock fails only if another gateway has the folder. Other trouble shows when something is written.
+func Lock(dir string) (unlock func(), err error) {
+	_ = osDisk{}.MakeDir(dir)
+	folder, err := os.Open(dir)
+	if err != nil {
+		return func() {}, nil //nolint:nilerr // the lamps must work without a disk
+	}
+	if err := linux.Lock(folder); err != nil {
+		return nil, errors.Join(err, folder.Close())
+	}
+	return func() { _ = folder.Close() }, nil
 }

@@ -23,8 +23,6 @@ const (
 // Store keeps the fault memory. Save takes an encoded state.
 type Store struct {
 	*writer[[]byte]
-	path string
-	disk disk
 
 	written []byte
 	unread  bool // the file must be set aside before it is replaced
@@ -34,11 +32,11 @@ type Store struct {
 func Open(dir string, log *zap.Logger) (*Store, dtc.State) { return open(dir, osDisk{}, log) }
 
 func open(dir string, disk disk, log *zap.Logger) (*Store, dtc.State) {
-	path := filepath.Join(dir, fileName)
-	s := &Store{path: path, disk: disk}
-	s.writer = newWriter("the fault memory", s.write, log.With(zap.String("file", path)))
+	s := &Store{}
+	s.writer = newWriter("the fault memory", filepath.Join(dir, fileName), disk, s.write, log)
 	state, err := s.read()
-	if s.unread = err != nil && !errors.Is(err, fs.ErrNotExist); s.unread {
+	s.unread = err != nil && !errors.Is(err, fs.ErrNotExist)
+	if s.unread {
 		s.log.Error("the fault memory cannot be read, and starts empty", zap.Error(err))
 	}
 	s.Save(s.written) // which tries the folder at once

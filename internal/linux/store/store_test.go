@@ -46,7 +46,8 @@ type cutDisk struct {
 var errCut = errors.New("power cut")
 
 func (d *cutDisk) step(do func() error) error {
-	if d.steps--; d.steps < 0 {
+	d.steps--
+	if d.steps < 0 {
 		return errCut
 	}
 	return do()
@@ -158,7 +159,8 @@ type sickDisk struct {
 }
 
 func (d *sickDisk) Create(path string) (file, error) {
-	if d.creates.Add(1); d.hang != nil {
+	d.creates.Add(1)
+	if d.hang != nil {
 		<-d.hang
 	}
 	if d.full.Load() {
@@ -184,7 +186,8 @@ func TestAFullDiskIsReportedOnceAndTriedAgain(t *testing.T) {
 
 		creates := disk.creates.Load()
 		s.Save(state(7))
-		if time.Sleep(time.Minute); disk.creates.Load() != creates {
+		time.Sleep(time.Minute)
+		if disk.creates.Load() != creates {
 			t.Error("the same state was written again")
 		}
 	})
@@ -200,7 +203,8 @@ func TestAHungDiskBlocksNobody(t *testing.T) {
 			s.Save(state(cycle))
 			synctest.Wait()
 		}
-		if s.Close(); time.Since(began) != closeTimeout {
+		s.Close()
+		if time.Since(began) != closeTimeout {
 			t.Errorf("took %v", time.Since(began))
 		}
 		close(disk.hang)

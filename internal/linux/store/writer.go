@@ -14,18 +14,19 @@ const (
 
 // writer writes the latest content of a file on its own goroutine, and retries until it succeeds.
 type writer[Content []byte | InForce] struct {
-	what  string
-	write func(Content) error
-	log   *zap.Logger
+	what, path string
+	disk       disk
+	write      func(Content) error
+	log        *zap.Logger
 
 	latest     chan Content
 	quit, done chan struct{}
 	failing    atomic.Bool
 }
 
-func newWriter[Content []byte | InForce](what string, write func(Content) error, log *zap.Logger) *writer[Content] {
+func newWriter[Content []byte | InForce](what, path string, disk disk, write func(Content) error, log *zap.Logger) *writer[Content] {
 	return &writer[Content]{
-		what: what, write: write, log: log,
+		what: what, path: path, disk: disk, write: write, log: log.With(zap.String("file", path)),
 		latest: make(chan Content, 1), quit: make(chan struct{}), done: make(chan struct{}),
 	}
 }

@@ -40,8 +40,8 @@ func TestParse(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for _, c := range []struct {
-		kind       Kind
-		text, mend string
+		kind      Kind
+		text, fix string
 	}{
 		{Current, "30", "write 30mA"},
 		{Current, "0.03", "write 0.03A"},
@@ -57,8 +57,8 @@ func TestRefusals(t *testing.T) {
 		{Temperature, "358K", "like 85C"},
 		{Number, "NaN", "like 12.5"},
 	} {
-		if got, err := c.kind.Parse(c.text); err == nil || !strings.HasSuffix(err.Error(), c.mend) {
-			t.Errorf("%s: got %v, %v; want the mend %q", c.text, got, err, c.mend)
+		if got, err := c.kind.Parse(c.text); err == nil || !strings.HasSuffix(err.Error(), c.fix) {
+			t.Errorf("%s: got %v, %v; want the fix %q", c.text, got, err, c.fix)
 		}
 	}
 }
@@ -69,12 +69,12 @@ func TestInteger(t *testing.T) {
 			t.Errorf("%s: got %v, %v", text, got, err)
 		}
 	}
-	for text, mend := range map[string]string{
+	for text, fix := range map[string]string{
 		"1A0": "write 0x1A0", "0416": "leading zero", "0x800": "use 0x1 to 0x7FF", "0": "use 1 to 2047",
 		"4294967297": "out of range", "-1": "not a whole number", "1.5": "not a whole number",
 	} {
-		if got, err := Integer(text, 1, 0x7FF); err == nil || !strings.Contains(err.Error(), mend) {
-			t.Errorf("%s: got %v, %v; want %q", text, got, err, mend)
+		if got, err := Integer(text, 1, 0x7FF); err == nil || !strings.Contains(err.Error(), fix) {
+			t.Errorf("%s: got %v, %v; want %q", text, got, err, fix)
 		}
 	}
 }

@@ -102,7 +102,8 @@ func Quote(text string) string { return strconv.Quote(Clip(text)) }
 func Clip(text string) string {
 	count := 0
 	for i := range text {
-		if count++; count > longestQuote {
+		count++
+		if count > longestQuote {
 			return text[:i] + "..."
 		}
 	}

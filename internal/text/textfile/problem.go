@@ -35,7 +35,7 @@ func (p Position) Warning(text string) Problem {
 type Problem struct {
 	File         string
 	Line, Column int
-	Text         string // what is wrong and how to mend it
+	Text         string // what is wrong and how to fix it
 	Warning      bool
 }
 

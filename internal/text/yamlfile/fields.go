@@ -23,7 +23,7 @@ type Fields struct {
 }
 
 // Fields reports the keys that the schema lacks. It reads a misspelt key as the
-// one that was probably meant, so that one slip makes one error.
+// one that was probably meant, so that one typing error makes one error.
 func (v Value) Fields(schema Schema) Fields {
 	entries, complete := v.Entries()
 	f := Fields{Value: v, of: schema.Of, values: make(map[string]Value, len(schema.Keys)), Complete: complete}

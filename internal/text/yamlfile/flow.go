@@ -78,7 +78,7 @@ func (p *parser) flowEntry(mapping *node) (ok bool) {
 	key, _ := p.scalar(), p.take()
 	value := p.empty()
 	if value.text != "" {
-		p.stop(p.last, "%s", cutMend(value.text))
+		p.stop(p.last, "%s", commentCutText(value.text))
 	}
 	if !p.atEntryEnd() {
 		value = p.flowValue()
@@ -112,7 +112,7 @@ func (p *parser) cutShort(value *node) (mistake string) {
 	case comma && (strings.Count(text, "(") > strings.Count(text, ")") || strings.Count(text, `"`)%2 == 1):
 		return "within { }, a value ends at its first comma; " + quoteTheValue
 	case comma && p.atDecimalComma():
-		// Left whole, it is refused by whatever reads it, with a mend that fits the key.
+		// Left whole, it is refused by whatever reads it, with a fix that fits the key.
 		value.text += p.take().text + p.take().text
 	}
 	return ""
@@ -134,7 +134,8 @@ func (p *parser) skipEntry() (ok bool) {
 		case token.MappingStartType:
 			depth++
 		case token.MappingEndType:
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return true
 			}
 		case token.CollectEntryType:

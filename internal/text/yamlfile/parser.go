@@ -135,7 +135,8 @@ func (p *parser) nested(read func() *node) *node {
 	p.depth++
 	n := read()
 	p.depth--
-	if p.expanded += nodeBytes; p.expanded > maxExpanded {
+	p.expanded += nodeBytes
+	if p.expanded > maxExpanded {
 		return p.stop(p.last, "with its aliases written out, the file is beyond the limit of %d MiB; use fewer aliases", maxExpanded>>20)
 	}
 	if name != "" {
@@ -175,7 +176,7 @@ func (p *parser) scalar() *node {
 	switch {
 	case n.quoted:
 	case p.cutByComment(t):
-		return p.fail(t, "%s", cutMend(t.comment))
+		return p.fail(t, "%s", commentCutText(t.comment))
 	case strings.HasPrefix(t.text, "!"):
 		return p.fail(t, "YAML takes a value that starts with ! for a tag; write %s, or use not", singleQuoted(t.text))
 	case strings.HasPrefix(t.text, "`") || strings.HasPrefix(t.text, "@"):
@@ -199,7 +200,7 @@ func (p *parser) cutByComment(t lexeme) bool {
 	return openQuote || numberedComment.MatchString(t.comment) && strings.Contains(p.file.line(t.line), t.text+" "+t.comment)
 }
 
-func cutMend(comment string) string {
+func commentCutText(comment string) string {
 	return fmt.Sprintf("the # makes a comment of %s; put the whole value in single quotes, or a space after the # of a real comment", suggest.Quote(comment))
 }
 

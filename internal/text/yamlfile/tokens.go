@@ -9,7 +9,7 @@ import (
 )
 
 // The tokenizer is shown private characters in place of these. It then keeps
-// `!Brake && Fog` in one piece, so that the error can spell out the mend; and it
+// `!Brake && Fog` in one piece, so that the error can name the fix; and it
 // does not copy the rest of the file at every <<.
 const (
 	maskedSigns = "!`@?<"
@@ -87,7 +87,8 @@ func countMarks(text string) (count int) {
 func (f *File) checkLine(number int, line string) (readable bool) {
 	column := 0
 	for _, r := range line {
-		if column++; r < ' ' && r != '\t' || unmask(r) != r {
+		column++
+		if r < ' ' && r != '\t' || unmask(r) != r {
 			f.errorAt(number, column, "%U is not a character of text; remove it, or check that this is the right file", r)
 			return false
 		}
@@ -104,16 +105,16 @@ func (f *File) checkLine(number int, line string) (readable bool) {
 	return true
 }
 
-func explainToken(complaint string) string {
+func explainToken(message string) string {
 	switch {
-	case strings.Contains(complaint, "escape"):
+	case strings.Contains(message, "escape"):
 		return "a backslash between double quotes starts an escape; use single quotes, or / in a path"
-	case strings.Contains(complaint, "quoted text"):
+	case strings.Contains(message, "quoted text"):
 		return "this quote is never closed; add its partner"
-	case strings.Contains(complaint, "header option"):
+	case strings.Contains(message, "header option"):
 		return "YAML takes a value that starts with > or | for a block of text; put the value in single quotes"
 	}
-	return "this is not YAML (" + strings.Map(unmask, complaint) + "); check the indentation and the quotes"
+	return "this is not YAML (" + strings.Map(unmask, message) + "); check the indentation and the quotes"
 }
 
 func lexemes(tokens token.Tokens) []lexeme {

@@ -44,7 +44,7 @@ func (v Value) Key() Value { return Value{file: v.file, node: v.key} }
 // Name returns the text of the value's key.
 func (v Value) Name() string { return v.key.text }
 
-// Position returns where a value that is Given stands. For a list or a mapping that is its key.
+// Position returns where a value that is Given is. For a list or a mapping that is its key.
 func (v Value) Position() textfile.Position {
 	n := v.node
 	if n.kind != scalarNode && v.key != nil && !v.item {
@@ -105,7 +105,7 @@ func (v Value) usable() bool {
 	case !v.Given() || v.node.kind == brokenNode || v.file.Full():
 		return false
 	case v.node.kind == emptyNode && v.node.text != "" && !strings.ContainsAny(v.node.text, " :"):
-		v.Errorf("%s has no value, because %s", v.subject(), cutMend(v.node.text))
+		v.Errorf("%s has no value, because %s", v.subject(), commentCutText(v.node.text))
 		return false
 	}
 	return true
@@ -128,7 +128,7 @@ func (v Value) Text() (string, bool) {
 	return "", false
 }
 
-// Parse reads a single value with a function whose error holds the mend.
+// Parse reads a single value with a function whose error names the fix.
 func Parse[T any](v Value, parse func(text string) (T, error)) (result T, ok bool) {
 	text, ok := v.Text()
 	if !ok {
@@ -212,11 +212,11 @@ func (v Value) Entries() (entries []Value, complete bool) {
 		return nil, false
 	}
 	if v.node.kind == listNode || v.node.kind == scalarNode {
-		mend := "with a space after the colon"
+		fix := "with a space after the colon"
 		if v.node.kind == listNode {
-			mend = "without a - or [ ]"
+			fix = "without a - or [ ]"
 		}
-		v.Errorf("%s takes keys and their values; write each as key: value, %s", v.subject(), mend)
+		v.Errorf("%s takes keys and their values; write each as key: value, %s", v.subject(), fix)
 		return nil, false
 	}
 	for _, entry := range v.node.pairs {

@@ -32,7 +32,8 @@ func Mistakes(t *testing.T, path string, load func(text string) []textfile.Probl
 			for _, problem := range load(text) {
 				got += problem.String() + "\n"
 			}
-			if archive.Files[i].Data = []byte(got); got != string(file.Data) && !*update {
+			archive.Files[i].Data = []byte(got)
+			if got != string(file.Data) && !*update {
 				t.Errorf("got\n%swant\n%s", got, file.Data)
 			}
 		})
