@@ -95,7 +95,7 @@ func (l *loop) behind(now, waited time.Duration) bool {
 	return now >= l.due && waited < drainTimeout && !l.drained()
 }
 
-// drained looks in the order in which a frame moves, so that none slips past.
+// drained looks in the order in which a frame moves, so that none is missed.
 func (l *loop) drained() bool {
 	return l.link.Drained() && len(l.link.Frames()) == 0 && len(l.finished) == 0
 }

@@ -68,7 +68,7 @@ func (s *Simulation) Refit(cfg *config.Config) {
 	})
 }
 
-// Do brings the board up to the present, and lends it to f.
+// Do brings the board up to the present, and calls f with it locked.
 func (s *Simulation) Do(f func(*sim.Board)) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()

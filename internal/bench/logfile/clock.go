@@ -25,7 +25,7 @@ type clock struct {
 	remark    func(about topic, line int, text func() string)
 
 	timed   bool          // a frame has had a time stamp
-	latest  time.Duration // the stamp that now stands for
+	latest  time.Duration // the time stamp that corresponds to now
 	now     time.Duration // the time of the previous frame
 	untimed int           // frames before the first time stamp
 }

@@ -76,8 +76,8 @@ type bench struct {
 	stopGateway func()
 }
 
-// onBench runs a gateway on simulated chips and the virtual bus. What its view is told of that, disguise may change.
-func onBench(t *testing.T, disguise func(*Subject), test func(*bench)) {
+// onBench runs a gateway on simulated chips and the virtual bus. adjust may change what its view is given.
+func onBench(t *testing.T, adjust func(*Subject), test func(*bench)) {
 	synctest.Test(t, func(t *testing.T) {
 		cfg, problems := configfile.LoadFS(fstest.MapFS{"car.dbc": {Data: []byte(carDBC)}, "car.yaml": {Data: []byte(carYAML)}}, "car.yaml")
 		if cfg == nil {
@@ -93,8 +93,8 @@ func onBench(t *testing.T, disguise func(*Subject), test func(*bench)) {
 
 		hardware.Remote = daemon.NewRemote(cfg)
 		b.subject = Subject{Config: cfg, Remote: hardware.Remote, Simulation: simulation, Link: link}
-		if disguise != nil {
-			disguise(&b.subject)
+		if adjust != nil {
+			adjust(&b.subject)
 		}
 		b.server = serve(b.pipes, "bench.example", b.subject, log)
 		defer b.server.Close()

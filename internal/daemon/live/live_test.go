@@ -155,11 +155,11 @@ func TestBadRequestsChangeNothing(t *testing.T) {
 }
 
 func TestAnythingRealIsReadOnly(t *testing.T) {
-	for what, disguise := range map[string]func(*Subject){
+	for what, adjust := range map[string]func(*Subject){
 		"chips": func(s *Subject) { s.Simulation = nil },
 		"bus":   func(s *Subject) { s.Link = struct{ daemon.Link }{s.Link} },
 	} {
-		onBench(t, disguise, func(b *bench) {
+		onBench(t, adjust, func(b *bench) {
 			for path, body := range map[string]string{"/api/controls": "", "/api/send": brake, "/api/inject": open} {
 				if w := b.request(path, body); w.Code != http.StatusForbidden || !strings.Contains(w.Body.String(), "read-only") {
 					b.Errorf("real %s: %s gave %d %s", what, path, w.Code, w.Body)

@@ -156,7 +156,7 @@ func describeLamp(cfg *config.Lamp, lamp gateway.LampState) lampState {
 	return s
 }
 
-// measure replaces what is driven by what the simulated LEDs show. It borrows
+// measure replaces what is driven by what the simulated LEDs show. It locks
 // the board for one lamp at a time, since the buses need it too.
 func (v *viewer) measure(cfg *config.Config, s *state) {
 	for i, lamp := range cfg.Lamps {

@@ -93,11 +93,11 @@ func (b *bench) get(path string) *httptest.ResponseRecorder {
 	return w
 }
 
-func (b *bench) brake(pressed byte, spoil func(*can.Frame)) {
+func (b *bench) brake(pressed byte, corrupt func(*can.Frame)) {
 	frame := can.Frame{ID: 256, Len: 3, Data: [can.MaxFDLen]byte{2: pressed}}
 	b.e2e.Protect(&frame)
-	if spoil != nil {
-		spoil(&frame)
+	if corrupt != nil {
+		corrupt(&frame)
 	}
 	if err := b.node.Send(&frame); err != nil {
 		b.Fatal(err)

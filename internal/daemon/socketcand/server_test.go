@@ -129,18 +129,18 @@ func TestClientsHearEachOtherAndTheGateway(t *testing.T) {
 
 func TestAClientThatNeverReadsHoldsNobodyUpAndCanStillSend(t *testing.T) {
 	onBench(t, func(b *bench) {
-		deaf, other := b.join(), b.join()
+		stalled, other := b.join(), b.join()
 		var frame can.Frame
 		for range 5000 {
 			b.bus.Send(&can.Frame{ID: 0x500})
 			b.must(other.Read(&frame))
-			b.say(deaf.conn, "< nonsense >")
+			b.say(stalled.conn, "< nonsense >")
 		}
-		b.must(deaf.Write(&can.Frame{ID: 0x100}))
+		b.must(stalled.Write(&can.Frame{ID: 0x100}))
 		if got := <-b.bus.Frames(); got.ID != 0x100 {
 			b.t.Errorf("the gateway heard %v", got)
 		}
-		deaf.Close()
+		stalled.Close()
 		synctest.Wait()
 		if left := b.logs.FilterMessage("socketcand client left").All(); len(left) != 1 || left[0].ContextMap()["missed_frames"] == uint64(0) {
 			b.t.Errorf("no missed frames are logged: %v", left)
@@ -179,7 +179,7 @@ func TestStrangersAreTurnedAway(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			onBench(t, func(b *bench) {
 				conn := b.connect()
-				go func() { _, _ = io.WriteString(conn, test.text) }() // the server hangs up on it
+				go func() { _, _ = io.WriteString(conn, test.text) }() // the server disconnects it
 				heard, err := io.ReadAll(conn)
 				if err != nil || !strings.Contains(string(heard), test.reason) || len(b.bus.Frames()) > 0 {
 					b.t.Errorf("heard %q, %v; %d frames went on the bus", heard, err, len(b.bus.Frames()))

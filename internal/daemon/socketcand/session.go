@@ -22,7 +22,7 @@ const (
 )
 
 // session is a client in raw mode. One goroutine reads from it and another writes,
-// so that a client that never reads can go on sending.
+// so that a client that never reads can keep sending.
 type session struct {
 	conn net.Conn
 	in   scanner

@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	gatewayQueueLen = 64   // short, so that a lamp command never stands behind much of a flood
+	gatewayQueueLen = 64   // short, so that a lamp command never waits behind much of a flood
 	nodeQueueLen    = 4096 // holds several of the longest classic ISO-TP messages, of 586 frames
 )
 

@@ -38,14 +38,14 @@ func TestEachHearsAllButItself(t *testing.T) {
 	}
 }
 
-func TestADeafNodeOnlyMissesFrames(t *testing.T) {
+func TestAStalledNodeOnlyMissesFrames(t *testing.T) {
 	bus := New()
-	deaf := bus.Join()
+	stalled := bus.Join()
 	for range nodeQueueLen + 10 {
 		bus.Send(&can.Frame{})
 	}
-	if deaf.Missed() != 10 {
-		t.Errorf("missed %d, want 10", deaf.Missed())
+	if stalled.Missed() != 10 {
+		t.Errorf("missed %d, want 10", stalled.Missed())
 	}
 }
 

@@ -51,7 +51,7 @@ type I2C struct {
 var _ i2c.BusCloser = (*I2C)(nil)
 
 // NewI2C returns the bus at a path such as /dev/i2c-1, unopened. Transfers with
-// the write-only addresses go on without acknowledges.
+// the write-only addresses continue without acknowledges.
 func NewI2C(path string, writeOnly ...uint16) *I2C {
 	b := &I2C{writeOnly: slices.Clone(writeOnly)}
 	b.device = device{name: path, kind: "I2C", open: b.openNode, release: func() error { return b.node.Close() }}

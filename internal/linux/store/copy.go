@@ -41,7 +41,7 @@ func newCopier(dir string, disk disk, log *zap.Logger) *Copier {
 	return c
 }
 
-// write spares the flash if the same is there already, unless that may not have reached the disk.
+// write avoids flash wear if the content is unchanged, unless that may not have reached the disk.
 func (c *Copier) write(inForce InForce) error {
 	data, err := json.Marshal(copyFile{copyVersion, inForce})
 	if err != nil {

@@ -56,9 +56,9 @@ function ledView({outputs}) {
   const led = make(controls ? "button" : "span", "led");
   led.title = outputs.join(", ");
   if (controls) led.onclick = () => {
-    const standing = controls.injected.filter(i => outputs.includes(i.target));
-    for (const i of standing) command("inject", {...i, remove: true});
-    if (!standing.length) for (const target of outputs) command("inject", {fault: "open", target});
+    const active = controls.injected.filter(i => outputs.includes(i.target));
+    for (const i of active) command("inject", {...i, remove: true});
+    if (!active.length) for (const target of outputs) command("inject", {fault: "open", target});
   };
   return led;
 }
@@ -119,13 +119,13 @@ function faultRow(f) {
 }
 
 // The last few that healed stay in sight, since a reset is over before it can be read.
-let standing = [], healed = [];
+let active = [], healed = [];
 function showFaults(state) {
   const isGone = old => !state.faults.some(f => f.fault === old.fault && f.target === old.target);
-  healed = [...standing.map(f => ({...f, healed: state.t})), ...healed].filter(isGone).slice(0, MOST_HEALED);
-  standing = state.faults;
-  redraw($("faults"), [...standing, ...healed], faultRow);
-  $("healthy").hidden = standing.length + healed.length > 0;
+  healed = [...active.map(f => ({...f, healed: state.t})), ...healed].filter(isGone).slice(0, MOST_HEALED);
+  active = state.faults;
+  redraw($("faults"), [...active, ...healed], faultRow);
+  $("healthy").hidden = active.length + healed.length > 0;
 }
 
 // Messages and their controls
