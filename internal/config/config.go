@@ -43,6 +43,14 @@ type Config struct {
 	Diagnostics *Diagnostics // nil: off
 }
 
+// Names returns the name of each item.
+func Names[T any](items []T, name func(T) string) (names []string) {
+	for _, item := range items {
+		names = append(names, name(item))
+	}
+	return names
+}
+
 // BitRates are in bit/s.
 type BitRates struct {
 	Nominal int // 0: the interface is set up by others

@@ -197,10 +197,7 @@ func affects(cfg *config.Config, f sim.Fault, o config.Output) bool {
 // before; then revise gets a better reason for a lamp's last change.
 func (x *explainer) reported(at time.Duration, f fault.Fault, active bool, revise func(lamp, reason int)) {
 	if f.Message != fault.None {
-		x.messageFaults = slices.DeleteFunc(x.messageFaults, func(other fault.Fault) bool { return other == f })
-		if active {
-			x.messageFaults = append(x.messageFaults, f)
-		}
+		x.messageFaults = fault.With(x.messageFaults, f, active)
 		return
 	}
 	name := f.Name(x.cfg)

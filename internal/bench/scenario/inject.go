@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/text/quantity"
 	"github.com/lightgw/lightgw/internal/text/suggest"
@@ -35,10 +36,7 @@ func (l *loader) place(kind sim.FaultKind, target string) (sim.Fault, error) {
 	if err == nil {
 		return f, nil
 	}
-	names := slices.Clone(l.board.Lines)
-	for _, chip := range l.cfg.Chips {
-		names = append(names, chip.Name)
-	}
+	names := slices.Concat(l.board.Lines, config.Names(l.cfg.Chips, func(c config.Chip) string { return c.Name }))
 	name, _, _ := strings.Cut(target, ".")
 	if meant, found := suggest.Closest(name, names); found && meant != name {
 		return f, fmt.Errorf("no chip or line is named %s; did you mean %s?", suggest.Quote(name), suggest.Quote(meant))

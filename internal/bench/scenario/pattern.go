@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
@@ -84,13 +85,7 @@ func (p Pattern) Matches(answer []byte) bool {
 	return i == len(p)
 }
 
-func (p Pattern) String() string {
-	words := make([]string, len(p))
-	for i, piece := range p {
-		words[i] = piece.String()
-	}
-	return strings.Join(words, " ")
-}
+func (p Pattern) String() string { return strings.Join(config.Names(p, piece.String), " ") }
 
 func (p piece) String() string {
 	if p.run {

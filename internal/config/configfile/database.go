@@ -65,11 +65,7 @@ func ReadSignal(v yamlfile.Value, m *dbc.Message) (*dbc.Signal, bool) {
 }
 
 func messageNames(db *dbc.Database) []string {
-	all := make([]string, len(db.Messages))
-	for i, m := range db.Messages {
-		all[i] = m.Name
-	}
-	return all
+	return config.Names(db.Messages, func(m *dbc.Message) string { return m.Name })
 }
 
 // Flaws returns what makes a message untrustworthy, or a signal of it if s is not nil.

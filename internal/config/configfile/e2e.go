@@ -59,9 +59,6 @@ func (l *loader) checkOverlap(c *e2e.Config, s *dbc.Signal, sent bool) error {
 	return nil
 }
 
-// CheckSettable is a SHIM: use m.CheckSettable(s).
-func CheckSettable(m *config.Message, s *dbc.Signal) error { return m.CheckSettable(s) }
-
 // readDataID asks for the data id that the profile takes, since no default could be right.
 func readDataID(fields yamlfile.Fields, c *e2e.Config) bool {
 	notApplicable := "is not used by the profile " + c.Profile.String()

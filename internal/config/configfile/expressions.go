@@ -49,6 +49,14 @@ func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
 	return f
 }
 
+// constantOf returns the value of a formula that reads nothing. f may be nil.
+func constantOf(f *formula.Formula) (value float64, constant bool) {
+	if f == nil {
+		return 0, false
+	}
+	return f.Constant()
+}
+
 func (l *loader) slot(input config.Input, at config.Position) int {
 	slot, found := l.slots[input]
 	if !found {

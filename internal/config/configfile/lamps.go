@@ -73,10 +73,8 @@ func (l *loader) level(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
 		return nil
 	}
 	f := l.expression(v, purpose{lampReads: reads})
-	if f != nil {
-		if percent, constant := f.Constant(); constant && !isClearLevel(percent) {
-			v.Errorf("this level comes to %g, and levels count in percent; write it as 0%% to 100%%", percent)
-		}
+	if percent, constant := constantOf(f); constant && !isClearLevel(percent) {
+		v.Errorf("this level comes to %g, and levels count in percent; write it as 0%% to 100%%", percent)
 	}
 	return f
 }

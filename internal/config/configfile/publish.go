@@ -73,10 +73,8 @@ func (l *loader) publishedValue(v yamlfile.Value, s *dbc.Signal) *formula.Formul
 		return ReadValue(v, s)
 	}
 	f := l.expression(v, purpose{result: s})
-	if f != nil {
-		if value, constant := f.Constant(); constant && !report(v, checkFit(s, value)) {
-			return nil
-		}
+	if value, constant := constantOf(f); constant && !report(v, checkFit(s, value)) {
+		return nil
 	}
 	return f
 }

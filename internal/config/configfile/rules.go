@@ -3,6 +3,7 @@ package configfile
 import (
 	"cmp"
 	"encoding/hex"
+	"slices"
 	"strings"
 	"time"
 
@@ -54,12 +55,7 @@ func (l *loader) rule(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampRe
 }
 
 func isConstant(r *config.Rule) bool {
-	for _, f := range r.Color {
-		if f != nil && len(f.Slots()) > 0 {
-			return false
-		}
-	}
-	return r.Level != nil && len(r.Level.Slots()) == 0
+	return r.Level != nil && !slices.ContainsFunc(r.Formulas(), func(f *formula.Formula) bool { return len(f.Slots()) > 0 })
 }
 
 func readFlash(fields yamlfile.Fields, key string) lighting.Flash {
@@ -95,10 +91,7 @@ func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]lampRead) (
 
 func (l *loader) colorPart(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
 	f := l.expression(v, purpose{lampReads: reads})
-	if f == nil {
-		return nil
-	}
-	if value, constant := f.Constant(); constant && (value < 0 || value > 255 || value > 0 && value < 1) {
+	if value, constant := constantOf(f); constant && (value < 0 || value > 255 || value > 0 && value < 1) {
 		v.Errorf("this part of the color comes to %g; write it as 0 to 255", value)
 	}
 	return f

@@ -22,10 +22,8 @@ func (l *loader) ambient(v yamlfile.Value) *formula.Formula {
 		return formula.Number(celsius)
 	}
 	f := l.expression(v, purpose{signalsOnly: true})
-	if f != nil {
-		if celsius, constant := f.Constant(); constant && !config.PlausibleAmbient(celsius) {
-			v.Errorf("this ambient comes to %gC; use %dC to %dC", celsius, config.MinAmbient, config.MaxAmbient)
-		}
+	if celsius, constant := constantOf(f); constant && !config.PlausibleAmbient(celsius) {
+		v.Errorf("this ambient comes to %gC; use %dC to %dC", celsius, config.MinAmbient, config.MaxAmbient)
 	}
 	return f
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
@@ -89,10 +90,7 @@ func signalOf(m *dbc.Message, name string) (*dbc.Signal, error) {
 	if s := m.Signal(name); s != nil {
 		return s, nil
 	}
-	known := make([]string, len(m.Signals))
-	for i, s := range m.Signals {
-		known[i] = s.Name
-	}
+	known := config.Names(m.Signals, func(s *dbc.Signal) string { return s.Name })
 	return nil, fmt.Errorf("%s has no signal %s; %s", m.Name, suggest.Quote(name), suggest.Mend(name, known, listSignals))
 }
 

@@ -61,6 +61,15 @@ func (f Fault) At(output, lamp int) Fault {
 	return f
 }
 
+// With removes f from a list, and adds it at the end if it is active.
+func With(faults []Fault, f Fault, active bool) []Fault {
+	faults = slices.DeleteFunc(faults, func(other Fault) bool { return other == f })
+	if active {
+		return append(faults, f)
+	}
+	return faults
+}
+
 // Possible lists the places where the gateway could report a kind of fault.
 func Possible(cfg *config.Config, kind safety.FaultKind) (faults []Fault) {
 	add := func(f Fault, possible bool) {

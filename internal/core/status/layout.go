@@ -73,14 +73,6 @@ func (f field) place(names []string) *dbc.Signal {
 	return s
 }
 
-func names[T any](items []T, name func(T) string) []string {
-	all := make([]string, len(items))
-	for i, item := range items {
-		all[i] = name(item)
-	}
-	return all
-}
-
 // Messages describes the two frames, with the configuration's names as value tables.
 func Messages(cfg *config.Config) []*dbc.Message {
 	derating := deratingField.signal()
@@ -88,17 +80,17 @@ func Messages(cfg *config.Config) []*dbc.Message {
 	kinds := append([]safety.FaultKind{safety.NoFault}, safety.FaultKinds()...)
 
 	status := message(cfg.Status, 0, "LightgwStatus", "Sent every cycle, and when it changes.",
-		modeField.signal(names([]Mode{Normal, LimpHome, Stopped}, Mode.String)...),
+		modeField.signal(config.Names([]Mode{Normal, LimpHome, Stopped}, Mode.String)...),
 		activeFaultsField.signal(), failedLampsField.signal(), derating, deratedChipsField.signal())
 	status.Cycle = cfg.Status.Cycle
 	faults := message(cfg.Status, 1, "LightgwFault", "Sent when a fault comes or heals. Active faults are repeated in turn.",
 		activeField.signal(),
-		kindField.signal(names(kinds, safety.FaultKind.String)...),
-		chipField.place(names(cfg.Chips, func(c config.Chip) string { return c.Name })),
+		kindField.signal(config.Names(kinds, safety.FaultKind.String)...),
+		chipField.place(config.Names(cfg.Chips, func(c config.Chip) string { return c.Name })),
 		outputField.place(nil),
-		lampField.place(names(cfg.Lamps, func(l config.Lamp) string { return l.Name })),
-		messageField.place(names(cfg.Messages, func(m config.Message) string { return m.Name })),
-		busField.place(names(cfg.Buses, func(b config.Bus) string { return b.Device })))
+		lampField.place(config.Names(cfg.Lamps, func(l config.Lamp) string { return l.Name })),
+		messageField.place(config.Names(cfg.Messages, func(m config.Message) string { return m.Name })),
+		busField.place(config.Names(cfg.Buses, func(b config.Bus) string { return b.Device })))
 	return []*dbc.Message{status, faults}
 }
 

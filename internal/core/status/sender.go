@@ -70,10 +70,7 @@ func (s *Sender) Move(cfg config.Status) {
 
 // SetFault notes that a fault has come or healed.
 func (s *Sender) SetFault(f fault.Fault, active bool) {
-	s.active = slices.DeleteFunc(s.active, func(other fault.Fault) bool { return other == f })
-	if active {
-		s.active = append(s.active, f)
-	}
+	s.active = fault.With(s.active, f, active)
 	if !slices.Contains(s.changed, f) {
 		s.changed = append(s.changed, f)
 	}

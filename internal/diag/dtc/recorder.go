@@ -68,26 +68,18 @@ func (r *Recorder) SetFault(f fault.Fault, active bool) { r.setFault(f, active, 
 func (r *Recorder) Resume(f fault.Fault) { r.setFault(f, true, f.Chip == fault.None) }
 
 func (r *Recorder) setFault(f fault.Fault, active, failed bool) {
-	r.all = with(r.all, f, active)
+	r.all = fault.With(r.all, f, active)
 	i, found := r.find(uds.PlaceOf(f), f.Kind)
 	if !found {
 		return
 	}
-	r.active[i] = with(r.active[i], f, active)
+	r.active[i] = fault.With(r.active[i], f, active)
 	if failed {
 		r.fail(i, f)
 	}
 	if f.Lamp != fault.None {
 		r.setOutputFault(f, active)
 	}
-}
-
-func with(faults []fault.Fault, f fault.Fault, active bool) []fault.Fault {
-	faults = slices.DeleteFunc(faults, func(other fault.Fault) bool { return other == f })
-	if active {
-		return append(faults, f)
-	}
-	return faults
 }
 
 // Active returns the faults that are there now, for reading only.

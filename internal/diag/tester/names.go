@@ -61,9 +61,6 @@ func filter(dids []uds.DID, keep func(uds.DID) bool) []uds.DID {
 	return slices.DeleteFunc(slices.Clone(dids), func(did uds.DID) bool { return !keep(did) })
 }
 
-func namesOf(dids []uds.DID) (names []string) {
-	for _, did := range dids {
-		names = append(names, did.Name)
-	}
-	return names
+func namesOf(dids []uds.DID) []string {
+	return config.Names(dids, func(did uds.DID) string { return did.Name })
 }

@@ -66,10 +66,7 @@ func (t tables) signals() {
 			t.row("SIGNAL", "VALID", "INVALID", "PAGE TIMES OUT AFTER")
 			first = false
 		}
-		var invalid []string
-		for _, value := range check.Invalid {
-			invalid = append(invalid, fmt.Sprintf("%.10g", value))
-		}
+		invalid := config.Names(check.Invalid, func(value float64) string { return fmt.Sprintf("%.10g", value) })
 		t.row(strings.Join(nameOf(t.cfg, slot), "."), either(check.HasRange, fmt.Sprintf("%.10g to %.10g", check.Low, check.High), "-"),
 			cmp.Or(strings.Join(invalid, ", "), "-"), either(check.Timeout > 0, check.Timeout.String(), "-"))
 	}
@@ -79,10 +76,7 @@ func (t tables) buses() {
 	t.row()
 	t.row("BUS", "CLOCK", "ERR", "CHIPS", "WORST LATENCY: SWITCHING", "ANY UPDATE")
 	for i, bus := range t.cfg.Buses {
-		var chain []string
-		for _, chip := range bus.Chips {
-			chain = append(chain, t.cfg.Chips[chip].Name)
-		}
+		chain := config.Names(bus.Chips, func(chip int) string { return t.cfg.Chips[chip].Name })
 		separator := ", "
 		if bus.Kind == lighting.DaisyChain {
 			chain, separator = append([]string{"MOSI"}, chain...), " > "
@@ -97,10 +91,7 @@ func (t tables) chips() {
 	t.row()
 	t.row("CHIP", "TYPE", "ADDRESS", "RESISTOR", "FULL SCALE", "OUTPUTS USED", "PWM", "READ BACK")
 	for i, chip := range t.cfg.Chips {
-		var lines []string
-		for _, line := range chip.Lines {
-			lines = append(lines, t.cfg.Lines[line].Name)
-		}
+		lines := config.Names(chip.Lines, func(line int) string { return t.cfg.Lines[line].Name })
 		if chip.Part.OwnPWM {
 			lines = []string{"its own"}
 		}

@@ -114,9 +114,6 @@ func (p *prober) checkAddressed(ctx context.Context, bus int) {
 }
 
 func (p *prober) chipNames(chips []int) string {
-	var names []string
-	for _, i := range chips {
-		names = append(names, p.cfg.Chips[i].Name+" ("+p.cfg.Chips[i].Part.Name+")")
-	}
+	names := config.Names(chips, func(i int) string { return p.cfg.Chips[i].Name + " (" + p.cfg.Chips[i].Part.Name + ")" })
 	return strings.Join(names, ", ")
 }

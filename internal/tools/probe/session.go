@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/diag/dtc"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -144,7 +145,7 @@ func (s *session) observe(chip int, report *lighting.Report) {
 	if cmp.Or(report.Answer, report.HeatWarning, report.ReferenceResistor) != lighting.Untested { // else it is no poll's
 		s.reports[chip]++
 		s.latest[chip] = *report
-		s.flagged[chip] |= report.Tested & (report.Open | report.Short | report.GroundShort | report.Starved)
+		s.flagged[chip] |= dtc.Flagged(report)
 	}
 	s.watchChip(chip, report)
 }
