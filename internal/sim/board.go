@@ -217,3 +217,15 @@ func (b *Board) Locked(chip int) bool { return b.chips[chip].running && b.chips[
 // Resets counts a chip's resets since time 0, by software, pin, supply or heat.
 // A BD18378's start-up sequence holds three.
 func (b *Board) Resets(chip int) int { return b.chips[chip].resets }
+
+// Refit changes the LEDs to those of a spec that has the same chips. Injected faults stay.
+func (b *Board) Refit(spec Spec) {
+	for i, chipSpec := range spec.chips() {
+		c := b.chips[i]
+		for output, vf := range chipSpec.Vf {
+			c.loads[output].vf, c.loads[output].ohms = vf, chipSpec.seriesOhms(output)
+		}
+		c.settle()
+	}
+	b.notify(b.chips)
+}

@@ -3,8 +3,11 @@ package sim
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"time"
+
+	"periph.io/x/conn/v3/gpio"
 )
 
 // bus is what every kind of bus has: its chips, its time, its faults and its pins.
@@ -125,4 +128,77 @@ func (b *bus) follow(c *chip, events event) {
 		c.settle()
 		b.board.notify(b.chips)
 	}
+}
+
+// Pin names a wire that the chips of a bus share.
+type Pin string
+
+// The pins.
+const (
+	PinEnable Pin = "OE"
+	PinReset  Pin = "RESETB"
+	PinError  Pin = "ERR" // a BD2808's XERR
+)
+
+// OutputPin is the controller's end of OE or RESETB.
+type OutputPin struct {
+	bus         *bus
+	pin         Pin
+	wired, high bool
+}
+
+// Out acts after the bus's last transfer, as it would in a program that waits for each.
+func (p *OutputPin) Out(level gpio.Level) error {
+	if !p.wired || p.high == bool(level) {
+		return nil
+	}
+	b := p.bus
+	if p.pin == PinReset && level == gpio.Low && b.i2c.open {
+		b.complain(BreachProtocol, "RESETB fell between a start and its stop")
+	}
+	b.wait(pinTime)
+	p.high = bool(level)
+	b.board.pinTaps.call(PinChange{At: b.busyUntil, Bus: b.index, Pin: p.pin, High: p.high})
+	for _, c := range b.chips {
+		c.disabled, c.resetLow = !b.enable.high, !b.reset.high
+		c.settle()
+	}
+	b.board.notify(b.chips)
+	return nil
+}
+
+// noise flips each bit on a wire with a fixed probability.
+type noise struct {
+	source rand.PCG
+
+	// within[n] is the chance of a flip in n+1 bits, in units of 2^-53.
+	within [bitsPerByte]uint64
+}
+
+const chanceBits = 53
+
+func (n *noise) setRate(rate float64) {
+	clean := 1.0
+	for i := range n.within {
+		clean = float64(clean * (1 - min(max(rate, 0), 1)))
+		n.within[i] = uint64(float64((1 - clean) * (1 << chanceBits)))
+	}
+}
+
+func (n *noise) active() bool { return n.within[0] > 0 }
+
+// flips returns the bits to flip in one byte. It draws the distance to each
+// flip, so that a clean byte costs one draw.
+func (n *noise) flips() (mask byte) {
+	for bit := 0; bit < bitsPerByte; bit++ {
+		draw := n.source.Uint64() >> (64 - chanceBits)
+		if draw >= n.within[bitsPerByte-1-bit] {
+			break
+		}
+		for gap := 0; draw >= n.within[gap]; gap++ {
+			bit++
+		}
+		mask |= 1 << bit
+	}
+	return mask
 }
