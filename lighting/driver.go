@@ -93,6 +93,25 @@ type Report struct {
 	Repaired  bool // a register had changed by itself, and is being rewritten
 }
 
+// Tests is a set of the findings that a driver can give in a Report.
+type Tests uint32
+
+// The tests, named after the fields of a Report.
+const (
+	TestOpen Tests = 1 << iota
+	TestShort
+	TestGroundShort
+	TestOpenSomewhere
+	TestAnswer
+	TestPWMMissing
+	TestWeakSupply
+	TestReferenceResistor
+	TestHeatWarning
+	TestHeatShutdown
+	TestReset
+	TestRepaired
+)
+
 // Link is the state of the wires to a bus's chips.
 type Link uint8
 

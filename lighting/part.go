@@ -68,25 +68,6 @@ const (
 // Has reports whether any of the given options is in the set.
 func (o Options) Has(options Options) bool { return o&options != 0 }
 
-// Tests is a set of the findings that a driver can give in a Report.
-type Tests uint32
-
-// The tests, named after the fields of a Report.
-const (
-	TestOpen Tests = 1 << iota
-	TestShort
-	TestGroundShort
-	TestOpenSomewhere
-	TestAnswer
-	TestPWMMissing
-	TestWeakSupply
-	TestReferenceResistor
-	TestHeatWarning
-	TestHeatShutdown
-	TestReset
-	TestRepaired
-)
-
 // FullScale returns an output's largest current, in amperes, with the given reference resistor.
 func (p Part) FullScale(ohms float64) float64 {
 	return p.GainVolts / ohms

@@ -1,8 +1,6 @@
 package sim
 
-import (
-	"time"
-)
+import "time"
 
 var (
 	whileOn      = window{span: 8 * time.Microsecond}

@@ -73,6 +73,24 @@ func (s *stage) check(result outcome) {
 
 func (b *bus) complain(kind, text string) { b.board.report(b.start(), b.name, kind, text) }
 
+// complainAt reports a breach for the chip with an address, or else for the bus.
+func (b *bus) complainAt(address int, kind, text string) {
+	name := b.name
+	if c := b.chipAt(address); c != nil {
+		name = c.name
+	}
+	b.board.report(b.start(), name, kind, text)
+}
+
+func (b *bus) chipAt(address int) *chip {
+	for _, c := range b.chips {
+		if c.address == address {
+			return c
+		}
+	}
+	return nil
+}
+
 func (b *bus) checkClockLimit(hz int64) {
 	if hz > b.maxHz {
 		b.complain(BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))

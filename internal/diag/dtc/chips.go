@@ -86,7 +86,7 @@ func (r *Recorder) Observe(now time.Duration, chip int, report *lighting.Report)
 	place := uds.Place{Scope: safety.OfChip, Index: chip}
 	audit := r.chips[chip].audit(now, report)
 	for s := r.span(place); s.from < s.to; s.from++ {
-		switch i := s.from; chipResult(r.dtcs[i].Kind, report, audit) {
+		switch i := s.from; chipResult(r.dtcs[i].Kind, report, audit, len(r.active[i]) > 0) {
 		case lighting.Passed:
 			r.pass(i)
 		case lighting.Failed:
@@ -132,7 +132,7 @@ func (c *chipTests) audit(now time.Duration, report *lighting.Report) lighting.R
 }
 
 // chipResult returns what one report says about one kind of a chip's faults.
-func chipResult(kind safety.FaultKind, report *lighting.Report, audit lighting.Result) lighting.Result {
+func chipResult(kind safety.FaultKind, report *lighting.Report, audit lighting.Result, active bool) lighting.Result {
 	switch kind {
 	case safety.Open:
 		return report.OpenSomewhere
@@ -154,8 +154,8 @@ func chipResult(kind safety.FaultKind, report *lighting.Report, audit lighting.R
 		return failedIf(report.Reset, audit)
 	case safety.Register:
 		return failedIf(report.Repaired, audit)
-	default:
-		return lighting.Untested
+	default: // it follows the confirmed fault
+		return failedIf(active, audit)
 	}
 }
 
