@@ -59,7 +59,9 @@ func newI2C(wires *bus, spec BusSpec) *I2C {
 		c.models = append(c.models, chip.model.(i2cModel))
 	}
 	for _, p := range wires.parts() {
-		c.checkers = append(c.checkers, p.newI2CChecker(wires, spec))
+		if p.newI2CChecker != nil {
+			c.checkers = append(c.checkers, p.newI2CChecker(wires, spec))
+		}
 	}
 	return c
 }

@@ -23,7 +23,8 @@ type part struct {
 	build func(*pins) model    // returns the chainModel, addressedModel or i2cModel that the bus needs
 	check func(ChipSpec) error // may be nil
 
-	// The one that suits the bus checks its traffic against the datasheet. A chain's models do that themselves.
+	// The one that suits the bus checks its traffic against the datasheet, and may be nil.
+	// A chain's models do that themselves.
 	newSPIChecker func(*bus, BusSpec) spiChecker
 	newI2CChecker func(*bus, BusSpec) i2cChecker
 

@@ -164,7 +164,9 @@ func newAddressedBus(wires *bus, spec BusSpec) *addressedBus {
 		a.models = append(a.models, c.model.(addressedModel))
 	}
 	for _, p := range wires.parts() {
-		a.checkers = append(a.checkers, p.newSPIChecker(wires, spec))
+		if p.newSPIChecker != nil {
+			a.checkers = append(a.checkers, p.newSPIChecker(wires, spec))
+		}
 	}
 	return a
 }
