@@ -11,6 +11,7 @@
 package safety
 
 import (
+	"iter"
 	"slices"
 	"strconv"
 
@@ -108,8 +109,8 @@ var faultTable = []FaultSpec{
 	{BusOff, "bus_off", OfGateway, 0x88, "bus off", 0, ""},
 }
 
-// FaultSpecs returns a row for each kind of fault and each scope that it has.
-func FaultSpecs() []FaultSpec { return slices.Clone(faultTable) }
+// FaultSpecs yields a row for each kind of fault and each scope that it has.
+func FaultSpecs() iter.Seq[FaultSpec] { return slices.Values(faultTable) }
 
 // Spec returns the kind's first row, or the zero value for an unknown kind.
 func (k FaultKind) Spec() FaultSpec {

@@ -32,7 +32,7 @@ func TestEveryKindHasARowAndOneName(t *testing.T) {
 			t.Fatalf("kind %d has no row", i+1)
 		}
 	}
-	for _, spec := range safety.FaultSpecs() {
+	for spec := range safety.FaultSpecs() {
 		if kind, _ := safety.ParseFaultKind(spec.Name); kind != spec.Kind || kind.String() != spec.Name {
 			t.Errorf("%s is the name of kind %d and of %d (%v)", spec.Name, spec.Kind, kind, kind)
 		}
@@ -51,7 +51,7 @@ func TestEachFlagOfAChipIsOneKindOfItsFaults(t *testing.T) {
 			continue
 		}
 		field.SetBool(true)
-		found := slices.DeleteFunc(safety.FaultSpecs(), func(f safety.FaultSpec) bool { return f.Scope != safety.OfChip || !faults.Has(f.Kind) })
+		found := slices.DeleteFunc(slices.Collect(safety.FaultSpecs()), func(f safety.FaultSpec) bool { return f.Scope != safety.OfChip || !faults.Has(f.Kind) })
 		if len(found) != 1 {
 			t.Errorf("%+v has %v", faults, found)
 		}

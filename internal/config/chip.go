@@ -65,7 +65,7 @@ func (c *Chip) options() (selected lighting.Options) {
 	return selected
 }
 
-var faultSpecs = safety.FaultSpecs()
+var faultSpecs = slices.Collect(safety.FaultSpecs())
 
 func (c *Chip) detects(kind safety.FaultKind, scope safety.Scope) bool {
 	return slices.ContainsFunc(faultSpecs, func(f safety.FaultSpec) bool { return f.Kind == kind && f.Scope == scope && c.Part.Detects&f.Test != 0 })

@@ -12,7 +12,7 @@ import (
 	"github.com/lightgw/lightgw/internal/bench/timeline"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/lighting"
@@ -84,8 +84,8 @@ func (r *Report) add(e *timeline.Entry) {
 		r.addReading(e.Reading)
 	case timeline.Reported:
 		r.addEvent(&e.Event)
-	case timeline.Staged:
-		r.addStaged(e)
+	case timeline.Action:
+		r.addAction(e)
 	case timeline.Asked:
 		r.scenario.mark("requests", e.At, "request "+timeline.Hex(e.Data))
 	case timeline.Answered:
@@ -100,26 +100,26 @@ func (r *Report) addReading(reading rig.Reading) {
 	l.Color.set(reading.At, colorOf(reading))
 }
 
-func (r *Report) addEvent(e *gateway.Event) {
+func (r *Report) addEvent(e *event.Event) {
 	switch e.Kind {
-	case gateway.LampDecided:
+	case event.LampDecided:
 		r.why.decided(e.At, e.Lamp, e.Verdict)
-	case gateway.SignalChanged:
+	case event.SignalChanged:
 		r.signals.lanes[e.Input].Steps.set(e.At, e.Value)
-	case gateway.ValidityChanged:
+	case event.ValidityChanged:
 		r.signals.lanes[e.Input].Health.set(e.At, float64(e.Validity))
-	case gateway.ModeChanged:
+	case event.ModeChanged:
 		r.mode.Steps.set(e.At, float64(e.Mode))
-	case gateway.DeratingChanged:
+	case event.DeratingChanged:
 		r.derating.span(r.cfg.Chips[e.Chip].Name+" derating", "heat", "derating").Steps.add(e.At, truth(e.Active))
 		r.why.derated(e.At, e.Chip, e.Active)
-	case gateway.FaultChanged:
+	case event.FaultChanged:
 		r.addFault(e)
 	default:
 	}
 }
 
-func (r *Report) addFault(e *gateway.Event) {
+func (r *Report) addFault(e *event.Event) {
 	l := r.faults.span(e.Fault.Name(r.cfg), "fault", "active")
 	l.Steps.add(e.At, truth(e.Active))
 	if e.Detail != nil {
@@ -134,7 +134,7 @@ func (r *Report) addFault(e *gateway.Event) {
 	})
 }
 
-func (r *Report) addStaged(e *timeline.Entry) {
+func (r *Report) addAction(e *timeline.Entry) {
 	switch {
 	case e.Injected == nil:
 		r.scenario.mark("events", e.At, e.Note)

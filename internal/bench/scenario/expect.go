@@ -161,5 +161,5 @@ func needs(kind safety.FaultKind) string {
 func (l *loader) refuseTarget(v yamlfile.Value, name string, kind safety.FaultKind) {
 	targets := l.targetsOf(kind).all
 	v.Errorf("%v is reported for %s, and %s is none; %s", kind, describePlaces(kind), suggest.Quote(name),
-		suggest.Mend(name, targets, "name one such as "+targets[0]))
+		suggest.Hint(name, targets, "name one such as "+targets[0]))
 }

@@ -120,7 +120,7 @@ func parseReason(text string) (piece, error) {
 		}
 		names = append(names, nrc.Name)
 	}
-	return anyByte, fmt.Errorf("unknown reason %s; %s", suggest.Quote(text), suggest.Mend(text, names, "write a code such as 33, its name, or true for any"))
+	return anyByte, fmt.Errorf("unknown reason %s; %s", suggest.Quote(text), suggest.Hint(text, names, "write a code such as 33, its name, or true for any"))
 }
 
 // Pattern is an expected answer. An empty one expects silence.

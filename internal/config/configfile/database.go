@@ -156,7 +156,7 @@ func (x *signalIndex) find(db *dbc.Database, name []string) (m *dbc.Message, s *
 	default:
 		m = db.ByName(name[0])
 		if m == nil {
-			err = fmt.Errorf("unknown message %s; %s", suggest.Quote(name[0]), suggest.Mend(name[0], messageNames(db), listSignals))
+			err = fmt.Errorf("unknown message %s; %s", suggest.Quote(name[0]), suggest.Hint(name[0], messageNames(db), listSignals))
 		}
 	}
 	if err != nil {
@@ -174,7 +174,7 @@ func (x *signalIndex) onlyMessage(db *dbc.Database, signal string) (*dbc.Message
 	case len(messages) == 0 && db.ByName(signal) != nil:
 		return nil, fmt.Errorf("%s is a message; name one of its signals, as %[1]s.Signal", formula.Spell(signal))
 	case len(messages) == 0:
-		return nil, fmt.Errorf("unknown signal %s; %s", suggest.Quote(signal), suggest.Mend(signal, x.names, listSignals))
+		return nil, fmt.Errorf("unknown signal %s; %s", suggest.Quote(signal), suggest.Hint(signal, x.names, listSignals))
 	}
 	var choices []string
 	for _, m := range messages[:min(len(messages), shownMessages)] {
@@ -191,7 +191,7 @@ func signalOf(m *dbc.Message, name string) (*dbc.Signal, error) {
 		return s, nil
 	}
 	known := config.Names(m.Signals, func(s *dbc.Signal) string { return s.Name })
-	return nil, fmt.Errorf("%s has no signal %s; %s", m.Name, suggest.Quote(name), suggest.Mend(name, known, listSignals))
+	return nil, fmt.Errorf("%s has no signal %s; %s", m.Name, suggest.Quote(name), suggest.Hint(name, known, listSignals))
 }
 
 // withMultiplexers returns s and the multiplexers above it, the innermost first.

@@ -61,7 +61,7 @@ func (n *names) find(name string) (int, error) {
 	case n.partial:
 		return 0, formula.ErrReported
 	}
-	return 0, fmt.Errorf("unknown %s %s; %s", n.thing, suggest.Quote(name), suggest.Mend(name, n.all, "define it under "+n.section))
+	return 0, fmt.Errorf("unknown %s %s; %s", n.thing, suggest.Quote(name), suggest.Hint(name, n.all, "define it under "+n.section))
 }
 
 // read returns the index of the name in v.

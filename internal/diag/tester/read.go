@@ -113,7 +113,7 @@ func FindDIDs(cfg *config.Config, names []string) (found []uds.DID, err error) {
 		}
 		if len(matches) == 0 {
 			return nil, fmt.Errorf("%s has nothing to read named %s; %s", cfg.Path, suggest.Quote(name),
-				suggest.Mend(name, namesOf(all), "name nothing to read everything"))
+				suggest.Hint(name, namesOf(all), "name nothing to read everything"))
 		}
 		found = append(found, matches...)
 	}
@@ -126,7 +126,7 @@ func FindLamp(cfg *config.Config, name string) (uds.DID, error) {
 	if i := slices.Index(namesOf(lamps), name); i >= 0 {
 		return lamps[i], nil
 	}
-	return uds.DID{}, fmt.Errorf("%s has no lamp %s; %s", cfg.Path, suggest.Quote(name), suggest.Mend(name, namesOf(lamps), "name one of its lamps"))
+	return uds.DID{}, fmt.Errorf("%s has no lamp %s; %s", cfg.Path, suggest.Quote(name), suggest.Hint(name, namesOf(lamps), "name one of its lamps"))
 }
 
 // ParseDTC reads a DTC as DTCs prints it. It need not be in the configuration: the gateway may still hold it.

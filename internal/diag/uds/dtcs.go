@@ -41,7 +41,7 @@ func PlaceOf(f fault.Fault) Place {
 }
 
 // Failures lists the faults in the order of their DTCs.
-var Failures = slices.SortedStableFunc(slices.Values(safety.FaultSpecs()), func(a, b safety.FaultSpec) int { return cmp.Compare(a.Type, b.Type) })
+var Failures = slices.SortedStableFunc(safety.FaultSpecs(), func(a, b safety.FaultSpec) int { return cmp.Compare(a.Type, b.Type) })
 
 // hasDTC reports whether the thing at an index of the fault's scope has a DTC for it.
 func hasDTC(cfg *config.Config, f safety.FaultSpec, i int) bool {

@@ -12,7 +12,7 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
@@ -76,8 +76,8 @@ func newGarage(t *testing.T) *garage {
 	var err error
 	g.Rig, err = rig.New(g.cfg, rig.SpecOf(g.cfg), rig.Outputs{
 		Send: func(_ time.Duration, f *can.Frame) { g.frames = append(g.frames, *f) },
-		Emit: func(e gateway.Event) {
-			if e.Kind == gateway.FaultChanged {
+		Emit: func(e event.Event) {
+			if e.Kind == event.FaultChanged {
 				g.faults = append(g.faults, fmt.Sprint(e.Fault.Kind, " ", e.Fault.Target(g.cfg), " ", e.Active))
 			}
 		},

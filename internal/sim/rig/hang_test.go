@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/safety"
@@ -18,8 +18,8 @@ import (
 // withBusErrors records when a bus_error is raised.
 func withBusErrors(t *testing.T, cfg *config.Config, board sim.Spec) (r *rig.Rig, raised *[]time.Duration) {
 	raised = new([]time.Duration)
-	r, err := rig.New(cfg, board, rig.Outputs{Emit: func(e gateway.Event) {
-		if e.Kind == gateway.FaultChanged && e.Fault.Kind == safety.BusError && e.Active {
+	r, err := rig.New(cfg, board, rig.Outputs{Emit: func(e event.Event) {
+		if e.Kind == event.FaultChanged && e.Fault.Kind == safety.BusError && e.Active {
 			*raised = append(*raised, e.At)
 		}
 	}})

@@ -11,6 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/core/dimming"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
@@ -59,8 +60,8 @@ func newStepper(t *testing.T) *stepper {
 		Start:     func(bus int) { s.buses = append(s.buses, bus) },
 		StartLine: func(line int) { s.lines = append(s.lines, line) },
 		Send:      func(*can.Frame) {},
-		Emit: func(e gateway.Event) {
-			if e.Kind == gateway.FaultChanged && e.Fault.Kind == safety.PWMError {
+		Emit: func(e event.Event) {
+			if e.Kind == event.FaultChanged && e.Fault.Kind == safety.PWMError {
 				s.reported = append(s.reported, e.Active)
 			}
 		},
@@ -77,12 +78,12 @@ func (s *stepper) run(frame *can.Frame) {
 		s.board.Advance(s.now)
 		s.Step(s.now)
 		for _, bus := range s.buses {
-			s.Transfer(bus)
-			s.Finish(s.now, bus)
+			s.Board().Transfer(bus)
+			s.Board().Finish(s.now, bus)
 		}
 		for _, line := range s.lines {
-			s.WriteLine(line)
-			s.FinishLine(s.now, line)
+			s.Board().WriteLine(line)
+			s.Board().FinishLine(s.now, line)
 		}
 		s.buses, s.lines = s.buses[:0], s.lines[:0]
 	}

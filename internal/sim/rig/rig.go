@@ -8,6 +8,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/diag/dtc"
 	"github.com/lightgw/lightgw/internal/diag/ecu"
@@ -19,7 +20,7 @@ import (
 // Outputs receives what the gateway says. Either may be nil.
 type Outputs struct {
 	Send func(at time.Duration, frame *can.Frame)
-	Emit func(gateway.Event)
+	Emit func(event.Event)
 }
 
 // Rig is a gateway wired to a simulated board.
@@ -94,7 +95,7 @@ func (r *Rig) transfer(bus int) {
 	if r.held[bus] {
 		return
 	}
-	r.gateway.Transfer(bus)
+	r.gateway.Board().Transfer(bus)
 	r.finishAt[bus] = max(r.Board.BusyUntil(bus), r.now)
 }
 
@@ -104,7 +105,7 @@ func (r *Rig) send(frame *can.Frame) {
 	}
 }
 
-func (r *Rig) emit(e gateway.Event) {
+func (r *Rig) emit(e event.Event) {
 	if r.outputs.Emit != nil {
 		e.At += r.startedAt
 		r.outputs.Emit(e)
@@ -192,7 +193,7 @@ func (r *Rig) finishTransfers(at time.Duration) {
 		}
 		if r.finishAt[bus] <= r.now {
 			r.finishAt[bus] = lighting.Never
-			r.gateway.Finish(r.now-r.startedAt, bus)
+			r.gateway.Board().Finish(r.now-r.startedAt, bus)
 		}
 		if r.errorWired && r.finishAt[bus] == lighting.Never {
 			r.watchErrorPin(bus)
@@ -203,7 +204,7 @@ func (r *Rig) finishTransfers(at time.Duration) {
 func (r *Rig) watchErrorPin(bus int) {
 	low := r.cfg.Buses[bus].ErrorPin != "" && r.Board.ErrorLow(bus)
 	if low && !r.errorLow[bus] {
-		r.gateway.Alert(bus)
+		r.gateway.Board().Alert(bus)
 	}
 	r.errorLow[bus] = low
 }

@@ -47,7 +47,7 @@ func (p *prober) checkChips(ctx context.Context) {
 func (s *session) runLines() *dimming.Dimmer {
 	dimmer := dimming.New(s.cfg, s.lines, nil)
 	for i, chip := range s.cfg.Chips {
-		dimmer.Meet(i, &lighting.Report{Found: make([]lighting.Drive, chip.Part.Outputs)}, nil)
+		dimmer.Adopt(i, &lighting.Report{Found: make([]lighting.Drive, chip.Part.Outputs)}, nil)
 	}
 	dimmer.Apply(0, s.set)
 	return dimmer
