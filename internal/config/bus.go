@@ -13,7 +13,6 @@ type Bus struct {
 	Kind                          lighting.BusKind
 	Family                        *lighting.Family // of all its chips
 	ClockHz                       int
-	I2C                           bool // SHIM: use Kind == lighting.I2C
 	ReadBack                      bool
 	ErrorPin, EnablePin, ResetPin string // "": not wired
 	Chips                         []int  // nearest to MOSI first

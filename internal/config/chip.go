@@ -82,9 +82,6 @@ func (c *Chip) Finds(kind safety.FaultKind) bool {
 // FindsAtOutputs reports whether a kind of fault can be reported for the chip's single outputs.
 func (c *Chip) FindsAtOutputs(kind safety.FaultKind) bool { return c.detects(kind, safety.OfLamp) }
 
-// DarkWithoutReference is a SHIM: use Part.DarkWithoutReference.
-func (c *Chip) DarkWithoutReference() bool { return c.Part.DarkWithoutReference }
-
 // Chained reports whether the chip is part of a daisy chain, and has no address.
 func (c *Chip) Chained() bool { return c.Part.MaxChips == 0 }
 

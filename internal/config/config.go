@@ -257,7 +257,10 @@ type PublishedSignal struct {
 }
 
 // The range of a plausible ambient temperature.
-const MinAmbient, MaxAmbient = -60, 150
+const (
+	MinAmbient = -60
+	MaxAmbient = 150
+)
 
 // PlausibleAmbient reports whether a temperature can be a true one.
 func PlausibleAmbient(celsius float64) bool { return celsius >= MinAmbient && celsius <= MaxAmbient }

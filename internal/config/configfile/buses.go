@@ -22,7 +22,6 @@ func (l *loader) buses(file yamlfile.Fields) {
 	for _, item := range items {
 		fields := item.Fields(busSchema)
 		bus := config.Bus{
-			I2C:       fields.Has("i2c"), // SHIM
 			ErrorPin:  readPin(fields.Get("error_pin"), pins, "keep it on one bus; the others are polled"),
 			EnablePin: readPin(fields.Get("enable_pin"), pins, "give each pin its own GPIO"),
 			ResetPin:  readPin(fields.Get("reset_pin"), pins, "give each pin its own GPIO"),
