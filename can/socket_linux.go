@@ -71,7 +71,7 @@ func setFilters(fd int, filters []filter, busEvents bool) error {
 func usableInterface(fd int, iface string) (int, error) {
 	request, err := unix.NewIfreq(iface)
 	if err != nil || iface == "" {
-		return 0, fmt.Errorf("%q cannot name an interface: use 1 to 15 characters, such as can0", iface)
+		return 0, fmt.Errorf("%q is not a valid interface name: use 1 to 15 characters, such as can0", iface)
 	}
 	index, address, flags := *request, *request, *request
 	err = unix.IoctlIfreq(fd, unix.SIOCGIFINDEX, &index)

@@ -74,7 +74,7 @@ lamps:
   switches:
     outputs: [dash.0-11]
     current: 10mA                # what each resistor gives
-    trim: {dash.10-11: 70%}      # a brighter bin
+    trim: {dash.10-11: 70%}      # these LEDs are from a brighter bin
     rules:
       - {when: Night, level: Dimmer}
     limp_home: 50%               # they can still be found in the dark

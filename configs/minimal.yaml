@@ -5,7 +5,7 @@ version: 1
 can:
   dbc: minimal.dbc
   messages:
-    Pedals: {timeout: none}      # for the bench; in a vehicle, give it a time
+    Pedals: {timeout: none}      # for the bench; in a vehicle, set a timeout
 
 buses:
   - spi: /dev/spidev0.0

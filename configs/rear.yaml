@@ -10,7 +10,7 @@ can:
       e2e: {profile: autosar-11, data_id: 0x0A0, crc: BrakeCRC, counter: BrakeCounter, max_delta: 2}
     BCM_Lights:
       e2e: {profile: autosar-11, data_id: 0x120, crc: LightsCRC, counter: LightsCounter, max_delta: 2}
-  signals:                       # any other value is lost, and a fault
+  signals:                       # any other value counts as lost, and raises a fault
     Brake: {valid: dbc}
     VehicleSpeed: {valid: dbc}
     Ignition: {valid: dbc}
@@ -37,7 +37,7 @@ lamps:
     pwm: tail
     rules:
       - {when: Position || LowBeam, level: 30%}
-    limp_home: 30%               # be seen, whatever the switch says
+    limp_home: 30%               # stay visible, whatever the switch position
     derate_floor: 60%
 
   stop_left:
@@ -64,10 +64,10 @@ lamps:
   turn_left:
     outputs: [left.6-9]
     current: 31mA
-    on_failure: all_off          # half an indicator is worse than none and a tell-tale
+    on_failure: all_off          # better fully off, with a tell-tale, than half lit
     rules:
       - {when: Hazard || (Turn ?? "None") == "Left", level: 100%, flash: 1.5Hz}
-    limp_home: hold              # the hazards go on; a turn signal ends, by its ??
+    limp_home: hold              # the hazards keep flashing; a turn signal stops, because of its ??
     derate_floor: 80%
   turn_right:
     outputs: [right.6-9]
@@ -83,9 +83,9 @@ lamps:
     current: 31mA
     rules:
       - {when: RearFog, level: 100%}
-      - {when: lamps.stop_left.failed && Brake == "Pressed", level: 60%}   # stands in for it
+      - {when: lamps.stop_left.failed && Brake == "Pressed", level: 60%}   # replaces the failed stop lamp
     limp_home: hold
-    derate_floor: 30%            # without a floor, heat may put a lamp out
+    derate_floor: 30%            # without a floor, derating may switch a lamp off
 
   reverse:
     outputs: [right.10-11]
@@ -105,8 +105,8 @@ lamps:
     derate_floor: 30%
 
 safety:
-  # A parked car's silent bus is no fault. The speed tells of a body controller that died before the
-  # ignition came on. Once that has timed out, which Position shows, only its return ends supervision.
+  # A parked car's silent bus is not a fault. The speed reveals a body controller that failed before the
+  # ignition came on. Once it has timed out (Position is not valid), supervision stays on until it returns.
   supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Position)
   on_exit: limp_home
   ambient: LampHousingTemp

@@ -103,7 +103,7 @@ func (p *parser) attributeDefault() {
 		return
 	}
 	if _, ok := parseCycle(value); name == cycleTime && !ok {
-		p.warn(p.at, "the default %s %q is no time, so it is not used; write milliseconds, or 0 for none", name, value)
+		p.warn(p.at, "the default %s %q is not a time, so it is not used; write milliseconds, or 0 for none", name, value)
 		return
 	}
 	p.defaults[name] = value
@@ -156,7 +156,7 @@ func (p *parser) setAttribute(r reference, value string) {
 		if _, s := p.findSignal(r); s != nil && !s.unreadable {
 			s.hasStart = true
 			if !s.setInitial(value) {
-				p.warn(r.at, "%v: %q is no raw value of a %d-bit signal, so 0 is used; correct it", r, value, s.Bits)
+				p.warn(r.at, "%v: %q is not a raw value of a %d-bit signal, so 0 is used; correct it", r, value, s.Bits)
 			}
 		}
 	} else if m := p.findMessage(r); m != nil && r.keyword == frameFormat {
@@ -196,7 +196,7 @@ func (p *parser) setCycle(r reference, value string, broken *Flaw) {
 	case broken != nil:
 		m.Flaws = append(m.Flaws, *broken)
 	case !ok:
-		m.Flaws = append(m.Flaws, p.warn(r.at, "%v of %s: %q is no time; write milliseconds, or 0 for none", r, m.Name, value))
+		m.Flaws = append(m.Flaws, p.warn(r.at, "%v of %s: %q is not a time; write milliseconds, or 0 for none", r, m.Name, value))
 	case m.hasCycle && m.Cycle != cycle:
 		m.Flaws = append(m.Flaws, p.warn(r.at, "%v of %s contradicts an earlier one; remove one of them", r, m.Name))
 	default:

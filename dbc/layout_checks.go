@@ -101,7 +101,7 @@ func (p *parser) checkSelectors(s *parsedSignal) {
 	}
 	switch {
 	case s.marker != nil && !contains(s.Selectors, s.marker[0].Low):
-		s.addFlaw(p.warn(s.at, "signal %s is marked m%d, which its SG_MUL_VAL_ leaves out; make them agree", s.Name, s.marker[0].Low))
+		s.addFlaw(p.warn(s.at, "signal %s is marked m%d, which its SG_MUL_VAL_ leaves out; make them match", s.Name, s.marker[0].Low))
 	case !slices.ContainsFunc(s.Selectors, func(r Range) bool { return r.Low <= s.Multiplexer.mask() }):
 		s.addFlaw(p.warn(s.at, "signal %s is never selected, as %s only reaches %d; correct its multiplexer value",
 			s.Name, s.Multiplexer.Name, s.Multiplexer.mask()))

@@ -47,7 +47,7 @@ func (m *merger) add(message Message) {
 	}
 	switch {
 	case sameID != nil && sameID == sameName:
-		m.clash(sameID, &message, "are defined differently; remove one, or make them agree")
+		m.clash(sameID, &message, "are defined differently; remove one, or make them match")
 	case sameID != nil:
 		m.clash(sameID, &message, fmt.Sprintf("both have the id 0x%X; remove one, or change its id", message.ID))
 	}

@@ -39,7 +39,7 @@ type parser struct {
 
 func parse(file, source string) (*Database, error) {
 	if strings.TrimSpace(source) == "" {
-		return nil, fmt.Errorf("%s: is empty; check that it was saved or copied whole", file)
+		return nil, fmt.Errorf("%s: is empty; check that it was saved or copied completely", file)
 	}
 	p := &parser{
 		scanner: newScanner(source), file: file,
@@ -51,7 +51,7 @@ func parse(file, source string) (*Database, error) {
 		p.statement()
 	}
 	if !p.isDBC {
-		return nil, fmt.Errorf("%s: is not a DBC file: no line starts with VERSION, BO_ or the like; "+
+		return nil, fmt.Errorf("%s: is not a DBC file: no line starts with VERSION, BO_ or another DBC keyword; "+
 			"if it is another kind of CAN database, export it as DBC", file)
 	}
 	p.checkCodePage()

@@ -49,7 +49,7 @@ func (p *parser) valueNames() {
 		case broken != nil:
 			s.addFlaw(*broken)
 		case table != "" && !known:
-			s.addFlaw(p.warn(r.at, "%v: there is no sound VAL_TABLE_ %s; define it, or list the values here", r, table))
+			s.addFlaw(p.warn(r.at, "%v: there is no valid VAL_TABLE_ %s; define it, or list the values here", r, table))
 		case p.countItems(len(shared)):
 			p.addValues(s, r, slices.Concat(shared, entries))
 		}
@@ -80,7 +80,7 @@ func (p *parser) addValues(s *parsedSignal, r reference, entries []tableEntry) {
 			s.Values = append(s.Values, Value{raw, entry.name})
 		} else if !warned {
 			warned = true
-			p.warn(r.at, "%v: values that do not fit a %d-bit signal, such as %.40q, are left out; remove them, or widen it",
+			p.warn(r.at, "%v: values that do not fit a %d-bit signal, such as %.40q, are left out; remove them, or give the signal more bits",
 				r, s.Bits, entry.name)
 		}
 	}

@@ -92,7 +92,7 @@ func (p Part) CheckAddress(address int) error {
 		return fmt.Errorf("a %s cannot have address %s; use the one that its address pins set, from %s to %s",
 			p.Name, format(address), format(p.FirstAddress), format(p.LastAddress))
 	case address != 0 && slices.Contains(p.Reserved[:], address):
-		return fmt.Errorf("address %s is reserved, as every %s listens to it; wire the address pins for another",
+		return fmt.Errorf("address %s is reserved, as every %s listens to it; wire the address pins for a different address",
 			format(address), p.Name)
 	}
 	return nil

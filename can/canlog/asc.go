@@ -90,7 +90,7 @@ func (p *ascParser) parseHeader(w words) error {
 	p.clock.deltas = w.take("timestamps") && w.take("relative")
 	if p.clock.deltas && sampleTrend(p.lines, ascTime).risesSteadily() {
 		p.clock.deltas = false
-		p.report(Assumed, "the time stamps are called relative but only ever rise, so they are taken as absolute")
+		p.report(Assumed, "the time stamps are called relative but always increase, so they are taken as absolute")
 	}
 	return nil
 }

@@ -123,7 +123,7 @@ func (b *blfSource) parseObject(header objectHeader, object []byte, record *Reco
 		unit = 10 * time.Microsecond
 	}
 	if limit := int64(maxTime / unit); stamp > limit || stamp < -limit {
-		return 0, errors.New("the time stamp is beyond 146 years")
+		return 0, errors.New("the time stamp is more than 146 years")
 	}
 	record.Time = time.Duration(stamp) * unit
 	if header.kind == fdMessage64Object {

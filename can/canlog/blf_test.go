@@ -102,7 +102,7 @@ const sampleTranscript = `1: 1ms "1" 123#0102
 13: assumed: id 4444444 needs more than 11 bits, so it is taken as extended
 13: 13ms "1" 04444444#01
 14: damaged: the object is too short for a frame
-15: damaged: the time stamp is beyond 146 years
+15: damaged: the time stamp is more than 146 years
 `
 
 func TestBLFLayouts(t *testing.T) {

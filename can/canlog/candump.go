@@ -156,7 +156,7 @@ func (p *candumpParser) chooseClock(firstLine []byte) {
 		return record.Time, ok
 	}).fallsOften()
 	if p.clock.deltas {
-		p.report(Assumed, "the time stamps do not rise, so they are taken as the gaps between frames that candump -td prints")
+		p.report(Assumed, "the time stamps do not increase, so they are taken as the gaps between frames that candump -td prints")
 	}
 }
 

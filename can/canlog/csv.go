@@ -94,7 +94,7 @@ func trimCell(cell []byte) []byte {
 	return bytes.TrimFunc(cell, func(r rune) bool { return r <= ' ' || r == '"' || r == '\u00A0' })
 }
 
-var errAboveHeader = errors.New("the line stands above the header")
+var errAboveHeader = errors.New("the line comes before the header")
 
 func (p *csvParser) parse(w words, record *Record) (entry, error) {
 	if p.layout == nil && csvRow.Match(w.rest) {

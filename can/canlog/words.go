@@ -127,5 +127,5 @@ func expected(what string, found []byte) error {
 }
 
 func missingBytes(found int, frame *can.Frame) error {
-	return fmt.Errorf("only %d of the %d data bytes are there", found, frame.Len)
+	return fmt.Errorf("only %d of the %d data bytes are present", found, frame.Len)
 }

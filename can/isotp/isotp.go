@@ -24,7 +24,7 @@ import (
 
 // The reasons why a message is abandoned. The Conn stays usable after each.
 var (
-	ErrTimeout  = errors.New("ISO-TP: the peer fell silent in the middle of a message")
+	ErrTimeout  = errors.New("ISO-TP: the peer stopped sending in the middle of a message")
 	ErrSequence = errors.New("ISO-TP: a consecutive frame was lost")
 	ErrOverflow = errors.New("ISO-TP: the message is too long for its receiver")
 	ErrFlow     = errors.New("ISO-TP: the peer's flow control is invalid")

@@ -21,7 +21,7 @@ func decodeCommand() *cobra.Command {
 	var f decodeFlags
 	cmd := &cobra.Command{
 		Use:   "decode [--dbc FILE]... [--json] [LOG]",
-		Short: "Print the signals or frames of a log, or list what a DBC holds",
+		Short: "Print the signals or frames of a log, or list the contents of a DBC",
 		Long: `Print the signals of a log. With no DBC, print its frames as candump -l does.
 With no log, list the messages and signals of the DBC.
 
@@ -40,7 +40,7 @@ LOG is candump, Vector ASC or BLF, PEAK TRC or SavvyCAN CSV, plain or gzipped;
 		},
 	}
 	cmd.Flags().StringArrayVar(&f.dbcs, "dbc", nil, "take signals from `FILE`; repeat it for several")
-	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object a line")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print one JSON object per line")
 	cmd.Flags().StringVar(&f.channel, "channel", "", "read only the bus that the log calls `NAME`, such as can0 or 1")
 	cmd.Flags().StringVar(&f.filter, "filter", "", "print only messages and signals whose name, comment or id matches `PATTERN`")
 	return cmd
@@ -94,7 +94,7 @@ func warnAboutFlaws(warn func(string), flaws []dbc.Flaw, all bool) {
 	const shown = 30
 	for i, flaw := range flaws {
 		if i == shown && !all {
-			warn(fmt.Sprintf("the DBC has %d flaws in all; decode it without a log to see each", len(flaws)))
+			warn(fmt.Sprintf("the DBC has %d flaws in total; decode it without a log to see each", len(flaws)))
 			return
 		}
 		warn(flaw.String())

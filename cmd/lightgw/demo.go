@@ -27,7 +27,7 @@ const (
 	demoScenario = "scenarios/demo.yaml"
 
 	demoIntroduction = `A 20-second drive at dusk, played to a rear-lamp module of three simulated chips.
-On the way a chip resets, two LEDs fail and the body controller falls silent.
+During the drive a chip resets, two LEDs fail and the body controller stops sending.
 Levels are measured at the chips' outputs.
 
 `
@@ -39,7 +39,7 @@ func demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Replay a built-in drive, with faults, on simulated chips",
-		Long: fmt.Sprintf("Replay a built-in drive, with faults, on simulated chips. In a clone, this is the same:\n\n"+
+		Long: fmt.Sprintf("Replay a built-in drive, with faults, on simulated chips. In a clone of the repository, this does the same:\n\n"+
 			"  lightgw replay -c configs/%s configs/%s --scenario configs/%s", demoConfig, demoDrive, demoScenario),
 		Example: "  lightgw demo\n  lightgw demo --report report.html\n  lightgw demo --http\n  lightgw demo --json",
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -60,7 +60,7 @@ func demoCommand() *cobra.Command {
 		},
 	}
 	results.addTo(cmd)
-	cmd.Flags().StringVar(&address, "http", "", "instead, work the lamps yourself in a browser, at `ADDR` or on a free port")
+	cmd.Flags().StringVar(&address, "http", "", "instead, control the lamps yourself in a browser, at `ADDR` or on a free port")
 	cmd.Flags().Lookup("http").NoOptDefVal = anyFreePort
 	return cmd
 }
@@ -86,7 +86,7 @@ func demo(cmd *cobra.Command, cfg *config.Config, results *resultFlags) error {
 	case err != nil || !printsText:
 	case results.report == "":
 		fmt.Fprintln(cmd.OutOrStdout(), "\nTo see this drive in a browser, with the reason for each change: lightgw demo --report report.html")
-		fmt.Fprintln(cmd.OutOrStdout(), "To work the lamps yourself: lightgw demo --http")
+		fmt.Fprintln(cmd.OutOrStdout(), "To control the lamps yourself: lightgw demo --http")
 	default:
 		fmt.Fprintf(cmd.OutOrStdout(), "\nOpen %s in a browser.\n", results.report)
 	}
@@ -99,7 +99,7 @@ const anyFreePort = "127.0.0.1:0"
 func liveDemo(cmd *cobra.Command, cfg *config.Config, address string) error {
 	for _, flag := range resultFlagNames {
 		if cmd.Flags().Changed(flag) {
-			return fmt.Errorf("--%s tells of the built-in drive, which --http does not play; leave one of them out", flag)
+			return fmt.Errorf("--%s is for the built-in drive, which --http does not play; leave one of them out", flag)
 		}
 	}
 	options := service.Options{Version: buildVersion(), Simulate: true, HTTP: address, Prepare: func(view *live.Server) error {

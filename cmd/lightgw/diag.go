@@ -25,7 +25,7 @@ type diagJob func(*tester.Tester) error
 func diagCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diag dtcs|clear|read|override|self-test -c CONFIG",
-		Short: "Read and clear a running gateway's DTCs, and try its lamps",
+		Short: "Read and clear a running gateway's DTCs, and test its lamps",
 		Long: `Talk UDS to a running gateway, over SocketCAN or socketcand.
 Its configuration gives the CAN ids, and the names for the numbers.`,
 		Example: `  lightgw diag dtcs -c rear.yaml
@@ -170,7 +170,7 @@ func parseOverrideLevel(text string) (uint8, error) {
 		return 0, fmt.Errorf("level: %w", err)
 	}
 	if percent != math.Trunc(percent) {
-		return 0, fmt.Errorf("level: an override goes in whole percent; write %.0f%%", math.Ceil(percent))
+		return 0, fmt.Errorf("level: an override must be a whole percentage; write %.0f%%", math.Ceil(percent))
 	}
 	return uint8(percent), nil
 }

@@ -35,7 +35,7 @@ func withTester(cmd *cobra.Command, prepare func(cfg *config.Config, args []stri
 			return err
 		}
 		if cfg.Diagnostics == nil {
-			return fmt.Errorf("%s has no diagnostics, so its gateway answers no tester; add diagnostics: {request_id: 0x740, response_id: 0x748}", cfg.Path)
+			return fmt.Errorf("%s has no diagnostics, so its gateway does not answer a tester; add diagnostics: {request_id: 0x740, response_id: 0x748}", cfg.Path)
 		}
 		job, jobErr := prepare(cfg, args)
 		timeout, timeErr := parseDiagTime("--timeout", f.timeout)

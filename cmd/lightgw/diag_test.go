@@ -53,7 +53,7 @@ func TestDiagOverSocketcand(t *testing.T) {
 	expect(0, diag+" read", "age over a minute, or never seen")
 	expect(0, diag+" clear", "cleared all DTCs")
 	expect(0, diag+" dtcs --all", "9A1013  lamp stop: open circuit")
-	expect(1, diag+" self-test", "control_when (Speed < 5) must hold")
+	expect(1, diag+" self-test", "control_when (Speed < 5) must be true")
 
 	car, err := socketcand.Dial("127.0.0.1:"+port, "can0", diagTimeout)
 	if err != nil {

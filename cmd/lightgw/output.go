@@ -44,7 +44,7 @@ func createOutput(cmd *cobra.Command, path string, inputs []string) (*output, er
 	}
 	file, err := os.CreateTemp(filepath.Dir(target), "."+filepath.Base(target)+".*")
 	if err != nil {
-		return nil, fmt.Errorf("cannot write %s: %w; choose a folder that exists and is yours", path, errors.Unwrap(err))
+		return nil, fmt.Errorf("cannot write %s: %w; choose a folder that exists and is writable", path, errors.Unwrap(err))
 	}
 	_ = file.Chmod(mode) // some file systems have no modes
 	return &output{Writer: file, file: file, target: target}, nil

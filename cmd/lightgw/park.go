@@ -12,9 +12,9 @@ func parkCommand() *cobra.Command {
 	var stateDir string
 	cmd := &cobra.Command{
 		Use:   "park -c CONFIG",
-		Short: "Leave the lamps as safety.on_exit says, after a gateway that could not",
+		Short: "Set the lamps as safety.on_exit says, after the gateway has crashed or been killed",
 		Long: `Leave the lamps as safety.on_exit says, after a gateway that was killed or has
-crashed and is not coming back. It needs no CAN, and is refused while a gateway has the chips.
+crashed and is not coming back. It needs no CAN, and is refused while a gateway is using the chips.
 The exit status is 1 if a bus, a chip or a PWM line could not be reached.`,
 		Example: "  lightgw park -c /etc/lightgw/lightgw.yaml --state-dir /var/lib/lightgw",
 		Args:    onlyFlags,
@@ -41,6 +41,6 @@ The exit status is 1 if a bus, a chip or a PWM line could not be reached.`,
 	}
 	file.addTo(cmd)
 	logging.addTo(cmd)
-	cmd.Flags().StringVar(&stateDir, "state-dir", "", "go by the copy of the configuration that run has kept in the folder `DIR`, if there is one")
+	cmd.Flags().StringVar(&stateDir, "state-dir", "", "use the copy of the configuration that run has saved in the folder `DIR`, if there is one")
 	return cmd
 }

@@ -30,7 +30,7 @@ func probeCommand() *cobra.Command {
 		Long: `Check a board's CAN link, chips and wiring against the configuration.
 
 It switches every output off, and lights none without --walk.
-It is refused while a gateway has the chips.`,
+It is refused while a gateway is using the chips.`,
 		Example: `  lightgw probe -c /etc/lightgw/lightgw.yaml
   lightgw probe -c /etc/lightgw/lightgw.yaml --walk --dwell 2s
   lightgw probe -c configs/rear.yaml --sim --interface virtual`,
@@ -39,7 +39,7 @@ It is refused while a gateway has the chips.`,
 	}
 	f.file.addTo(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.iface, "interface", "", "the CAN interface `IF`, instead of can.interface; virtual leaves CAN out")
+	flags.StringVar(&f.iface, "interface", "", "the CAN interface `IF`, instead of can.interface; virtual skips the CAN checks")
 	flags.BoolVar(&f.simulate, "sim", false, "probe simulated chips")
 	flags.DurationVar(&f.listen, "listen", 2*time.Second, "listen to the bus for `TIME`")
 	flags.BoolVar(&f.walk, "walk", false, "light each output in turn, and name it")
@@ -54,7 +54,7 @@ func (f *probeFlags) run(cmd *cobra.Command) error {
 	case f.dwell <= 0:
 		return fmt.Errorf("--dwell %v: give a time such as 1s", f.dwell)
 	case !f.walk && cmd.Flags().Changed("dwell"):
-		return errors.New("--dwell times the walk; add --walk")
+		return errors.New("--dwell applies only to --walk; add --walk")
 	case !f.walk:
 		f.dwell = 0
 	}

@@ -29,13 +29,13 @@ func (f *interfaceFlags) addTo(cmd *cobra.Command) {
 func (f *interfaceFlags) check(cmd *cobra.Command) error {
 	switch {
 	case f.name == "" && (f.allowReal || cmd.Flags().Changed("interface")):
-		return errors.New("no interface is named; write --interface vcan0, or the like")
+		return errors.New("no interface is named; write --interface vcan0, for example")
 	case f.name == "":
 		return nil
 	}
 	for _, flag := range resultFlagNames {
 		if cmd.Flags().Changed(flag) {
-			return fmt.Errorf("--%s tells of simulated chips, and --interface only sends frames; leave one of them out", flag)
+			return fmt.Errorf("--%s is for simulated chips, and --interface only sends frames; leave one of them out", flag)
 		}
 	}
 	return nil
@@ -73,7 +73,7 @@ func (f *interfaceFlags) refuseRealBus() error {
 		return nil
 	}
 	driver, err := driverOf(f.name)
-	const advice = "replayed frames can make a vehicle act. Use a vcan or vxcan interface, or insist with --allow-real-bus"
+	const advice = "replayed frames can trigger real vehicle functions. Use a vcan or vxcan interface, or confirm with --allow-real-bus"
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot tell whether %s is virtual (%w), and %s", f.name, err, advice)

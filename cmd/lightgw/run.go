@@ -44,9 +44,9 @@ for a restart.`,
 	flags.BoolVar(&f.Simulate, "sim", false, "drive simulated chips, and log what their lamps show")
 	flags.StringVar(&f.Socketcand, "socketcand", "", "let other tools join the virtual bus at `ADDR`: HOST:PORT, or a port on loopback")
 	flags.StringVar(&f.HTTP, "http", "", "serve a live view, /metrics and /healthz at `ADDR`: HOST:PORT, or a port on loopback")
-	flags.BoolVar(&f.Supervised, "supervised", false, "leave the lamps as they are after a panic, since something restarts or parks the gateway")
+	flags.BoolVar(&f.Supervised, "supervised", false, "leave the lamps as they are after a panic, because a supervisor restarts the gateway or runs park")
 	flags.StringVar(&f.Watchdog, "watchdog", "", "feed the hardware watchdog `DEVICE`, such as /dev/watchdog")
-	flags.DurationVar(&f.WatchdogTimeout, "watchdog-timeout", 0, "set its timeout to `TIME`, such as 5s, instead of keeping its own")
+	flags.DurationVar(&f.WatchdogTimeout, "watchdog-timeout", 0, "set its timeout to `TIME`, such as 5s, instead of the device's default")
 	return cmd
 }
 

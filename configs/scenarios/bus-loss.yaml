@@ -19,7 +19,7 @@ send:
   - {at: 9s, message: TCU_Gear, stop: true}
 
 expect:
-  # The body controller falls silent: the car stays visible, and the brake still works.
+  # The body controller stops sending: the car stays visible, and the brake still works.
   - {after: 1s, within: 300ms, fault: timeout, target: BCM_Lights}
   - {from: 1.3s, until: 3.1s, mode: limp_home}
   - {from: 1.3s, until: 3.1s, lamp: tail, level: 30%}
@@ -28,11 +28,11 @@ expect:
   - {at: 3.3s, mode: normal}
   - {at: 3.3s, lamp: tail, level: 0%}
 
-  # Damaged frames are told apart, and never change a lamp.
+  # Each kind of damaged frame has its own fault, and never change a lamp.
   - {at: 4.5s, fault: checksum, target: BCM_Lights}
   - {at: 6.5s, fault: counter, target: BCM_Lights}
   - {from: 0s, until: 12s, lamp: turn_left, level: 0%}
 
-  # A parked car's silent bus is no fault.
+  # A parked car's silent bus is not a fault.
   - {never: true, from: 3.3s, fault: timeout}
   - {from: 7.3s, until: 12s, lamp: tail, level: 0%}

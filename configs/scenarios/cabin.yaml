@@ -16,7 +16,7 @@ inject:
   - {at: 9s, until: 10s, fault: power_loss, target: dash}
 
 expect:
-  - {at: 1.305s, lamp: dome, level: 18.4%}                  # half way, to the eye
+  - {at: 1.305s, lamp: dome, level: 18.4%}                  # half the perceived brightness
   - {from: 1.41s, until: 3s, lamp: ambient, level: 100%, color: "#ffd8a0"}
   - {at: 1.1s, lamp: door_warning, level: 100%}
   - {at: 1.2s, lamp: door_warning, level: 0%}

@@ -1,4 +1,4 @@
-# Faults to lay over rear-drive.log, in which the body controller is also silent from 13.5 s to 16 s.
+# Faults to inject during rear-drive.log, in which the body controller is also silent from 13.5 s to 16 s.
 inject:
   - {at: 7.4s, fault: reset, target: right}
   - {at: 9s, until: 12s, fault: open, target: left.3}

@@ -24,7 +24,7 @@ expect:
   - {after: 3s, within: 3ms, lamp: stop_left, level: 0%}
   - {at: 3s, lamp: reverse, level: 100%}
 
-  # The indicator starts lit, and the hazard switch brings both sides into step.
+  # The indicator starts lit, and the hazard switch synchronises both sides.
   - {from: 4.003s, until: 4.333s, lamp: turn_left, level: 100%}
   - {from: 4.336s, until: 4.666s, lamp: turn_left, level: 0%}
   - {from: 5.103s, until: 5.433s, lamp: turn_left, level: 100%}

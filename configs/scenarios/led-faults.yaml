@@ -15,14 +15,14 @@ inject:
   - {at: 10s, fault: reset, target: right}
 
 expect:
-  # The rest of the stop lamp stays lit, and the fog lamp stands in.
+  # The rest of the stop lamp stays lit, and the fog lamp replaces it.
   - {after: 1s, within: 100ms, fault: open, target: left.3}
   - {from: 1.1s, until: 1.9s, lamp: stop_left, level: 75%}
   - {from: 1.1s, until: 1.9s, lamp: fog, level: 60%}
   - {from: 2.1s, until: 12s, lamp: stop_left, level: 100%}
   - {from: 2.1s, until: 12s, lamp: fog, level: 0%}
 
-  # The indicator goes wholly dark, and returns by itself.
+  # The indicator goes completely dark, and recovers by itself.
   - {from: 3.8s, until: 5s, fault: short, target: right.7}
   - {from: 3.8s, until: 5s, lamp: turn_right, level: 0%}
   - {after: 5s, within: 100ms, lamp: turn_right, level: 100%}
@@ -32,7 +32,7 @@ expect:
   - {after: 8s, within: 100ms, fault: weak_supply, target: centre}
   - {never: true, from: 2.1s, fault: open}
 
-  # A chip that resets is relit, and its neighbours never flicker.
+  # A chip that resets is restored, and its neighbours never flicker.
   - {after: 10s, within: 100ms, fault: reset, target: right}
   - {from: 10.1s, until: 12s, lamp: stop_right, level: 100%}
   - {from: 9.1s, until: 12s, lamp: stop_centre, level: 100%}

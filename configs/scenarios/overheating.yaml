@@ -17,7 +17,7 @@ inject:
   - {at: 40s, until: 50s, fault: overheat, target: left, value: 140C, rate: 10C/s}
 
 expect:
-  # In a hot housing the lamps give way before any chip warns, and the fog lamp, with its low floor, the most.
+  # In a hot housing the lamps are dimmed before any chip warns. The fog lamp, with its low floor, is dimmed most.
   - {at: 10s, lamp: fog, level: 80%, tolerance: 5%}
   - {from: 0.1s, until: 40s, lamp: stop_left, level: 97%, tolerance: 4%}
   - {never: true, until: 40s, fault: heat_warning}
@@ -28,5 +28,5 @@ expect:
   - {after: 40s, within: 10s, lamp: fog, level: 30%}
   - {never: true, from: 0.1s, lamp: fog, level: 0%}
   - {from: 40s, until: 150s, lamp: stop_left, level: 90%, tolerance: 11%}
-  - {from: 0.1s, until: 150s, lamp: stop_right, level: 100%}     # a cool chip is left alone
+  - {from: 0.1s, until: 150s, lamp: stop_right, level: 100%}     # a cool chip is not derated
   - {at: 150s, lamp: fog, level: 100%}

@@ -10,7 +10,7 @@ import (
 // What describes the board must stay, apart from names, DTCs, DIDs and theta_ja.
 func (c *Config) CanSucceed(old *Config) error {
 	if change := c.boardChange(old); change != "" {
-		return fmt.Errorf("%s: %s has changed, which a running gateway cannot follow; change it back, or restart the gateway", c.Path, change)
+		return fmt.Errorf("%s: %s has changed, which a running gateway cannot reload; change it back, or restart the gateway", c.Path, change)
 	}
 	return nil
 }

@@ -40,7 +40,7 @@ type Hardware struct {
 }
 
 // ErrHandOver leaves the lamps as they are for the next gateway, if it is the cause of the end of Run's context.
-var ErrHandOver = errors.New("another gateway follows")
+var ErrHandOver = errors.New("another gateway takes over")
 
 // ErrPanic is in the error of a gateway that has panicked. The lamps are then as they were; see Park.
 var ErrPanic = errors.New("internal error, please report it")

@@ -249,7 +249,7 @@ func TestAStuckLogHoldsUpNoLamp(t *testing.T) {
 		}
 
 		go func() { log.Close(); writer.Close() }()
-		if text, _ := io.ReadAll(reader); !strings.Contains(string(text), "the log's reader fell behind") {
+		if text, _ := io.ReadAll(reader); !strings.Contains(string(text), "the log's reader is too slow") {
 			t.Error("lines were dropped in silence")
 		}
 	})

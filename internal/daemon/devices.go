@@ -51,7 +51,7 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 		return Hardware{}, err
 	}
 	for _, err := range problems {
-		log.Error("going on without a device", zap.Error(err))
+		log.Error("continuing without a device", zap.Error(err))
 	}
 	watchErrorPins(cfg, &hardware, alerts, log)
 	return hardware, nil
@@ -97,7 +97,7 @@ func watchErrorPins(cfg *config.Config, hardware *Hardware, alerts chan<- int, l
 		}
 		pin, err := board.OpenErrorPin(bus.ErrorPin)
 		if err != nil {
-			log.Error("going on without ERR, by polling alone", zap.Error(err))
+			log.Error("continuing without ERR, by polling alone", zap.Error(err))
 			hardware.PinErrors[i] = err
 			continue
 		}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/linux"
 	"github.com/lightgw/lightgw/safety"
@@ -18,13 +18,13 @@ const subjectBurst = 6 // lines about one fault, one chip's derating or the mode
 type eventLog struct {
 	log       *zap.Logger
 	verbose   bool
-	queue     *queue[event]
+	queue     *queue[loggedEvent]
 	throttles map[string]*linux.ThrottledLog // by subject
 }
 
 // event comes with the configuration that its indexes refer to.
-type event struct {
-	gateway.Event
+type loggedEvent struct {
+	event.Event
 	cfg *config.Config
 }
 
@@ -36,11 +36,11 @@ func startEventLog(log *zap.Logger) *eventLog {
 	return l
 }
 
-func (l *eventLog) add(cfg *config.Config, e *gateway.Event) {
-	if !l.verbose && (e.Kind == gateway.LampDecided || e.Kind == gateway.SignalChanged || e.Kind == gateway.ValidityChanged) {
+func (l *eventLog) add(cfg *config.Config, e *event.Event) {
+	if !l.verbose && (e.Kind == event.LampDecided || e.Kind == event.SignalChanged || e.Kind == event.ValidityChanged) {
 		return
 	}
-	l.queue.add(event{*e, cfg})
+	l.queue.add(loggedEvent{*e, cfg})
 }
 
 func (l *eventLog) close() {
@@ -58,29 +58,29 @@ func (l *eventLog) about(subject string) *linux.ThrottledLog {
 	return l.throttles[subject]
 }
 
-func (l *eventLog) write(e event) {
+func (l *eventLog) write(e loggedEvent) {
 	switch e.Kind {
-	case gateway.FaultChanged:
+	case event.FaultChanged:
 		l.writeFault(e)
-	case gateway.ModeChanged:
+	case event.ModeChanged:
 		l.about("mode").Write(l.log, warnIf(e.Mode == status.LimpHome), "mode", zap.Stringer("mode", e.Mode))
-	case gateway.DeratingChanged:
+	case event.DeratingChanged:
 		chip := e.cfg.Chips[e.Chip].Name
 		l.about("derating "+chip).Write(l.log, warnIf(e.Active), "derating", zap.String("chip", chip), zap.Bool("active", e.Active))
-	case gateway.LampDecided:
+	case event.LampDecided:
 		l.log.Debug("lamp set", zap.String("lamp", e.cfg.Lamps[e.Lamp].Name), zap.Float64("level", 100*e.Verdict.Level),
 			zap.Bool("flashing", e.Verdict.Flash.Period > 0), zap.Int("rule", e.Verdict.Rule+1), zap.Stringer("reason", e.Verdict.Reason),
 			zap.Bool("limp_home", e.Verdict.Reason == safety.ByLimpHome || e.Verdict.Reason == safety.ByProbation))
-	case gateway.SignalChanged:
+	case event.SignalChanged:
 		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
-	case gateway.ValidityChanged:
+	case event.ValidityChanged:
 		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Stringer("state", e.Validity))
-	case gateway.SignalSaturated:
+	case event.SignalSaturated:
 		l.log.Warn(e.Saturation())
 	}
 }
 
-func (l *eventLog) writeFault(e event) {
+func (l *eventLog) writeFault(e loggedEvent) {
 	target := e.Fault.Target(e.cfg)
 	fields := []zap.Field{zap.Stringer("fault", e.Fault.Kind), zap.String("target", target)}
 	if e.Fault.Lamp != fault.None {

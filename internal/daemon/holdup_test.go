@@ -18,7 +18,7 @@ import (
 	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -175,7 +175,7 @@ func onStoppable(t *testing.T, timeout time.Duration, test func(*stoppable)) {
 	})
 }
 
-func (s *stoppable) counts() gateway.FrameCounts {
+func (s *stoppable) counts() inputs.FrameCounts {
 	snapshot, err := s.remote.Snapshot(s.Context())
 	if err != nil {
 		s.Fatal(err)

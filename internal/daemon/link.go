@@ -56,7 +56,7 @@ func (v *VirtualLink) Serve(address string) error {
 	}
 	v.log.Info("socketcand is listening", zap.Stringer("address", listener.Addr()))
 	if tcp, ok := listener.Addr().(*net.TCPAddr); ok && !tcp.IP.IsLoopback() {
-		v.log.Warn("socketcand has no password, and other machines can reach this address; give only a port to keep them out")
+		v.log.Warn("socketcand has no password, and other machines can reach this address; give only a port to listen on localhost")
 	}
 	v.servers = append(v.servers, socketcand.Serve(listener, v.Bus, v.log))
 	return nil

@@ -70,7 +70,7 @@ func NewLogger(w io.Writer, level zapcore.Level, format LogFormat) Logger {
 	direct := zap.New(zapcore.NewCore(encoder.Clone(), zapcore.AddSync(w), level))
 	queue := logQueue{startQueue(
 		func(line []byte) { _, _ = w.Write(line) }, // there is nowhere to report a broken log
-		func(n uint64) { direct.Warn("the log's reader fell behind", zap.Uint64("dropped", n)) },
+		func(n uint64) { direct.Warn("the log's reader is too slow", zap.Uint64("dropped", n)) },
 	)}
 	return Logger{zap.New(zapcore.NewCore(encoder, zapcore.AddSync(queue), level)), queue}
 }

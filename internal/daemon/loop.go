@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
 	"github.com/lightgw/lightgw/safety"
@@ -54,24 +55,26 @@ func newLoop(hardware Hardware, link Link, remote *Remote, events *eventLog) (l 
 	l = &loop{link: link, alerts: hardware.Alerts, clock: clock{began: time.Now()}, remote: remote, counters: make([]counter, len(hardware.Buses))}
 	var board gateway.Board
 	for bus, wires := range hardware.Buses {
-		l.workers = append(l.workers, busWorker(bus, hardware.locks.buses[bus]))
 		board.Buses = append(board.Buses, l.counters[bus].counted(wires))
 	}
 	for line, pwm := range hardware.PWM {
-		l.workers = append(l.workers, lineWorker(line, hardware.locks.lines[line]))
 		board.PWM = append(board.PWM, lockedPWM{pwm, hardware.locks.lines[line]})
 	}
-	l.finished = make(chan result, len(l.workers))
-	emit := func(e gateway.Event) { events.add(remote.Config(), &e) }
+	emit := func(e event.Event) { events.add(remote.Config(), &e) }
 	l.gateway, err = gateway.New(remote.Config(), board, gateway.Ports{
 		Start: l.start, StartLine: l.startLine, Send: link.Send, Emit: emit, Host: hardware.Host,
 	})
-	return l, err
+	if err != nil {
+		return nil, err
+	}
+	l.workers = newWorkers(l.gateway.Hardware(), hardware.locks.buses, hardware.locks.lines)
+	l.finished = make(chan result, len(l.workers))
+	return l, nil
 }
 
-func (l *loop) start(bus int) { l.workers[bus].begin(l.gateway, l.clock.ran()) }
+func (l *loop) start(bus int) { l.workers[bus].begin(l.clock.ran()) }
 
-func (l *loop) startLine(line int) { l.workers[len(l.counters)+line].begin(l.gateway, l.clock.ran()) }
+func (l *loop) startLine(line int) { l.workers[len(l.counters)+line].begin(l.clock.ran()) }
 
 func (l *loop) run(ctx context.Context) error {
 	for _, w := range l.workers {
@@ -121,12 +124,12 @@ func (l *loop) step() error {
 // stop applies on_exit and then confirms it, since a driver that has given up counts as settled too.
 func (l *loop) stop() error {
 	l.gateway.Stop()
-	onlySlow := func(w *worker) bool { return w.busy && w.hung(l.gateway) && l.clock.ran()-w.began < glitchTimeout }
+	onlySlow := func(w *worker) bool { return w.busy && w.hung(w.index) && l.clock.ran()-w.began < glitchTimeout }
 	err := l.runUntil(exitTimeout, func() bool { return l.gateway.Settled() && !slices.ContainsFunc(l.workers, onlySlow) })
 	if err == nil {
-		err = l.runUntil(glitchTimeout, func() bool { return l.gateway.Settled() && l.gateway.Unreached() == nil })
+		err = l.runUntil(glitchTimeout, func() bool { return l.gateway.Settled() && l.gateway.Hardware().Unreached() == nil })
 	}
-	if unreached := l.gateway.Unreached(); errors.Is(err, errUnsettled) && unreached != nil {
+	if unreached := l.gateway.Hardware().Unreached(); errors.Is(err, errUnsettled) && unreached != nil {
 		return fmt.Errorf("%w: %s; `lightgw probe` looks for the cause", ErrUnreached, strings.Join(unreached, ", "))
 	}
 	return err
@@ -151,7 +154,7 @@ func (l *loop) stopWorkers() {
 		close(w.start)
 	}
 	timeout := time.After(exitTimeout)
-	for slices.ContainsFunc(l.workers, func(w *worker) bool { return w.busy && !w.hung(l.gateway) }) {
+	for slices.ContainsFunc(l.workers, func(w *worker) bool { return w.busy && !w.hung(w.index) }) {
 		select {
 		case r := <-l.finished:
 			r.worker.busy = false
@@ -166,7 +169,7 @@ func (l *loop) stopWorkers() {
 func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 	l.setTimer(until)
 	pings := l.remote.pings
-	if l.gateway.AllHung() {
+	if l.gateway.Hardware().AllHung() {
 		pings = nil // which starves the watchdogs
 	}
 	select {
@@ -179,7 +182,7 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 	case state := <-l.link.States():
 		l.gateway.SetInterfaceFault(interfaceFault(state))
 	case bus := <-l.alerts:
-		l.gateway.Alert(bus)
+		l.gateway.Hardware().Alert(bus)
 	case call := <-l.remote.calls:
 		call(l)
 	case <-pings:
@@ -202,7 +205,7 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 func (l *loop) finish(r result) error {
 	r.worker.busy = false
 	if r.panicked == nil {
-		r.worker.finish(l.gateway, l.now())
+		r.worker.finish(l.now(), r.worker.index)
 	}
 	return r.panicked
 }
@@ -212,12 +215,11 @@ func (l *loop) tryReload(now time.Duration) {
 	if r == nil || l.ending {
 		return
 	}
-	next, err := l.gateway.Reload(now, r.cfg)
+	err := l.gateway.Reload(now, r.cfg)
 	if errors.Is(err, gateway.ErrBusy) && l.clock.ran() < r.until {
 		return
 	}
 	if err == nil {
-		l.gateway = next
 		l.reloads++
 		l.remote.config.Store(r.cfg)
 	}
@@ -229,7 +231,7 @@ func (l *loop) snapshot() Snapshot {
 	s := Snapshot{At: l.now(), State: l.gateway.State(), Reloads: l.reloads}
 	for bus := range l.counters {
 		c := &l.counters[bus]
-		s.Buses = append(s.Buses, BusState{Transfers: c.transfers.Load(), Errors: c.errors.Load(), Hung: l.gateway.Hung(bus)})
+		s.Buses = append(s.Buses, BusState{Transfers: c.transfers.Load(), Errors: c.errors.Load(), Hung: l.gateway.Hardware().Hung(bus)})
 	}
 	return s
 }

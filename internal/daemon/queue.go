@@ -5,13 +5,13 @@ import "sync/atomic"
 const queueLen = 1024
 
 // queue hands items to a goroutine of its own. It never waits: when it is full, items are dropped and counted.
-type queue[T []byte | event] struct {
+type queue[T []byte | loggedEvent] struct {
 	items            chan T
 	dropped          atomic.Uint64
 	closing, drained chan struct{}
 }
 
-func startQueue[T []byte | event](handle func(T), reportDropped func(uint64)) *queue[T] {
+func startQueue[T []byte | loggedEvent](handle func(T), reportDropped func(uint64)) *queue[T] {
 	q := &queue[T]{items: make(chan T, queueLen), closing: make(chan struct{}), drained: make(chan struct{})}
 	go func() {
 		defer close(q.drained)

@@ -83,10 +83,10 @@ func (t timedSPI) TxPackets(packets []spi.Packet) error {
 	return t.timed(func() error { return t.Conn.TxPackets(packets) })
 }
 
-// TxStretches is that of a real bus.
-func (t timedSPI) TxStretches(stretches ...board.Stretch) error {
+// TxSegments is that of a real bus.
+func (t timedSPI) TxSegments(segments ...board.Segment) error {
 	return t.timed(func() error {
-		for _, s := range stretches {
+		for _, s := range segments {
 			received, err := t.board.Shift(t.bus, int64(s.Hz), spi.Mode0, s.W)
 			if err != nil {
 				return err

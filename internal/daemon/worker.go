@@ -3,18 +3,19 @@ package daemon
 import (
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/hardware"
 )
 
 // worker carries out the I/O of one bus or one PWM line, so that none waits for another.
 type worker struct {
-	start chan *gateway.Gateway // the one that starts the transfer, which a reload may replace meanwhile
+	start chan struct{}
 	lock  *deviceLock
-	do    func(*gateway.Gateway)
+	index int // of the bus or line
+	do    func(index int)
 
 	// These belong to the control loop.
-	finish func(*gateway.Gateway, time.Duration)
-	hung   func(*gateway.Gateway) bool
+	finish func(now time.Duration, index int)
+	hung   func(index int) bool
 	busy   bool
 	began  time.Duration // on clock.ran
 }
@@ -24,38 +25,30 @@ type result struct {
 	panicked error
 }
 
-func busWorker(bus int, lock *deviceLock) *worker {
-	return &worker{
-		start: make(chan *gateway.Gateway, 1), lock: lock,
-		do:     func(g *gateway.Gateway) { g.Transfer(bus) },
-		finish: func(g *gateway.Gateway, now time.Duration) { g.Finish(now, bus) },
-		hung:   func(g *gateway.Gateway) bool { return g.Hung(bus) },
+// newWorkers returns those of the buses, and then those of the PWM lines.
+func newWorkers(b *hardware.Board, buses, lines []*deviceLock) (workers []*worker) {
+	for i, lock := range buses {
+		workers = append(workers, &worker{start: make(chan struct{}, 1), lock: lock, index: i, do: b.Transfer, finish: b.Finish, hung: b.Hung})
 	}
+	for i, lock := range lines {
+		workers = append(workers, &worker{start: make(chan struct{}, 1), lock: lock, index: i, do: b.WriteLine, finish: b.FinishLine, hung: b.LineFailed})
+	}
+	return workers
 }
 
-func lineWorker(line int, lock *deviceLock) *worker {
-	return &worker{
-		start: make(chan *gateway.Gateway, 1), lock: lock,
-		do:     func(g *gateway.Gateway) { g.WriteLine(line) },
-		finish: func(g *gateway.Gateway, now time.Duration) { g.FinishLine(now, line) },
-		hung:   func(g *gateway.Gateway) bool { return g.LineFailed(line) },
-	}
-}
-
-func (w *worker) begin(caller *gateway.Gateway, now time.Duration) {
+func (w *worker) begin(now time.Duration) {
 	w.busy, w.began = true, now
-	w.start <- caller
+	w.start <- struct{}{}
 }
 
 func (w *worker) work(finished chan<- result) {
-	var caller *gateway.Gateway
 	do := func() error {
 		w.lock.take()
 		defer w.lock.release()
-		w.do(caller)
+		w.do(w.index)
 		return nil
 	}
-	for caller = range w.start {
+	for range w.start {
 		finished <- result{w, Guard(do)}
 	}
 }

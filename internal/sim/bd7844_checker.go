@@ -27,7 +27,7 @@ func (k *bd7844Checker) see(address int, read bool, data []byte) {
 	shared := address == allCallAddress || address == resetAddress
 	switch {
 	case shared && !k.broadcast:
-		k.complain(BreachBroadcast, fmt.Sprintf("address %02X was used unasked: another device may have it", address))
+		k.complain(BreachBroadcast, fmt.Sprintf("address %02X was used without being enabled: another device may have it", address))
 	case shared && read:
 		k.complain(BreachBroadcast, fmt.Sprintf("address %02X was read, though every chip has it", address))
 	case address == resetAddress:

@@ -152,7 +152,7 @@ func (c *chain) checkTransfer() (aligned bool) {
 	surplus := t.bytes - needed
 	if word, found := t.lostWrite(surplus); found {
 		c.board.report(c.busyUntil, c.name, BreachWordCount,
-			fmt.Sprintf("the write %04X fell off the end: %d bytes were sent to a chain that holds %d", word, t.bytes, needed))
+			fmt.Sprintf("the write %04X was shifted out of the chain: %d bytes were sent to a chain that holds %d", word, t.bytes, needed))
 	}
 	if surplus < 0 && !c.isDummyByte() {
 		c.board.report(c.busyUntil, c.name, BreachWordCount,

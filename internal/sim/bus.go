@@ -42,7 +42,7 @@ func newBus(board *Board, spec BusSpec, chips []*chip, seed uint64) *bus {
 		b.maxHz = min(b.maxHz, c.clockLimit())
 		c.disabled = !b.enable.high
 	}
-	switch spec.kind() {
+	switch spec.Kind {
 	case DaisyChain:
 		b.spi = newChain(b)
 	case AddressedSPI:

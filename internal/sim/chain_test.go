@@ -125,7 +125,7 @@ func TestBrokenChain(t *testing.T) {
 			x.wantCurrent(1, 0, amps)
 			x.send(0xA800, 0xA800, 0xF000, 0xF000)
 			if got := x.send(0xA800, 0xA800, 0xF000, 0xF000); !slices.Equal(got, []uint16{0xA800, status, 0xF000, 0xF004}) {
-				t.Errorf("read %04X after the mend", got)
+				t.Errorf("read %04X after the fix", got)
 			}
 			x.wantBreaches()
 		})
@@ -273,8 +273,8 @@ func TestLEDAndLineFaultsChangeCurrents(t *testing.T) {
 			}
 			x.Remove(fault)
 			forgot := fault.Kind == sim.Reset || fault.Kind == sim.PowerLoss
-			if mended := watched == [2][2]float64{{0.015, 0}, {0.015, 0}}; mended == forgot {
-				t.Errorf("the watcher saw %v after the mend", watched)
+			if fixed := watched == [2][2]float64{{0.015, 0}, {0.015, 0}}; fixed == forgot {
+				t.Errorf("the watcher saw %v after the fix", watched)
 			}
 		})
 	}

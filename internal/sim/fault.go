@@ -45,7 +45,7 @@ var faultTable = []faultSpec{
 	{Open, OfOutput, "failed LED", "The LED on %s is open.", valueSpec{}},
 	{Short, OfOutput, "failed LED", "The LED on %s is shorted.", valueSpec{}},
 	{GroundShort, OfOutput, "failed LED", "Output %s is shorted to ground.", valueSpec{}},
-	{WeakSupply, OfChip, "supply", "The LED supply of chip %s has sagged.", valueSpec{2, 0, 40, "V"}}, // too little for a red LED
+	{WeakSupply, OfChip, "supply", "The LED supply of chip %s has dropped.", valueSpec{2, 0, 40, "V"}}, // too little for a red LED
 	{RExt, OfChip, "chip fault", "The reference resistor of chip %s is open.", valueSpec{}},
 	{Overheat, OfChip, "heat", "Chip %s is heated from outside.", valueSpec{140, -60, 300, "°C"}}, // between warning and shutdown
 	{Reset, OfChip, "chip reset", "Chip %s has reset, which turns its outputs off.", valueSpec{}},

@@ -44,15 +44,7 @@ type BusSpec struct {
 }
 
 // IsI2C reports whether the bus is reached through Board.I2C, and not Board.Port.
-func (b BusSpec) IsI2C() bool { return b.kind() == I2CBus }
-
-// kind is a SHIM: use Kind, once the tests of test/player and bench/vcd set it.
-func (b BusSpec) kind() BusKind {
-	if b.Kind == 0 && len(b.Chips) > 0 && parts[b.Chips[0].Type] != nil {
-		return parts[b.Chips[0].Type].bus
-	}
-	return b.Kind
-}
+func (b BusSpec) IsI2C() bool { return b.Kind == I2CBus }
 
 // ChipSpec is one chip and what is wired to it.
 type ChipSpec struct {
@@ -112,7 +104,7 @@ func (s Spec) check() error {
 }
 
 func (b BusSpec) check() error {
-	kind := b.kind()
+	kind := b.Kind
 	switch {
 	case len(b.Chips) == 0:
 		return errors.New("has no chips: add one, or remove the bus")

@@ -81,7 +81,7 @@ func New(conn spi.Conn, wiring Wiring, chips ...Chip) (*Bus, error) {
 			return nil, err
 		}
 		if slices.ContainsFunc(chips[:i], func(other Chip) bool { return other.Address == c.Address }) {
-			return nil, fmt.Errorf("two bd2808s have address %d; give each its own", c.Address)
+			return nil, fmt.Errorf("two bd2808s have address %d; give each chip a different address", c.Address)
 		}
 		b.chips = append(b.chips, newChip(c))
 	}

@@ -76,7 +76,7 @@ func New(conn i2c.Bus, wiring Wiring, chips ...Chip) (*Bus, error) {
 			return nil, err
 		}
 		if slices.ContainsFunc(chips[:i], func(other Chip) bool { return other.Address == c.Address }) {
-			return nil, fmt.Errorf("two bd7844s have address %#02x; give each its own", c.Address)
+			return nil, fmt.Errorf("two bd7844s have address %#02x; give each chip a different address", c.Address)
 		}
 		b.chips = append(b.chips, newChip(c))
 	}

@@ -86,14 +86,14 @@ func TestResetsAndCorruptedRegisters(t *testing.T) {
 			r.SetAll(lit(full / 2))
 			r.Run(200 * ms)
 			sound := func() bool { return r.AllShow(full/2) && r.board.PWMRate(0) == 60_000 && r.board.PWMRate(1) == 2_000 }
-			var relit, mended time.Duration
+			var relit, fixed time.Duration
 			const rounds = 60
 			for round := range rounds {
 				r.board.Inject(sim.Fault{Kind: sim.Reset, Chip: round % n})
 				relit = max(relit, r.Await("relighting", 100*ms, sound))
 				r.Run(time.Duration(100+3*round) * ms)
 				r.board.Inject(sim.Fault{Kind: sim.Register, Chip: round * 3 % n})
-				mended = max(mended, r.Await("repair", 500*ms, sound))
+				fixed = max(fixed, r.Await("repair", 500*ms, sound))
 				r.Run(time.Duration(400+round) * ms)
 			}
 			want := rounds
@@ -108,7 +108,7 @@ func TestResetsAndCorruptedRegisters(t *testing.T) {
 				r.board.Inject(sim.Fault{Kind: sim.Reset, Chip: chip})
 			}
 			t.Logf("%d chips, write-only %t: one relit within %v, all in %v, repaired within %v; bus load %.0f %%",
-				n, writeOnly, relit, r.Await("relighting of all", 120*ms, sound), mended, load)
+				n, writeOnly, relit, r.Await("relighting of all", 120*ms, sound), fixed, load)
 		}
 	}
 }

@@ -29,8 +29,8 @@ const (
 
 var (
 	errNoAnswer    = errors.New("no chip answers; check the chips' supply, addresses, I2CSEL and RESETB, and the bus's pull-ups")
-	errOtherDevice = errors.New("what answers is not a BD7844, and may be an EEPROM; check the addresses")
-	errStuck       = errors.New("MODE1 reads as no BD7844's can, even after a rewrite; check whether SDA is held low")
+	errOtherDevice = errors.New("the device that answers is not a BD7844, and may be an EEPROM; check the addresses")
+	errStuck       = errors.New("MODE1 has a value that is impossible for a BD7844, even after a rewrite; check whether SDA is held low")
 )
 
 // modeState follows an impossible MODE1. With SDA held low, every transfer seems to succeed.

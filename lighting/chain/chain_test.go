@@ -90,7 +90,7 @@ func TestASilentChainIsDrivenBlindAndTakenBack(t *testing.T) {
 	b.board.Remove(cut)
 	b.run(100 * ms)
 	if link, _ := b.chain.Link(); link != lighting.LinkUp || b.lit(1) != 0b100 {
-		t.Errorf("mended: link %v, lit %03X", link, b.lit(1))
+		t.Errorf("fixed: link %v, lit %03X", link, b.lit(1))
 	}
 }
 

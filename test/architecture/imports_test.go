@@ -73,7 +73,6 @@ var loaderUsers = []string{
 	"cmd", "test", "internal/daemon",
 	"internal/bench/scenario", // reads levels, colours and signals as a configuration does
 	"internal/linux/store",    // keeps the loader's Copy
-	"internal/bench/replay",   // SHIM: until it uses config.ColorOf
 }
 
 func TestOnlyThoseWhoLoadImportTheLoader(t *testing.T) {

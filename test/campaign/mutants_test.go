@@ -22,7 +22,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 	},
 	{
 		"an untested output counts as sound", "safety/chip.go",
-		"due := r.Tested & (failed | m.troubledOutputs)", "due := failed | m.troubledOutputs", "healed while it is still there",
+		"due := r.Tested & (failed | m.busyOutputs)", "due := failed | m.busyOutputs", "healed while it is still there",
 	},
 	{
 		"a weak supply is twelve opens", "safety/chip.go",
@@ -117,11 +117,11 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"return f.Eval(in.values) }", "return f.Recall(in.values) }", wrongLight + "|failed is set",
 	},
 	{
-		"any ambient is plausible", "internal/core/heat/derating.go",
+		"any ambient is plausible", "internal/core/thermal/derating.go",
 		"config.PlausibleAmbient(celsius)", "config.PlausibleAmbient(min(celsius, 100))", wrongLight + "|failed is set",
 	},
 	{
-		"the ambient is ignored", "internal/core/heat/derating.go",
+		"the ambient is ignored", "internal/core/thermal/derating.go",
 		"if known {", "if known && ambient > 120 {", "too bright",
 	},
 	{

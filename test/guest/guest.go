@@ -13,9 +13,6 @@ import (
 // Timeout bounds every wait. It is generous, because the guest is emulated.
 const Timeout = 30 * time.Second
 
-// Patience is the old name of Timeout.
-const Patience = Timeout // SHIM
-
 const device = "/dev/vboard"
 
 // Require stops a test anywhere but in the guest, before it can touch a real machine's devices.

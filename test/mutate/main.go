@@ -36,7 +36,7 @@ var lightgw = project{
 	root: ".",
 	packages: []string{
 		"safety", "lighting", "internal/core/gateway", "internal/core/event", "internal/core/inputs",
-		"internal/core/lamps", "internal/core/hardware", "internal/core/heat",
+		"internal/core/lamps", "internal/core/hardware", "internal/core/thermal",
 	},
 	testPackages: []testPackage{
 		{dir: "safety"},

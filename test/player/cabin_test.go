@@ -24,11 +24,11 @@ func startCabin(t *testing.T) *Player {
 	return Start(t, sim.Spec{
 		Ambient: 25,
 		Buses: []sim.BusSpec{
-			{Name: "a", ResetPin: true, Chips: []sim.ChipSpec{
+			{Name: "a", Kind: sim.I2CBus, ResetPin: true, Chips: []sim.ChipSpec{
 				{Name: "dash", Type: "bd7844", Address: 0x52, Vf: []float64{2, 2}, Amps: []float64{0.01, 0.04}},
 				{Name: "door", Type: "bd7844", Address: 0x53, Vf: []float64{2}, Amps: []float64{0.03}, WriteOnly: true},
 			}},
-			{Name: "b", SDO: true, EnablePin: true, Chips: []sim.ChipSpec{
+			{Name: "b", Kind: sim.AddressedSPI, SDO: true, EnablePin: true, Chips: []sim.ChipSpec{
 				{Name: "cabin", Type: "bd2808", Address: 5, RExt: 64e3, Vf: []float64{2, 3}},
 			}},
 		},

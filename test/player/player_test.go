@@ -36,8 +36,8 @@ func start(t *testing.T) *Player {
 	return Start(t, sim.Spec{
 		Lines: []string{"rear"}, Ambient: 25,
 		Buses: []sim.BusSpec{
-			{Name: "a", Chips: []sim.ChipSpec{{Name: "centre", Type: "bd18377", RExt: 20e3, Lines: []int{0}, Vf: []float64{2, 2}}}},
-			{Name: "b", Chips: []sim.ChipSpec{{Name: "left", Type: "bd18378", RExt: 20e3}}},
+			{Name: "a", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{{Name: "centre", Type: "bd18377", RExt: 20e3, Lines: []int{0}, Vf: []float64{2, 2}}}},
+			{Name: "b", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{{Name: "left", Type: "bd18378", RExt: 20e3}}},
 		},
 	}, Wiring{SPI: []int{2, 0}, PWM: []int{3}, ERR: map[int]int{0: 5, 1: 5}})
 }

@@ -116,7 +116,7 @@ func reload(u *unit) {
 		u.t.Error("a reload has restarted the gateway")
 	}
 	log := u.run("journalctl -q -u lightgw -p warning")
-	if u.wantIn(log, "the reload is refused"); regexp.MustCompile(`going on without|denied|not permitted|read-only`).MatchString(log) {
+	if u.wantIn(log, "the reload is refused"); regexp.MustCompile(`continuing without|denied|not permitted|read-only`).MatchString(log) {
 		u.t.Errorf("the sandbox is in the way:\n%s", log)
 	}
 }

@@ -44,7 +44,7 @@ func (c *clock) adjust(record *canlog.Record) error {
 	case step < 0:
 		c.stepBack(-step, record.Line)
 	case c.now > maxElapsed-step:
-		return fmt.Errorf("the frame on line %d comes more than 146 years after the first; mend the time stamps", record.Line)
+		return fmt.Errorf("the frame on line %d comes more than 146 years after the first; correct the time stamps", record.Line)
 	default:
 		if step > longestQuiet {
 			c.remark(longGap, record.Line, func() string {
@@ -59,7 +59,7 @@ func (c *clock) adjust(record *canlog.Record) error {
 
 func (c *clock) passUntimed(line int) {
 	if c.timed {
-		c.remark(missingTime, line, func() string { return "the frame has no time stamp, so it takes the time of the one before" })
+		c.remark(missingTime, line, func() string { return "the frame has no time stamp, so it takes the time of the previous frame" })
 		return
 	}
 	c.untimed++
@@ -84,10 +84,10 @@ func (c *clock) stepBack(step time.Duration, line int) {
 	case !c.monotonic:
 		c.latest, c.now = c.latest-step, c.now-step
 	case step <= maxDisorder:
-		result = "the frame takes the time of the one before"
+		result = "the frame takes the time of the previous frame"
 	default:
 		c.latest -= step
-		result = "the clock is taken as reset, and time goes on from the frame before"
+		result = "the clock is taken as reset, and time continues from the previous frame"
 	}
 	c.remark(backwardTime, line, func() string {
 		return fmt.Sprintf("the time stamp goes backwards by %s; %s", describe(step), result)

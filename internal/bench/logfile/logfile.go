@@ -126,7 +126,7 @@ func (l *Log) end(err error) error {
 		return fmt.Errorf("%s: %w", l.name, err)
 	case l.frames == 0 && l.remarks.firstDamage != nil:
 		damage := l.remarks.firstDamage
-		return fmt.Errorf("%s: %s; no frame of the log can be read, so mend it or export it again", l.Place(damage.Line), damage.Text)
+		return fmt.Errorf("%s: %s; no frame of the log can be read, so correct it or export it again", l.Place(damage.Line), damage.Text)
 	case l.frames == 0:
 		l.Warn(l.name + ": the log holds no data or remote frames")
 	case !l.channels.matched:

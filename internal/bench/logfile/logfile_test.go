@@ -58,11 +58,11 @@ func TestRead(t *testing.T) {
 		},
 		"out of order": {
 			log: at("5.0", "4.9", "5.5"), opts: replay, times: "0s 0s 500ms",
-			said: "a.log:2: the time stamp goes backwards by 100ms; the frame takes the time of the one before\n",
+			said: "a.log:2: the time stamp goes backwards by 100ms; the frame takes the time of the previous frame\n",
 		},
 		"clock reset": {
 			log: at("50.0", "51.0", "0.0", "0.5"), opts: replay, times: "0s 1s 1s 1.5s",
-			said: "a.log:3: the time stamp goes backwards by 51s; the clock is taken as reset, and time goes on from the frame before\n",
+			said: "a.log:3: the time stamp goes backwards by 51s; the clock is taken as reset, and time continues from the previous frame\n",
 		},
 		"gap of days": {
 			log: at("0.0", "259200.0"), opts: replay, times: "0s 72h0m0s",
@@ -78,7 +78,7 @@ func TestRead(t *testing.T) {
 		},
 		"one time stamp missing": {
 			log: at("1.0", "2.0", "", "3.0"), opts: replay, times: "0s 1s 1s 2s",
-			said: "a.log:3: the frame has no time stamp, so it takes the time of the one before\n",
+			said: "a.log:3: the frame has no time stamp, so it takes the time of the previous frame\n",
 		},
 		"all channels": {log: twoBuses, times: "0s 1s 2s"},
 		"one channel":  {log: twoBuses, opts: Options{Channel: "can0"}, times: "1s"},
@@ -92,17 +92,17 @@ func TestRead(t *testing.T) {
 		},
 		"error frames and remarks": {
 			log: "# start\n(0.5) can0 20000004#00\n(0.6) can0 20000004#00\n" + at("1.0"), times: "0s",
-			said: "a.log:2: skipped 2 error frames, from here on\na.log:1: skipped 1 entry that is no CAN frame (a status, a remark or another bus)\n",
+			said: "a.log:2: skipped 2 error frames, from here on\na.log:1: skipped 1 entry that is not a CAN frame (a status, a comment or another bus)\n",
 		},
 		"cut off": {
 			log: at("1.0") + "(2.", times: "0s",
-			said: "a.log:2: the last line is cut off or damaged: expected a frame as candump writes it, found \"(2.\"; all before it was read\n",
+			said: "a.log:2: the last line is cut off or damaged: expected a frame as candump writes it, found \"(2.\"; everything before it was read\n",
 		},
 		"empty": {said: "a.log: the log holds no data or remote frames\n"},
 		"nothing readable": {
 			log: "(1.0) can0 123#010203040506070809\n",
 			said: "a.log:1: a classic frame cannot carry 9 bytes; skipped\n" +
-				"error: a.log:1: a classic frame cannot carry 9 bytes; no frame of the log can be read, so mend it or export it again\n",
+				"error: a.log:1: a classic frame cannot carry 9 bytes; no frame of the log can be read, so correct it or export it again\n",
 		},
 	} {
 		if times, said := read(test.log, test.opts); times != test.times || said != test.said {

@@ -27,15 +27,15 @@ var topics = [topicCount]struct {
 }{
 	damage:       {10, "skipped 1 more unreadable line", "skipped %d more unreadable lines"},
 	cutOff:       {2, "1 more part is cut off", "%d more parts are cut off"},
-	assumption:   {5, "1 more oddity needed an assumption", "%d more oddities needed an assumption"},
+	assumption:   {5, "1 more unusual entry was read with an assumption", "%d more unusual entries were read with an assumption"},
 	missingTime:  {1, "1 more frame has no time stamp", "%d more frames have no time stamp"},
 	backwardTime: {3, "1 more time stamp goes backwards", "%d more time stamps go backwards"},
 	longGap:      {3, "1 more gap is longer than an hour", "%d more gaps are longer than an hour"},
 	errorFrames:  {0, "skipped 1 error frame", "skipped %d error frames"},
 	events: {
 		0,
-		"skipped 1 entry that is no CAN frame (a status, a remark or another bus)",
-		"skipped %d entries that are no CAN frames (status, remarks or other buses)",
+		"skipped 1 entry that is not a CAN frame (a status, a comment or another bus)",
+		"skipped %d entries that are not CAN frames (status, comments or other buses)",
 	},
 }
 
@@ -61,7 +61,7 @@ func (l *Log) notice(n canlog.Notice) {
 	case canlog.Damaged:
 		l.remark(damage, n.Line, func() string { return n.Text + "; skipped" })
 	case canlog.CutOff:
-		l.remark(cutOff, n.Line, func() string { return n.Text + "; all before it was read" })
+		l.remark(cutOff, n.Line, func() string { return n.Text + "; everything before it was read" })
 	case canlog.Assumed:
 		l.remark(assumption, n.Line, text)
 	}

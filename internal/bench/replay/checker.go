@@ -10,10 +10,9 @@ import (
 	"github.com/lightgw/lightgw/internal/bench/scenario"
 	"github.com/lightgw/lightgw/internal/bench/timeline"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/lighting"
@@ -68,16 +67,16 @@ func heartbeatOf(cfg *config.Config, m *dbc.Message) *dbc.Message {
 
 func (c *checker) observe(e *timeline.Entry) {
 	c.catchUp(e.At)
-	switch event := &e.Event; {
+	switch reported := &e.Event; {
 	case e.Kind == timeline.Measured:
 		c.lights[e.Reading.Lamp] = e.Reading.Light
 	case e.Kind != timeline.Reported:
-	case event.Kind == gateway.ModeChanged:
-		c.mode = event.Mode
-	case event.Kind == gateway.FaultChanged && event.Active:
-		c.faults = append(c.faults, event.Fault)
-	case event.Kind == gateway.FaultChanged:
-		c.faults = slices.DeleteFunc(c.faults, func(f fault.Fault) bool { return f == event.Fault })
+	case reported.Kind == event.ModeChanged:
+		c.mode = reported.Mode
+	case reported.Kind == event.FaultChanged && reported.Active:
+		c.faults = append(c.faults, reported.Fault)
+	case reported.Kind == event.FaultChanged:
+		c.faults = slices.DeleteFunc(c.faults, func(f fault.Fault) bool { return f == reported.Fault })
 	}
 }
 
@@ -137,7 +136,7 @@ func (c *checker) evaluate(t *check, last bool) {
 	switch {
 	case v.Passed:
 	case t.Timing == scenario.Never && !holds:
-		v.Got = "there was no frame to judge: " + c.frames.describeSilence(t.heartbeat)
+		v.Got = "there was no frame to check: " + c.frames.describeSilence(t.heartbeat)
 	default:
 		v.Got = fmt.Sprintf("at %s %s", seconds(v.At), c.state(t.Expectation))
 	}
@@ -203,7 +202,7 @@ func shows(cfg *config.Config, light rig.Light, e *scenario.Expectation) bool {
 
 // mix returns the currents of a colour, as shares of the largest.
 func mix(lamp *config.Lamp, color [3]byte) (shares lighting.Color) {
-	shade := lighting.Shade{Level: 1, Color: configfile.ColorOf(color)}
+	shade := lighting.Shade{Level: 1, Color: config.ColorOf(color)}
 	for i := range shares {
 		shares[i] = lamp.OutputLevel(i, shade)
 	}

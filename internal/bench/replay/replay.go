@@ -11,7 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/bench/scenario"
 	"github.com/lightgw/lightgw/internal/bench/timeline"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/lighting"
@@ -120,8 +120,8 @@ func (p *player) sent(at time.Duration, frame *can.Frame) {
 	}
 }
 
-func (p *player) report(e gateway.Event) {
-	if e.Kind == gateway.SignalSaturated {
+func (p *player) report(e event.Event) {
+	if e.Kind == event.SignalSaturated {
 		p.Warn(e.Saturation())
 	}
 	p.sorter.Add(timeline.Entry{At: e.At, Kind: timeline.Reported, Event: e})

@@ -248,9 +248,9 @@ func (x *explainer) describeVerdict(lamp int, v safety.Verdict) cause {
 		}
 		return cause{"limp-home", x.describeLoss(cfg) + ", so it takes its limp_home value, " + setting + "."}
 	case safety.ByProbation:
-		return cause{"probation", "What it had lost is back but not trusted yet, so it keeps its limp_home value, " + setting + "."}
+		return cause{"probation", "Its lost input is back but not trusted yet, so it keeps its limp_home value, " + setting + "."}
 	case safety.ByTakeover:
-		return cause{"takeover", "It stays as it was found, until its messages come."}
+		return cause{"takeover", "It keeps the level that it had at start-up, until its messages arrive."}
 	case safety.ByOverride:
 		return cause{"override", "A tester holds it at " + setting + "."}
 	case safety.BySelfTest:
@@ -294,7 +294,7 @@ func (x *explainer) describeLoss(lamp *config.Lamp) string {
 		}
 	}
 	if len(lost) == 0 {
-		return "A rule cannot be judged"
+		return "A rule cannot be evaluated"
 	}
 	return "It has lost " + strings.Join(lost, " and ")
 }
@@ -306,19 +306,19 @@ func describeDerating(chip string, lamp *config.Lamp, active bool) cause {
 	case lamp.DerateFloor > 0:
 		return cause{"derating", fmt.Sprintf("Chip %s dims lamps to stay cool; this one keeps at least %.4g %% of its level.", chip, 100*lamp.DerateFloor)}
 	}
-	return cause{"derating", "Chip " + chip + " dims lamps to stay cool; this one has no floor."}
+	return cause{"derating", "Chip " + chip + " dims lamps to stay cool; this one has no derate_floor."}
 }
 
 func describeAllOff(fault string, active bool) cause {
 	if active {
-		return cause{"failed LED", "The gateway has found " + fault + ", and on_failure: all_off darkens the lamp."}
+		return cause{"failed LED", "The gateway has found " + fault + ", and on_failure: all_off switches the lamp off."}
 	}
 	return cause{"failed LED", "The fault " + fault + " has healed, so the lamp may light again."}
 }
 
 func describeInjection(kind sim.FaultKind, target string, active bool) cause {
 	if !active {
-		return cause{"mended", fmt.Sprintf("The scenario has removed %v %s.", kind, target)}
+		return cause{"fault removed", fmt.Sprintf("The scenario has removed %v %s.", kind, target)}
 	}
 	category, text := kind.Describe(target)
 	return cause{category, text}

@@ -50,15 +50,15 @@ func (l *loader) timing(fields yamlfile.Fields, e *Expectation) {
 		if never, ok := fields.Get("never").Bool(); ok && !never {
 			fields.Get("never").Errorf("never can only be true; for something that must happen, use after and within")
 		}
-		fields.Refuse("does not go with never, which takes from and until", "at", "after", "within")
+		fields.Refuse("cannot be combined with never, which takes from and until", "at", "after", "within")
 		e.Timing, e.From = Never, moment(fields.Get("from"))
 		e.Until = readUntil(fields.Get("until"), e.From)
 	case fields.Has("at"):
-		fields.Refuse("does not go with at", "after", "within", "from", "until")
+		fields.Refuse("cannot be combined with at", "after", "within", "from", "until")
 		e.Timing, e.From = At, moment(fields.Get("at"))
 		e.Until = e.From
 	case fields.Has("after") || fields.Has("within"):
-		fields.Refuse("does not go with after and within", "from", "until")
+		fields.Refuse("cannot be combined with after and within", "from", "until")
 		span, _ := fields.Need("within", "100ms").Duration(time.Microsecond, latestTime)
 		e.Timing, e.From = Within, moment(fields.Need("after", "2s"))
 		e.Until = e.From + span
@@ -105,7 +105,7 @@ func (l *loader) fault(fields yamlfile.Fields, e *Expectation) {
 	if i, found := targets.find(name); found {
 		e.Target = targets.all[i]
 		if kind == safety.ChainBroken && l.cfg.Buses[i].Kind != lighting.DaisyChain {
-			fields.Get("target").Warnf("this bus is no chain, so it never has chain_broken; expect no_answer of its chips")
+			fields.Get("target").Warnf("this bus is not a chain, so it never has chain_broken; expect no_answer of its chips")
 		}
 	} else if ok {
 		l.refuseTarget(fields.Get("target"), name, kind)
@@ -160,6 +160,6 @@ func needs(kind safety.FaultKind) string {
 
 func (l *loader) refuseTarget(v yamlfile.Value, name string, kind safety.FaultKind) {
 	targets := l.targetsOf(kind).all
-	v.Errorf("%v is reported for %s, and %s is none; %s", kind, describePlaces(kind), suggest.Quote(name),
+	v.Errorf("%v is reported for %s, and %s is not one; %s", kind, describePlaces(kind), suggest.Quote(name),
 		suggest.Hint(name, targets, "name one such as "+targets[0]))
 }

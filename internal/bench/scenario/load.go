@@ -134,7 +134,7 @@ func (l *loader) injection(v yamlfile.Value) Injection {
 	i := Injection{At: l.start(fields)}
 	kind, known := yamlfile.Choose(fields.Need("fault", "open"), sim.FaultKinds())
 	if known && kind.OneShot() {
-		fields.Refuse("does not apply to "+kind.String()+", which is over at once", "until")
+		fields.Refuse("does not apply to "+kind.String()+", which has no duration", "until")
 	} else {
 		i.Until = readUntil(fields.Get("until"), i.At)
 	}

@@ -117,7 +117,7 @@ func (l *loader) message(fields yamlfile.Fields, e *Expectation) {
 	}
 	e.Message = l.sent[index]
 	if e.Message.Cycle == 0 && (fields.Has("at") || e.Timing == Throughout) {
-		fields.Errorf("%s tells of one fault after another, and has no lasting value; use after and within, or never", e.Message.Name)
+		fields.Errorf("%s reports one fault after another, so it has no steady value; use after and within, or never", e.Message.Name)
 	}
 	for _, entry := range entries {
 		s, known := configfile.ReadSignal(entry.Key(), e.Message)
@@ -129,7 +129,7 @@ func (l *loader) message(fields yamlfile.Fields, e *Expectation) {
 		}
 	}
 	if len(entries) > 1 {
-		fields.Refuse("goes with a single signal", "tolerance")
+		fields.Refuse("needs exactly one signal", "tolerance")
 	} else if len(e.Signals) == 1 {
 		e.Tolerance, e.HasTolerance = yamlfile.Parse(fields.Get("tolerance"), func(text string) (float64, error) {
 			tolerance, err := quantity.Number.Parse(strings.TrimSpace(strings.TrimSuffix(text, e.Signals[0].Signal.Unit)))

@@ -39,14 +39,14 @@ func (l *loader) request(v yamlfile.Value) Request {
 	if r.Data != nil {
 		r.Answer = readAnswer(fields, r.Data)
 		if r.Functional && Acceptance(r.Data) == nil && !fields.Has("answer") && !fields.Has("refused") {
-			v.Errorf("a functional request that suppresses its answer can be refused in silence too; add answer: none, or clear bit 7 of its sub-function")
+			v.Errorf("a functional request that suppresses its answer also gets no answer when it is refused; add answer: none, or clear bit 7 of its sub-function")
 		}
 	}
 	return r
 }
 
 func (l *loader) checkUnlock(fields yamlfile.Fields) {
-	fields.Refuse("does not go with unlock", "request", "functional", "answer", "refused")
+	fields.Refuse("cannot be combined with unlock", "request", "functional", "answer", "refused")
 	v := fields.Get("unlock")
 	if unlock, ok := v.Bool(); ok && !unlock {
 		v.Errorf("unlock can only be true; to lock again, use request: 10 01")
@@ -84,7 +84,7 @@ func parseRequest(text string) (data []byte, err error) {
 func readAnswer(fields yamlfile.Fields, request []byte) (answer Pattern) {
 	switch {
 	case fields.Has("refused"):
-		fields.Refuse("does not go with refused", "answer")
+		fields.Refuse("cannot be combined with refused", "answer")
 		reason, _ := yamlfile.Parse(fields.Get("refused"), parseReason)
 		return Pattern{exactly(uds.Negative), exactly(request[0]), reason}
 	case fields.Get("answer").Is("none"):
@@ -160,7 +160,7 @@ func parsePattern(text string) (p Pattern, err error) {
 		}
 	}
 	if len(p) == 0 {
-		return nil, fmt.Errorf("%s holds no byte; write some, as in 22 F190", suggest.Quote(text))
+		return nil, fmt.Errorf("%s has no bytes; write some, as in 22 F190", suggest.Quote(text))
 	}
 	return p, nil
 }

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 )
 
 type jsonPrinter struct {
@@ -50,18 +50,18 @@ func (p *jsonPrinter) Print(e *Entry) {
 	}
 }
 
-func (p *jsonPrinter) printEvent(e *gateway.Event) {
+func (p *jsonPrinter) printEvent(e *event.Event) {
 	active := field{"active", strconv.FormatBool(e.Active)}
 	switch e.Kind {
-	case gateway.FaultChanged:
+	case event.FaultChanged:
 		var detail field
 		if e.Detail != nil {
 			detail = field{"detail", quote(e.Detail.Error())}
 		}
 		p.print(e.At, "fault", field{"fault", quote(e.Fault.Kind.String())}, field{"target", quote(e.Fault.Target(p.cfg))}, active, detail)
-	case gateway.ModeChanged:
+	case event.ModeChanged:
 		p.print(e.At, "mode", field{"mode", quote(e.Mode.String())})
-	case gateway.DeratingChanged:
+	case event.DeratingChanged:
 		p.print(e.At, "derating", field{"chip", quote(p.cfg.Chips[e.Chip].Name)}, active)
 	default:
 	}

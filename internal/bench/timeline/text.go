@@ -15,7 +15,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/config/formula"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
@@ -92,27 +92,27 @@ func (p *textPrinter) printLamps() {
 	p.groups = p.groups[:0]
 }
 
-func (p *textPrinter) describe(e *gateway.Event) (label, text string) {
+func (p *textPrinter) describe(e *event.Event) (label, text string) {
 	switch e.Kind {
-	case gateway.FaultChanged:
+	case event.FaultChanged:
 		return p.describeFault(e)
-	case gateway.ModeChanged:
+	case event.ModeChanged:
 		return "mode", e.Mode.String()
-	case gateway.DeratingChanged:
+	case event.DeratingChanged:
 		if e.Active {
 			return "heat", p.cfg.Chips[e.Chip].Name + " is derating"
 		}
 		return "heat", p.cfg.Chips[e.Chip].Name + " is back at full power"
-	case gateway.SignalChanged:
+	case event.SignalChanged:
 		if value, ok := switchPosition(e.Signal, e.Value); ok {
 			return "signal", e.Signal.Name + " = " + value
 		}
-	case gateway.LampDecided, gateway.SignalSaturated, gateway.ValidityChanged:
+	case event.LampDecided, event.SignalSaturated, event.ValidityChanged:
 	}
 	return "", ""
 }
 
-func (p *textPrinter) describeFault(e *gateway.Event) (label, text string) {
+func (p *textPrinter) describeFault(e *event.Event) (label, text string) {
 	text = e.Fault.Name(p.cfg)
 	if e.Fault.Lamp != fault.None {
 		text += " (" + p.cfg.Lamps[e.Fault.Lamp].Name + ")"

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
@@ -22,15 +22,12 @@ const (
 	Answered             // Data: the answer to it
 )
 
-// Staged is a SHIM: use Action.
-const Staged = Action
-
 // Entry is one thing that happened.
 type Entry struct {
 	At       time.Duration
 	Kind     Kind
 	Reading  rig.Reading
-	Event    gateway.Event
+	Event    event.Event
 	Note     string
 	Injected *sim.Fault
 	Active   bool

@@ -26,8 +26,8 @@ import (
 const us = time.Microsecond
 
 var spec = sim.Spec{Lines: []string{"tail", "a b", "a$b"}, Buses: []sim.BusSpec{
-	{Name: "/dev/spidev0.0", Chips: []sim.ChipSpec{{Name: "a", Type: "bd18378", RExt: 20e3}}},
-	{Name: "/dev/i2c-1", ResetPin: true, Chips: []sim.ChipSpec{{Name: "b", Type: "bd7844", Address: 0x50}}},
+	{Name: "/dev/spidev0.0", Kind: sim.DaisyChain, Chips: []sim.ChipSpec{{Name: "a", Type: "bd18378", RExt: 20e3}}},
+	{Name: "/dev/i2c-1", Kind: sim.I2CBus, ResetPin: true, Chips: []sim.ChipSpec{{Name: "b", Type: "bd7844", Address: 0x50}}},
 }}
 
 func must(t testing.TB, err error) {

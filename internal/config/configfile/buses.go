@@ -39,7 +39,7 @@ func device(bus yamlfile.Fields) yamlfile.Value {
 	if !bus.Has("i2c") {
 		return bus.Need("spi", "/dev/spidev0.0")
 	}
-	bus.Refuse("cannot stand beside i2c", "spi")
+	bus.Refuse("cannot be combined with i2c", "spi")
 	return bus.Get("i2c")
 }
 
@@ -91,9 +91,9 @@ func (l *loader) busChips(bus *config.Bus, fields yamlfile.Fields) {
 func (l *loader) refuseFurtherChips(item yamlfile.Value, busIsFull bool, limit int) {
 	switch {
 	case busIsFull:
-		item.Errorf("this is beyond the limit of %d chips on one bus; use fewer", limit)
+		item.Errorf("this exceeds the limit of %d chips on one bus; use fewer", limit)
 	case !l.chips.partial:
-		item.Errorf("this is beyond the limit of %d chips; use fewer", maxChips)
+		item.Errorf("this exceeds the limit of %d chips; use fewer", maxChips)
 	}
 	l.chips.partial = true
 }
@@ -106,17 +106,17 @@ func checkFamily(part, first lighting.Part, onI2C bool, v yamlfile.Value) {
 	case !part.I2C && onI2C:
 		v.Errorf("a %s needs an SPI bus; list it under one such as spi: /dev/spidev0.0", part.Name)
 	case config.FamilyOf(part) != config.FamilyOf(first) && first.I2C == onI2C:
-		v.Errorf("a %s cannot share its wires with a %s, which would act on its words; give it a bus of its own", part.Name, first.Name)
+		v.Errorf("a %s cannot share its wires with a %s, which would react to its commands; put it on a separate bus", part.Name, first.Name)
 	}
 }
 
 func (l *loader) checkAddress(bus *config.Bus, chip *config.Chip, fields yamlfile.Fields) {
 	if bus.ReadBack && chip.Address == 0 && chip.Part.Options.Has(lighting.ReadBack) {
-		fields.Get("address").Warnf("at address 0, a missing chip reads back as a sound one; wire the address pins for another")
+		fields.Get("address").Warnf("at address 0, a missing chip reads the same as a working one; wire the address pins for another address")
 	}
 	for _, i := range bus.Chips {
 		if other := &l.cfg.Chips[i]; !chip.Chained() && other.Part == chip.Part && other.Address == chip.Address && chip.Address != unknownAddress {
-			fields.Get("address").Errorf("the chip %s on line %d has this address too; give each its own", other.Name, other.Source.Line)
+			fields.Get("address").Errorf("the chip %s on line %d has this address too; give each chip a different address", other.Name, other.Source.Line)
 		}
 	}
 }

@@ -85,7 +85,7 @@ func (l *loader) receive(at config.Position, m *dbc.Message) (int, error) {
 			return 0, formula.ErrReported
 		}
 		l.messagesPartial = true
-		return 0, fmt.Errorf("%s is beyond the limit of %d received messages; use fewer", m.Name, maxMessages)
+		return 0, fmt.Errorf("%s exceeds the limit of %d received messages; use fewer", m.Name, maxMessages)
 	}
 	if m.Cycle == 0 && !l.messagesPartial {
 		l.file.Report(at.Problem(fmt.Sprintf(

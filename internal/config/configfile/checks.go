@@ -23,7 +23,7 @@ func (l *loader) signalChecks(section yamlfile.Value) {
 		case input.Kind != config.SignalValue:
 			key.Errorf("%s is not a signal of the DBC; remove it", entry.Name())
 		case listed:
-			key.Errorf("%s is listed already, on line %d; join the two", input.Signal.Name, l.cfg.Checks[l.slots[input]].Source.Line)
+			key.Errorf("%s is listed already, on line %d; merge the two entries", input.Signal.Name, l.cfg.Checks[l.slots[input]].Source.Line)
 		default:
 			slot := l.slot(input, key.Position())
 			readCheck(&l.cfg.Checks[slot], fields, l.cfg.Messages[input.Index].Message, input.Signal)
@@ -40,10 +40,10 @@ func readCheck(c *config.SignalCheck, fields yamlfile.Fields, m *dbc.Message, s 
 		c.Timeout, _ = fields.Get("timeout").Duration(time.Millisecond, longestTime)
 	}
 	if c.Timeout > 0 && c.Timeout <= m.Cycle {
-		fields.Get("timeout").Warnf("%s comes every %v, so the page will time out between frames; allow for about three rounds of all its pages", m.Name, m.Cycle)
+		fields.Get("timeout").Warnf("%s comes every %v, so the page will time out between frames; allow for about three cycles through all its pages", m.Name, m.Cycle)
 	}
 	if fields.Complete && !slices.ContainsFunc(signalSchema.Keys, fields.Has) {
-		fields.Errorf("this says nothing of %s; add invalid: [SNA], or valid: [0, 100]", s.Name)
+		fields.Errorf("this sets no check for %s; add invalid: [SNA], or valid: [0, 100]", s.Name)
 	}
 }
 
@@ -71,7 +71,7 @@ func readInvalid(c *config.SignalCheck, v yamlfile.Value, s *dbc.Signal) {
 	slices.Sort(c.Invalid)
 	c.Invalid = slices.Compact(c.Invalid)
 	if float64(len(c.Invalid)) >= math.Exp2(float64(s.Bits)) {
-		v.Errorf("%s would never be valid, since these are all its values; list only those that mean there is none", s.Name)
+		v.Errorf("%s would never be valid, since these are all its values; list only those that mean that no value is available", s.Name)
 	}
 }
 

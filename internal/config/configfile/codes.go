@@ -115,7 +115,7 @@ func (l *loader) checkUnique(key string, number func(*claim) uint16) {
 		if c.fields.Has(key) {
 			at = c.fields.Get(key).Position()
 		}
-		l.file.Report(at.Problem(fmt.Sprintf("the %s %s has the same %s, 0x%04X, as the %s %s on line %d; give the newer of the two its own, such as %[3]s: 0x%04[8]X",
+		l.file.Report(at.Problem(fmt.Sprintf("the %s %s has the same %s, 0x%04X, as the %s %s on line %d; give the newer one a different value, such as %[3]s: 0x%04[8]X",
 			c.of.thing, c.name, key, number(c), other.of.thing, other.name, other.at.Line, free)))
 	}
 }

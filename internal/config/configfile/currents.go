@@ -47,7 +47,7 @@ func checkCurrent(chip *config.Chip, amps float64) error {
 	least := part.FullScale(chip.RExt) / float64(part.Steps)
 	switch ceiling := cmp.Or(part.MaxAmps, part.FullScale(part.MinOhms)); {
 	case amps > ceiling*currentSlack:
-		return fmt.Errorf("an output of a %s gives at most %s, and %s with chip %s's %s of %s; current is for each output, so spread it over more",
+		return fmt.Errorf("an output of a %s gives at most %s, and %s with chip %s's %s of %s; current is for each output, so use more outputs",
 			part.Name, current(ceiling), current(most), chip.Name, key, resistor(chip.RExt))
 	case amps > most*currentSlack:
 		ohms := max(math.Floor(part.GainVolts/amps/100+1e-9)*100, part.MinOhms)

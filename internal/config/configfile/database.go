@@ -29,7 +29,7 @@ func (l *loader) database(can yamlfile.Fields) {
 		text, err := l.files.Read(path, dbc.MaxFileSize)
 		size += len(text)
 		if size > dbc.MaxFileSize {
-			v.Errorf("the DBC files together are beyond the limit of %d MiB; list only those that the lamps need", dbc.MaxFileSize>>20)
+			v.Errorf("the DBC files together exceed the limit of %d MiB; list only those that the lamps need", dbc.MaxFileSize>>20)
 			return
 		}
 		if report(v, err) {
@@ -181,7 +181,7 @@ func (x *signalIndex) onlyMessage(db *dbc.Database, signal string) (*dbc.Message
 		choices = append(choices, formula.Spell(m.Name)+"."+formula.Spell(signal))
 	}
 	if len(messages) > shownMessages {
-		choices = append(choices, "the like")
+		choices = append(choices, "another of them")
 	}
 	return nil, fmt.Errorf("%d messages have a signal %s; write %s", len(messages), signal, suggest.Or(choices))
 }

@@ -77,7 +77,7 @@ func readIdentification(d *config.Diagnostics, fields yamlfile.Fields) {
 	read := func(key string) string {
 		text, ok := fields.Get(key).Text()
 		if ok && !identificationPattern.MatchString(text) {
-			fields.Get(key).Errorf("testers read %s as ASCII; use up to 64 plain letters, digits and signs", key)
+			fields.Get(key).Errorf("testers read %s as ASCII; use up to 64 plain letters, digits and symbols", key)
 			return ""
 		}
 		return text
@@ -96,7 +96,7 @@ func (l *loader) controlWhen(v yamlfile.Value) *formula.Formula {
 	}
 	for _, slot := range f.Slots() {
 		if m := l.cfg.Messages[l.cfg.Inputs[slot].Index]; m.Timeout == 0 {
-			v.Warnf("%s has no timeout, so control_when would go on holding if it were lost; give it one under can.messages", m.Name)
+			v.Warnf("%s has no timeout, so control_when would stay true if it were lost; give it one under can.messages", m.Name)
 			break
 		}
 	}

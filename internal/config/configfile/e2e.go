@@ -107,7 +107,7 @@ func (l *loader) readField(v yamlfile.Value, m *dbc.Message, field *e2e.Field) b
 	case s.Multiplexer != nil:
 		v.Errorf("%s is multiplexed, so not every frame has it; choose a signal that is always there", s.Name)
 	case s.BigEndian && field.Start/8 != slices.Max(bits)/8:
-		v.Errorf("%s is big-endian and spans bytes, which no profile provides for; choose another signal", s.Name)
+		v.Errorf("%s is big-endian and spans bytes, which no profile supports; choose another signal", s.Name)
 	default:
 		return true
 	}

@@ -150,7 +150,7 @@ func (l *loader) ambient(v yamlfile.Value) *formula.Formula {
 	}
 	f := l.expression(v, purpose{signalsOnly: true})
 	if celsius, constant := constantOf(f); constant && !config.PlausibleAmbient(celsius) {
-		v.Errorf("this ambient comes to %gC; use %dC to %dC", celsius, config.MinAmbient, config.MaxAmbient)
+		v.Errorf("this ambient evaluates to %gC; use %dC to %dC", celsius, config.MinAmbient, config.MaxAmbient)
 	}
 	return f
 }

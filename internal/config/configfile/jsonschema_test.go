@@ -211,7 +211,7 @@ func yamlTexts(path string) map[string]string {
 
 // structural matches the loader's errors about what is within the schema's reach.
 var structural = regexp.MustCompile(`unknown (key|chip type|profile|on_exit|on_failure|limp_home|status) |needs \w+; add it|needs a flash|` +
-	`cannot stand beside|is not used by the profile|takes keys and their values|reads version 1|has two PWM rates|` +
+	`cannot be combined with|is not used by the profile|takes keys and their values|reads version 1|has two PWM rates|` +
 	`(rext|riset|address|shutdown_override|write_only|pwm_rate) is an option of`)
 
 func isMeantToFail(text string) bool {

@@ -53,7 +53,7 @@ func (l *loader) forwardVolts(v yamlfile.Value, outputs []config.Output) float64
 	volts, given := v.Quantity(quantity.Voltage, minForwardVolts, maxForwardVolts)
 	for _, o := range outputs {
 		if chip := &l.cfg.Chips[o.Chip]; given && volts >= chip.LEDVolts() {
-			v.Errorf("LEDs of %s cannot light on chip %s's supply of %s; lower vf, or give the chip its true vled",
+			v.Errorf("LEDs of %s cannot light on chip %s's supply of %s; lower vf, or give the chip its actual vled",
 				quantity.Voltage.Format(volts), chip.Name, quantity.Voltage.Format(chip.LEDVolts()))
 			break
 		}
@@ -77,7 +77,7 @@ func (l *loader) level(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
 	}
 	f := l.expression(v, purpose{lampReads: reads})
 	if percent, constant := constantOf(f); constant && !isClearLevel(percent) {
-		v.Errorf("this level comes to %g, and levels count in percent; write it as 0%% to 100%%", percent)
+		v.Errorf("this level evaluates to %g, and levels are in percent; write it as 0%% to 100%%", percent)
 	}
 	return f
 }
@@ -157,7 +157,7 @@ func (f *loopFinder) visit(lamp int) {
 		}
 	}
 	if f.handovers[lamp] == maxHandovers+1 {
-		longest.Errorf("a level is handed from lamp to lamp more than %d times to get here; read the first lamp's level instead", maxHandovers)
+		longest.Errorf("a level is passed from lamp to lamp more than %d times to get here; read the first lamp's level instead", maxHandovers)
 	}
 	f.onPath[lamp], f.path = false, f.path[:len(f.path)-1]
 }

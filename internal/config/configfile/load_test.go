@@ -216,9 +216,9 @@ func TestDefaultStatusIDOnAReadMessage(t *testing.T) {
 	if len(problems) != 1 || !strings.HasPrefix(problems[0].String(), "c.yaml:2:33: the status frames take 0x500 and 0x501, but 0x501 is Pedals") {
 		t.Errorf("got %v", problems)
 	}
-	for _, mend := range []string{"status: none", "status: {extended: true}", "status: {id: 0x502}"} {
-		if _, problems := loadText(t, text+mend, pedals); len(problems) > 0 {
-			t.Errorf("%s: %v", mend, problems)
+	for _, fix := range []string{"status: none", "status: {extended: true}", "status: {id: 0x502}"} {
+		if _, problems := loadText(t, text+fix, pedals); len(problems) > 0 {
+			t.Errorf("%s: %v", fix, problems)
 		}
 	}
 }

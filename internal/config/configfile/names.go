@@ -87,6 +87,6 @@ func limited(values []yamlfile.Value, limit int, things string) (first []yamlfil
 	if len(values) <= limit {
 		return values, true
 	}
-	values[limit].Errorf("this is beyond the limit of %d %s; use fewer", limit, things)
+	values[limit].Errorf("this exceeds the limit of %d %s; use fewer", limit, things)
 	return values[:limit], false
 }

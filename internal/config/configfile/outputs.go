@@ -21,7 +21,7 @@ func (l *loader) outputs(lamp int, fields yamlfile.Fields) (outputs []config.Out
 		outputs, _ = l.outputList(lamp, items)
 		return outputs
 	}
-	fields.Refuse("cannot stand beside rgb, which lists the outputs already", "outputs")
+	fields.Refuse("cannot be combined with rgb, which lists the outputs already", "outputs")
 	pixels, _ := fields.NeedList("rgb", "[[cabin.r0, cabin.g0, cabin.b0]]")
 	if len(pixels) > 0 && pixels[0].IsScalar() {
 		pixels = []yamlfile.Value{fields.Get("rgb")}
@@ -69,7 +69,7 @@ func (l *loader) parseOutputs(text string) (span []config.Output, err error) {
 	first, last := channelNumber(match[3]), channelNumber(cmp.Or(match[5], match[3]))
 	switch {
 	case color < 0, letter == "" && colors > 1, max(first, last) >= chip.Part.Outputs/colors:
-		return nil, fmt.Errorf("%s is beyond the outputs of a %s; use %s to %s",
+		return nil, fmt.Errorf("%s is not among the outputs of a %s; use %s to %s",
 			suggest.Clip(text), chip.Part.Name, chip.OutputName(0), chip.OutputName(chip.Part.Outputs-1))
 	case match[4] != "" && !strings.EqualFold(match[4], letter):
 		return nil, fmt.Errorf("the range %s changes colour; write one for each, as in %s.r0-3", suggest.Clip(text), chip.Name)

@@ -192,7 +192,7 @@ func checkSelected(s *dbc.Signal, selector *formula.Formula) error {
 	if err == nil && slices.ContainsFunc(s.Selectors, func(r dbc.Range) bool { return r.Low <= raw && raw <= r.High }) {
 		return nil
 	}
-	return fmt.Errorf("%s is not in the frame while %s is %g; set that to %g, and keep to the signals that it selects",
+	return fmt.Errorf("%s is not in the frame while %s is %g; set that to %g, and use only the signals that it selects",
 		s.Name, multiplexer.Name, value, multiplexer.Physical(int64(s.Selectors[0].Low)))
 }
 

@@ -92,7 +92,7 @@ func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]lampRead) (
 func (l *loader) colorPart(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
 	f := l.expression(v, purpose{lampReads: reads})
 	if value, constant := constantOf(f); constant && (value < 0 || value > 255 || value > 0 && value < 1) {
-		v.Errorf("this part of the color comes to %g; write it as 0 to 255", value)
+		v.Errorf("this part of the color evaluates to %g; write it as 0 to 255", value)
 	}
 	return f
 }
@@ -120,9 +120,6 @@ func ReadColor(v yamlfile.Value) (color [3]byte, ok bool) {
 	return color, ok
 }
 
-// ColorOf is a SHIM: use config.ColorOf.
-var ColorOf = config.ColorOf
-
 func readFallback(lamp *config.Lamp, v yamlfile.Value) config.Fallback {
 	fallback := config.Fallback{}
 	fallback.Color = lighting.White()
@@ -134,7 +131,7 @@ func readFallback(lamp *config.Lamp, v yamlfile.Value) config.Fallback {
 			fallback.Color = config.ColorOf(parts)
 		}
 		if !fields.Has("flash") && fields.Complete {
-			fields.Refuse("needs a flash beside it", "flash_duty")
+			fields.Refuse("needs a flash rate too", "flash_duty")
 		}
 		return fallback
 	}

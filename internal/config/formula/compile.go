@@ -45,7 +45,7 @@ func (c *compiler) result(n *node) term {
 func (c *compiler) term(n *node) term {
 	c.terms++
 	if c.terms == maxTerms {
-		return c.fail(n, "the expression is too involved; simplify it")
+		return c.fail(n, "the expression is too complex; simplify it")
 	} else if c.terms > maxTerms {
 		return c.markFailed()
 	}
@@ -65,9 +65,9 @@ func (c *compiler) term(n *node) term {
 	case kindCall:
 		return c.call(n)
 	case kindString:
-		return c.fail(n, "the value name %s stands alone; compare a signal with it, as in Signal == %[1]s", suggest.Quote(n.text))
+		return c.fail(n, "the value name %s is not compared with anything; compare a signal with it, as in Signal == %[1]s", suggest.Quote(n.text))
 	default:
-		return c.fail(n, "square brackets belong only after in, as in Gear in [1, 2]; group with round ones")
+		return c.fail(n, "square brackets belong only after in, as in Gear in [1, 2]; group with parentheses")
 	}
 }
 
@@ -128,7 +128,7 @@ func (c *compiler) fallback(n *node, result *dbc.Signal) term {
 func (c *compiler) condition(n *node) term {
 	t := c.term(n)
 	if n.kind == kindNumber && t.isConstant() {
-		return c.fail(n, "the number %g is no condition; compare a signal with it, or write Signal in [1, 2]", t.value)
+		return c.fail(n, "the number %g is not a condition; compare a signal with it, or write Signal in [1, 2]", t.value)
 	}
 	return t
 }

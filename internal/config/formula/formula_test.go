@@ -119,7 +119,7 @@ var refused = map[string]string{
 	"a +":                         "2: the expression ends too early",
 	"a b":                         "2: \"b\" is not expected",
 	"(a":                          "0: this ( is never closed",
-	"a)":                          "1: this ) closes nothing",
+	"a)":                          "1: this ) has no opening bracket",
 	"a = 1":                       "2: = has no meaning in an expression; compare with ==",
 	"a & b":                       "2: & has no meaning",
 	"a // 2":                      "2: // has no meaning",
@@ -137,9 +137,9 @@ var refused = map[string]string{
 	"mn(a, b)":                    `0: unknown function "mn"; did you mean "min"?`,
 	"min(a)":                      "0: min takes two or more",
 	"abs(a, b)":                   "0: abs takes one",
-	"a == 1 || 2":                 "10: the number 2 is no condition",
+	"a == 1 || 2":                 "10: the number 2 is not a condition",
 	"not a == 1":                  "0: this negates only the value after it",
-	`Brake == "Pressed" || "x"`:   `22: the value name "x" stands alone`,
+	`Brake == "Pressed" || "x"`:   `22: the value name "x" is not compared with anything`,
 	`Brake == "pressed"`:          `9: Brake has no value named "pressed"; did you mean "Pressed"?`,
 	`Brake == Released`:           `9: a value name needs quotes; write "Released"`,
 	`Brake == “Pressed”`:          "9: “ has no meaning in an expression; use straight quotes",
@@ -147,11 +147,11 @@ var refused = map[string]string{
 	`Brake < "Reserved"`:          `8: "Reserved" names 2 values of Brake`,
 	`Brake + 1 == "Pressed"`:      "13: only a signal by itself",
 	`Ratio == "x"`:                "9: the DBC gives Ratio no value names",
-	`Key == "None"`:               `7: "None" cannot be told from the next value`,
+	`Key == "None"`:               `7: "None" cannot be distinguished from the next value`,
 	"Brake == 4":                  "9: Brake is never exactly 4; the nearest that it can be is 3",
 	"Speed in [0.26]":             "10: Speed is never exactly 0.26; the nearest that it can be is 0.3",
 	`ä == "Pressed"`:              "0: no [ä]",
-	"a ?? 1 > 2":                  "7: it is unclear how far the ?? before this reaches",
+	"a ?? 1 > 2":                  "7: it is unclear where the ?? before this ends",
 	"a > 1 ?? false":              "6: ?? applies only to the value just before it",
 	`Brake == "Pressed" ?? false`: "19: ?? applies only to the value just before it",
 	`Brake ?? "Presed"`:           `9: Brake has no value named "Presed"`,
@@ -183,7 +183,7 @@ func TestLimits(t *testing.T) {
 	for _, c := range []struct{ within, beyond, want string }{
 		{nest("(", maxDepth, ")"), nest("(", maxDepth+1, ")"), "nested more than 32 deep"},
 		{nest("!", maxLength-1, ""), nest("!", maxLength, ""), "the limit is 2000"},
-		{nest("0<(", 4, ")<1"), nest("0<(", maxDepth, ")<1"), "too involved"},
+		{nest("0<(", 4, ")<1"), nest("0<(", maxDepth, ")<1"), "too complex"},
 	} {
 		if f, mistakes := Compile(c.within, context); f == nil {
 			t.Errorf("%.20s: %v", c.within, mistakes)

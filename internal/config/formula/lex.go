@@ -71,7 +71,7 @@ func lex(text string) ([]token, *Error) {
 	}
 	if len(l.open) > 0 {
 		last := l.open[len(l.open)-1]
-		return nil, &Error{last.offset, fmt.Sprintf("this %s is never closed; add its partner", last.text)}
+		return nil, &Error{last.offset, fmt.Sprintf("this %s is never closed; add the closing bracket", last.text)}
 	}
 	return append(l.tokens, token{offset: max(l.offset-1, 0)}), nil
 }
@@ -144,7 +144,7 @@ func (l *lexer) number(text string) (mistake string) {
 	case len(l.open) == 0 && decimalComma.MatchString(l.rest[len(text):]):
 		return "this number has a decimal comma; write a point"
 	case percentSign.MatchString(l.rest[len(text):]):
-		return fmt.Sprintf("numbers in an expression have no unit, and levels count in percent; write %s without the %%", text)
+		return fmt.Sprintf("numbers in an expression have no unit, and levels are in percent; write %s without the %%", text)
 	}
 	return l.emitWord(token{kind: kindNumber, text: text, number: value})
 }
@@ -162,7 +162,7 @@ func (l *lexer) name() (mistake string) {
 		var part string
 		part, rest = cutPart(rest)
 		if part == "" {
-			return "this name is incomplete; write Signal, Message.Signal, or an odd name between two `"
+			return "this name is incomplete; write Signal, Message.Signal, or a name with special characters between two `"
 		}
 		name = append(name, part)
 		rest, more = strings.CutPrefix(rest, ".")
@@ -197,7 +197,7 @@ func (l *lexer) symbol(first rune) (mistake string) {
 	}
 	switch text {
 	case "":
-		return fmt.Sprintf("%q has no meaning in an expression; remove it, or put a name that holds it between two `", first)
+		return fmt.Sprintf("%q has no meaning in an expression; remove it, or put a name that contains it between two `", first)
 	case "(", "[":
 		if len(l.open) == maxDepth {
 			return fmt.Sprintf("brackets are nested more than %d deep; simplify the expression", maxDepth)
@@ -205,7 +205,7 @@ func (l *lexer) symbol(first rune) (mistake string) {
 		l.open = append(l.open, token{offset: l.offset, text: text})
 	case ")", "]":
 		if len(l.open) == 0 {
-			return fmt.Sprintf("this %s closes nothing; remove it, or add its partner", text)
+			return fmt.Sprintf("this %s has no opening bracket; remove it, or add one", text)
 		}
 		l.open = l.open[:len(l.open)-1]
 	}

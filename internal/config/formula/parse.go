@@ -137,7 +137,7 @@ func (p *parser) binary(lowest int) *node {
 		case negated && operator.text != "in":
 			p.unexpected(operator)
 		case previous.text == "??" && operator.text != "??":
-			p.fail(operator.offset, "it is unclear how far the ?? before this reaches; put it in brackets, as in (Volts ?? 13.5) > 12")
+			p.fail(operator.offset, "it is unclear where the ?? before this ends; put it in brackets, as in (Volts ?? 13.5) > 12")
 		}
 		right := p.binary(binaryPrecedence[operator.text] + 1)
 		if orderings[previous.text] != nil && orderings[operator.text] != nil { // a < b < c is a < b && b < c

@@ -79,7 +79,7 @@ var syntaxErrors = map[string]string{
 	"f(,)":           `2: "," is not expected`,
 	"a [1, 2]":       `4: "," is not expected`,
 	"true(a)":        `4: "(" is not expected`,
-	"a ?? -1 * 2":    "8: it is unclear how far the ??",
+	"a ?? -1 * 2":    "8: it is unclear where the ??",
 	"a === b":        "2: === has no meaning",
 	"a =< b":         "2: =< has no meaning in an expression; write <=",
 	"a`b`":           "1: an operator is missing here",

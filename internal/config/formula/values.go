@@ -36,7 +36,7 @@ func Named(s *dbc.Signal, name string) (values []float64, err error) {
 		}
 		value := s.Physical(v.Raw)
 		if !s.Float && value == s.Physical(v.Raw^1) {
-			return nil, fmt.Errorf("%s cannot be told from the next value of %s in a 64-bit float; compare with < or > and a number", suggest.Quote(name), s.Name)
+			return nil, fmt.Errorf("%s cannot be distinguished from the next value of %s in a 64-bit float; compare with < or > and a number", suggest.Quote(name), s.Name)
 		}
 		values = append(values, value)
 	}

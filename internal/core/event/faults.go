@@ -60,7 +60,7 @@ func (s *Faults) Replace(f fault.Fault, kind safety.FaultKind, detail error) {
 }
 
 // Tested tells the fault memory that the tests of a place have run, but for those of some kinds.
-func (s *Faults) Tested(scope uds.Scope, index int, except ...safety.FaultKind) {
+func (s *Faults) Tested(scope safety.Scope, index int, except ...safety.FaultKind) {
 	if s.server != nil {
 		s.server.Faults.Tested(uds.Place{Scope: scope, Index: index}, except...)
 	}

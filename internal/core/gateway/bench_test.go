@@ -9,7 +9,7 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
@@ -23,7 +23,7 @@ type bench struct {
 	cyclic []can.Frame
 	meter  *rig.Meter
 	levels map[string][]float64 // of each lamp, since shows was last called for it
-	events []gateway.Event
+	events []event.Event
 }
 
 type benchSignals map[string]float64
@@ -33,7 +33,7 @@ func newBench(t *testing.T, configText string) *bench {
 	b := &bench{t: t, cfg: load(t, configText+"\nstatus: none"), levels: map[string][]float64{}}
 	var err error
 	b.Rig, err = rig.New(b.cfg, rig.SpecOf(b.cfg), rig.Outputs{
-		Emit: func(e gateway.Event) { b.events = append(b.events, e) },
+		Emit: func(e event.Event) { b.events = append(b.events, e) },
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -128,6 +128,6 @@ func (b *bench) reasons(want ...string) {
 	}
 }
 
-func (b *bench) eventsOf(kind gateway.EventKind) []gateway.Event {
-	return slices.DeleteFunc(slices.Clone(b.events), func(e gateway.Event) bool { return e.Kind != kind })
+func (b *bench) eventsOf(kind event.Kind) []event.Event {
+	return slices.DeleteFunc(slices.Clone(b.events), func(e event.Event) bool { return e.Kind != kind })
 }

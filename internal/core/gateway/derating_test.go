@@ -3,7 +3,7 @@ package gateway_test
 import (
 	"testing"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 )
 
 func TestDeratingIsAnEventWhenItBeginsAndWhenItEnds(t *testing.T) {
@@ -15,7 +15,7 @@ safety: {ambient: Temp}`)
 		b.send("VCU", benchSignals{"Temp": celsius})
 		b.wait(6000)
 	}
-	got := b.eventsOf(gateway.DeratingChanged)
+	got := b.eventsOf(event.DeratingChanged)
 	if len(got) != 2 || got[0].Chip != 1 || !got[0].Active || got[1].Chip != 1 || got[1].Active {
 		t.Errorf("got %+v", got)
 	}

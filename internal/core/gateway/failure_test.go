@@ -7,6 +7,7 @@ import (
 	"periph.io/x/conn/v3/spi"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -32,15 +33,15 @@ buses: [{spi: /dev/spidev0.0, read_back: true, chips: [{name: c, type: bd2808, a
 lamps: {dome: {outputs: [c.r0], rules: [{level: 100%}]}}`)
 	started := false
 	g, err := gateway.New(cfg, gateway.Board{Buses: []lighting.Wires{{SPI: shortedRISet{}}}},
-		gateway.Ports{Start: func(int) { started = true }, Send: func(*can.Frame) {}, Emit: func(gateway.Event) {}})
+		gateway.Ports{Start: func(int) { started = true }, Send: func(*can.Frame) {}, Emit: func(event.Event) {}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for now := time.Duration(0); now < 200*time.Millisecond; now += time.Millisecond {
 		started = false
 		if g.Step(now); started {
-			g.Transfer(0)
-			g.Finish(now, 0)
+			g.Hardware().Transfer(0)
+			g.Hardware().Finish(now, 0)
 		}
 	}
 	if s := g.State(); len(s.Faults) != 1 || s.Faults[0].Fault.Kind != safety.ReferenceResistor || !s.Lamps[0].Failed {

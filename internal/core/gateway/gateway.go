@@ -17,11 +17,11 @@ import (
 	"github.com/lightgw/lightgw/internal/core/dimming"
 	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/hardware"
-	"github.com/lightgw/lightgw/internal/core/heat"
 	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/internal/core/lamps"
 	"github.com/lightgw/lightgw/internal/core/publish"
 	"github.com/lightgw/lightgw/internal/core/status"
+	"github.com/lightgw/lightgw/internal/core/thermal"
 	"github.com/lightgw/lightgw/internal/diag/docan"
 	"github.com/lightgw/lightgw/internal/diag/ecu"
 	"github.com/lightgw/lightgw/lighting"
@@ -35,7 +35,7 @@ type Board struct {
 
 // Ports is where the gateway's work goes. None of them may block or call back.
 type Ports struct {
-	// Start asks the owner to call Transfer for a bus, on any goroutine, and Finish afterwards.
+	// Start asks the owner to call the Hardware's Transfer for a bus, on any goroutine, and Finish afterwards.
 	Start func(bus int)
 
 	// StartLine likewise asks for WriteLine and FinishLine. If it is nil, as for
@@ -43,7 +43,7 @@ type Ports struct {
 	StartLine func(line int)
 
 	Send func(*can.Frame) // the frame is valid only during the call
-	Emit func(Event)
+	Emit func(event.Event)
 	Host ecu.Host // used only with a diagnostics section
 }
 
@@ -56,7 +56,7 @@ type Gateway struct {
 	slots     *inputs.Slots
 	receiver  *inputs.Receiver
 	lamps     *lamps.Set
-	derating  *heat.Derating
+	derating  *thermal.Derating
 	board     *hardware.Board
 	faults    *event.Faults
 	status    *status.Sender
@@ -83,7 +83,7 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 	}
 	g.slots = inputs.NewSlots(cfg, g.sources())
 	g.receiver = inputs.NewReceiver(g.loop, g.faults, g.slots)
-	g.derating = heat.NewDerating(g.loop, cfg)
+	g.derating = thermal.NewDerating(g.loop, cfg)
 	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Board: g.board, Derating: g.derating, Server: g.server})
 	g.published = publish.New(cfg.Publish, publish.Ports{
 		Evaluate: g.slots.Evaluate, Send: ports.Send,
@@ -110,9 +110,9 @@ var ErrBusy = hardware.ErrBusy
 
 // Reload goes on with another configuration, also while transfers are under way. After an error nothing has changed.
 // The events that it emits, that faults in removed places have healed, have the old configuration's indexes.
-func (g *Gateway) Reload(now time.Duration, cfg *config.Config) (*Gateway, error) {
+func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
 	if err := cfg.CanSucceed(g.cfg); err != nil {
-		return nil, err
+		return err
 	}
 	g.loop.Now = now
 	if g.loop.BeginUpdate() {
@@ -120,21 +120,21 @@ func (g *Gateway) Reload(now time.Duration, cfg *config.Config) (*Gateway, error
 		g.loop.Changed() // its frames are still to be sent, also after an error
 	}
 	if err := g.board.Reload(cfg); err != nil {
-		return nil, err
+		return err
 	}
 	g.cfg = cfg
 	g.slots.Reload(cfg)
 	messages := g.receiver.Reload()
 	g.derating.Reload(cfg)
 	g.lamps.Reload(cfg)
-	g.status.Move(cfg.Status)
+	g.status.Reload(cfg.Status)
 	g.published.Reload(cfg.Publish)
 	g.faults.Reload(cfg, messages)
 	if g.docan != nil {
 		g.docan.Reload(cfg.Diagnostics)
 	}
 	g.loop.Changed()
-	return g, nil
+	return nil
 }
 
 // Step does what is due, and returns when it should next be called if nothing happens before.
@@ -195,7 +195,7 @@ func (g *Gateway) Stop() {
 	g.HandOver()
 }
 
-// HandOver is Stop for when another gateway follows at once: the lamps stay under their rules.
+// HandOver is Stop for when another gateway takes over at once: the lamps stay under their rules.
 func (g *Gateway) HandOver() {
 	if g.server != nil {
 		g.server.Stop()

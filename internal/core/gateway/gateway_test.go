@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 )
 
 func (w *workshop) settle() {
@@ -88,7 +88,7 @@ func TestAPublishedValueThatDoesNotFitIsAnEvent(t *testing.T) {
 	b := newBench(t, workshopStopLamp+"\npublish: {Feedback: {signals: {Echo: 2 * Speed}}}")
 	b.send("ESC", benchSignals{"Speed": 200})
 	b.wait(100)
-	if got := b.eventsOf(gateway.SignalSaturated); len(got) != 1 || !strings.Contains(got[0].Saturation(), "Feedback.Echo is outside 0 to 255") {
+	if got := b.eventsOf(event.SignalSaturated); len(got) != 1 || !strings.Contains(got[0].Saturation(), "Feedback.Echo is outside 0 to 255") {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -42,8 +42,8 @@ func TestAllHaveHungOnlyOnceTheLastBusHas(t *testing.T) {
 	for i, chip := range []string{"c", "d"} {
 		w.inject("bus_hang", chip)
 		w.wait("100ms")
-		if g := w.Gateway(); !g.Hung(i) || g.AllHung() != (chip == "d") {
-			t.Errorf("with %s: hung %v, all %v", chip, g.Hung(i), g.AllHung())
+		if g := w.Gateway(); !g.Hardware().Hung(i) || g.Hardware().AllHung() != (chip == "d") {
+			t.Errorf("with %s: hung %v, all %v", chip, g.Hardware().Hung(i), g.Hardware().AllHung())
 		}
 	}
 }

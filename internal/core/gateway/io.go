@@ -5,7 +5,6 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/core/hardware"
-	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -24,7 +23,7 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 		g.loop.Now = now
 		g.receiver.Receive(message, frame)
 	} else if g.Serves(frame) {
-		g.faults.Tested(uds.OfGateway, 0)
+		g.faults.Tested(safety.OfGateway, 0)
 		g.docan.Receive(now, frame)
 	}
 }
@@ -42,8 +41,8 @@ func (g *Gateway) HeldUp(span time.Duration) {
 	}
 }
 
-// Board returns the part that the owner does the I/O for.
-func (g *Gateway) Board() *hardware.Board { return g.board }
+// Hardware returns the part that the owner does the I/O for.
+func (g *Gateway) Hardware() *hardware.Board { return g.board }
 
 // watchControl takes the lamps back from a tester before they are next decided.
 func (g *Gateway) watchControl() {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 )
 
 func TestEachNewDecisionIsOneEvent(t *testing.T) {
@@ -24,7 +24,7 @@ lamps:
 	b.wait(500)
 
 	var got []string
-	for _, e := range b.eventsOf(gateway.LampDecided) {
+	for _, e := range b.eventsOf(event.LampDecided) {
 		got = append(got, fmt.Sprintf("%s at %v by %v %d", b.cfg.Lamps[e.Lamp].Name, e.Verdict.Level, e.Verdict.Reason, e.Verdict.Rule))
 	}
 	want := []string{

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/hardware"
 )
 
 const workshopTwoBuses = `buses:
@@ -27,7 +27,7 @@ func TestLatencyRunsFromTheFrameToTheEndOfItsTransfer(t *testing.T) {
 		w.stall(span)
 		w.wait("50ms")
 	}
-	want := gateway.Latency{Count: 2, Sum: 31 * time.Millisecond, Within: [...]uint64{0, 0, 0, 1, 1, 1, 1, 1, 2, 2}}
+	want := hardware.Latency{Count: 2, Sum: 31 * time.Millisecond, Within: [...]uint64{0, 0, 0, 1, 1, 1, 1, 1, 2, 2}}
 	if got := w.Gateway().State().Latency; got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -64,16 +64,16 @@ func TestLatencyCountsOnlyWhatAFrameSwitches(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorkshop(t, workshopTwoBuses+"lamps: {stop: {"+test.lamp+"}}")
-			mend := func() {}
+			fix := func() {}
 			if test.fault != "" {
 				f := w.inject(test.fault, "c")
-				mend = func() { w.Board.Remove(f) }
+				fix = func() { w.Board.Remove(f) }
 			}
 			w.wait("50ms")
 			w.repeat("Brake", 1)
 			w.wait("500ms")
 			w.send("Speed", 10) // just as the flash goes dark
-			mend()
+			fix()
 			w.wait("1s")
 			if got := w.Gateway().State().Latency.Count; got != test.want {
 				t.Errorf("%d were counted, want %d", got, test.want)

@@ -6,7 +6,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/can/e2e"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/inputs"
 )
 
 func newProtectedBench(t *testing.T, timeout string) (b *bench, braking *can.Frame) {
@@ -27,7 +27,7 @@ func TestFramesAreCountedByTheirVerdict(t *testing.T) {
 		b.Receive(frame)
 		b.wait(50)
 	}
-	want := gateway.FrameCounts{Good: 1, BadCounter: 3, BadChecksum: 4, BadLength: 2}
+	want := inputs.FrameCounts{Good: 1, BadCounter: 3, BadChecksum: 4, BadLength: 2}
 	if got := b.Gateway().State().Messages[0].Frames; got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -36,7 +36,7 @@ func TestFramesAreCountedByTheirVerdict(t *testing.T) {
 
 func TestACounterMayStartAnywhereOnlyAfterSilence(t *testing.T) {
 	for timeout, longestGap := range map[string]time.Duration{"300ms": 300 * time.Millisecond, "3s": 3 * time.Second, "none": time.Second} {
-		for gap, want := range map[time.Duration]gateway.FrameCounts{longestGap: {Good: 1, BadCounter: 1}, longestGap + 1: {Good: 2}} {
+		for gap, want := range map[time.Duration]inputs.FrameCounts{longestGap: {Good: 1, BadCounter: 1}, longestGap + 1: {Good: 2}} {
 			b, frame := newProtectedBench(t, timeout)
 			b.wait(100)
 			b.Receive(frame)

@@ -11,6 +11,7 @@ import (
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
@@ -82,8 +83,8 @@ func newOwner(t *testing.T, yaml string) *owner {
 		Start:     func(bus int) { o.transfers = append(o.transfers, bus) },
 		StartLine: func(i int) { o.lines[i].busy, o.lines[i].returnsAt = true, o.now+o.lines[i].takes },
 		Send:      func(*can.Frame) {},
-		Emit: func(e gateway.Event) {
-			if e.Kind == gateway.FaultChanged {
+		Emit: func(e event.Event) {
+			if e.Kind == event.FaultChanged {
 				o.faults = append(o.faults, faultChange(o.cfg, e))
 			}
 		},
@@ -105,14 +106,14 @@ func (o *owner) run(milliseconds time.Duration) {
 
 func (o *owner) finish() (finished bool) {
 	for _, bus := range o.transfers {
-		o.Transfer(bus)
-		o.Finish(o.now, bus)
+		o.Hardware().Transfer(bus)
+		o.Hardware().Finish(o.now, bus)
 	}
 	finished, o.transfers = len(o.transfers) > 0, nil
 	for i := range o.lines {
 		if l := &o.lines[i]; l.busy && o.now >= l.returnsAt {
-			o.WriteLine(i)
-			o.FinishLine(o.now, i)
+			o.Hardware().WriteLine(i)
+			o.Hardware().FinishLine(o.now, i)
 			l.busy, finished = false, true
 		}
 	}
@@ -139,7 +140,7 @@ func (o *owner) wantFaults(changes ...string) {
 
 func (o *owner) wantUnreached(names ...string) {
 	o.t.Helper()
-	if got := o.Unreached(); !slices.Equal(got, names) {
+	if got := o.Hardware().Unreached(); !slices.Equal(got, names) {
 		o.t.Errorf("at %v, %q are out of reach, want %q", o.now, got, names)
 	}
 }

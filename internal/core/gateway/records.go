@@ -26,12 +26,12 @@ func (g records) Shown(lamp int) ecu.Light      { return g.lamps.Shown(lamp) }
 
 func (g records) AppendState(record []byte, place uds.Place) []byte {
 	switch place.Scope {
-	case uds.OfLamp:
+	case safety.OfLamp:
 		l := g.lamps.State(place.Index)
 		return uds.LampLayout.Append(record, ecu.Percent(l.Level), uds.SourceOf(l.Reason).Value, bit(l.Flashing), bit(l.Failed))
-	case uds.OfChip:
+	case safety.OfChip:
 		return g.appendChip(record, place.Index)
-	case uds.OfMessage:
+	case safety.OfMessage:
 		m, age := g.receiver.Message(place.Index), int64(math.MaxUint16)
 		if m.Heard {
 			age = min(age, (g.loop.Now - m.LastGood).Milliseconds())

@@ -75,7 +75,7 @@ func TestAPublishedFrameKeepsALostValueOnlyUnderTheSameID(t *testing.T) {
 
 func (w *workshop) wantRefusal(reason string, edits ...string) {
 	w.t.Helper()
-	if _, err := w.Gateway().Reload(w.Now(), w.edited(edits...)); err == nil || !strings.Contains(err.Error(), reason) {
+	if err := w.Gateway().Reload(w.Now(), w.edited(edits...)); err == nil || !strings.Contains(err.Error(), reason) {
 		w.t.Errorf("got %v, want %q", err, reason)
 	}
 }
@@ -100,7 +100,7 @@ func TestABlindChainTakesNoNewOutputsJustAfterAHang(t *testing.T) {
 	hang := w.inject("bus_hang", "c")
 	w.wait("200ms")
 	w.Board.Remove(hang)
-	for w.Gateway().Hung(0) {
+	for w.Gateway().Hardware().Hung(0) {
 		w.RunUntil(w.Now() + time.Microsecond)
 	}
 	w.wantRefusal("would blink", "[c.0]", "[c.0-1]")

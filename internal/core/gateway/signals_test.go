@@ -5,13 +5,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/lighting"
 )
 
 func TestOnlySignalsArePendingAtTheStart(t *testing.T) {
 	b := newBench(t, `lamps: {stop: {outputs: [c.0], rules: [{when: Brake || gateway.limp_home, level: 100%}]}}`)
-	want := []gateway.InputState{{Validity: lighting.Pending}, {Known: true, Validity: lighting.Valid}}
+	want := []inputs.State{{Validity: lighting.Pending}, {Known: true, Validity: lighting.Valid}}
 	if got := b.Gateway().State().Inputs; !slices.Equal(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
@@ -23,7 +24,7 @@ func TestOnlyAChangedValueIsAnEvent(t *testing.T) {
 		b.send("ESC", benchSignals{"Speed": speed})
 		b.wait(100)
 	}
-	if got := b.eventsOf(gateway.SignalChanged); len(got) != 2 || got[0].Value != 30 || got[1].Value != 40 {
+	if got := b.eventsOf(event.SignalChanged); len(got) != 2 || got[0].Value != 30 || got[1].Value != 40 {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -49,7 +50,7 @@ lamps: {stop: {outputs: [c.0], rules: [{when: Brake, level: 100%}]}}`)
 	b.send("Paged", benchSignals{"Page": 2})
 	b.wait(500)
 	var details []string
-	for _, e := range b.eventsOf(gateway.FaultChanged) {
+	for _, e := range b.eventsOf(event.FaultChanged) {
 		details = append(details, e.Detail.Error())
 	}
 	slices.Sort(details)
@@ -65,7 +66,7 @@ func TestEachChangeOfASignalsValidityIsToldOnce(t *testing.T) {
 	b.silence("ESC")
 	b.wait(500)
 	var told []string
-	for _, e := range b.eventsOf(gateway.ValidityChanged) {
+	for _, e := range b.eventsOf(event.ValidityChanged) {
 		told = append(told, e.Signal.Name+" "+e.Validity.String())
 	}
 	if want := []string{"Brake valid", "Brake lost"}; !slices.Equal(told, want) {

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
 	"github.com/lightgw/lightgw/internal/core/hardware"
+	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -18,11 +18,11 @@ func TestTheStateHasAMessagesHealthAndItsInvalidValue(t *testing.T) {
 	w := newWorkshop(t, "can: {dbc: car.dbc, signals: {Brake: {invalid: SNA}}}\n"+workshopStopLamp)
 	w.send("Brake", 3)
 	w.wait("10ms")
-	want := gateway.MessageState{Validity: lighting.Valid, Fault: safety.Invalid, Heard: true, LastGood: 100 * time.Millisecond, Frames: gateway.FrameCounts{Good: 1}}
-	if got := w.Gateway().State().Messages; !slices.Equal(got, []gateway.MessageState{want}) {
+	want := inputs.MessageState{Validity: lighting.Valid, Fault: safety.Invalid, Heard: true, LastGood: 100 * time.Millisecond, Frames: inputs.FrameCounts{Good: 1}}
+	if got := w.Gateway().State().Messages; !slices.Equal(got, []inputs.MessageState{want}) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
-	if got := w.input("Brake"); got != (gateway.InputState{Value: 3, Known: true, Validity: lighting.Lost}) {
+	if got := w.input("Brake"); got != (inputs.State{Value: 3, Known: true, Validity: lighting.Lost}) {
 		t.Errorf("Brake is %+v", got)
 	}
 }

@@ -3,7 +3,7 @@ package gateway_test
 import (
 	"testing"
 
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 )
 
 func TestALossThatEndsSupervisionLightsNothing(t *testing.T) {
@@ -16,7 +16,7 @@ safety: {supervise_when: Ignition == "On" || (Speed ?? 0) > 3}`)
 	b.silence("ESC")
 	b.wait(500)
 	b.shows("stop")
-	if faults := b.eventsOf(gateway.FaultChanged); len(faults) > 0 {
+	if faults := b.eventsOf(event.FaultChanged); len(faults) > 0 {
 		t.Errorf("got %+v", faults)
 	}
 }

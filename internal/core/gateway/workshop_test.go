@@ -18,7 +18,8 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
@@ -93,13 +94,13 @@ func coldWorkshop(t *testing.T, yaml string, edits ...string) *workshop {
 	return w
 }
 
-func (w *workshop) noteFault(e gateway.Event) {
-	if e.Kind == gateway.FaultChanged {
+func (w *workshop) noteFault(e event.Event) {
+	if e.Kind == event.FaultChanged {
 		w.faults = append(w.faults, faultChange(w.cfg, e))
 	}
 }
 
-func faultChange(cfg *config.Config, e gateway.Event) string {
+func faultChange(cfg *config.Config, e event.Event) string {
 	if e.Active {
 		return e.Fault.Name(cfg)
 	}
@@ -265,7 +266,7 @@ func (w *workshop) wantFaults(changes ...string) {
 	w.faults = nil
 }
 
-func (w *workshop) input(signal string) gateway.InputState {
+func (w *workshop) input(signal string) inputs.State {
 	return w.Gateway().State().Inputs[slices.IndexFunc(w.cfg.Inputs, func(in config.Input) bool { return in.Signal != nil && in.Signal.Name == signal })]
 }
 

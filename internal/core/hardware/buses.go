@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/core/event"
-	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -93,7 +92,7 @@ func (b *Board) Finish(now time.Duration, i int) {
 	}
 	bus.lastLink = link
 	if link == lighting.LinkUp {
-		b.faults.Tested(uds.OfBus, i)
+		b.faults.Tested(safety.OfBus, i)
 		if since := bus.awaited.thisTransfer; since != lighting.Never {
 			b.latency.add(now - since)
 		}

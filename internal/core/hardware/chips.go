@@ -71,14 +71,11 @@ func (b *Board) reportChip(i int, was, is *safety.ChipFaults) {
 			b.faults.Set(f, is, nil)
 		}
 	}
-	report(of(safety.WeakSupply), was.WeakSupply, is.WeakSupply)
-	report(of(safety.ReferenceResistor), was.ReferenceResistor, is.ReferenceResistor)
-	report(of(safety.HeatWarning), was.HeatWarning, is.HeatWarning)
-	report(of(safety.HeatShutdown), was.HeatShutdown, is.HeatShutdown)
-	report(of(safety.Reset), was.Reset, is.Reset)
-	report(of(safety.Register), was.Register, is.Register)
-	report(of(safety.NoAnswer), was.NoAnswer, is.NoAnswer)
-	report(of(safety.Open), was.OpenSomewhere, is.OpenSomewhere)
+	for spec := range safety.FaultSpecs() {
+		if spec.Scope == safety.OfChip {
+			report(of(spec.Kind), was.Has(spec.Kind), is.Has(spec.Kind))
+		}
+	}
 	for input := range cfg.Lines {
 		report(of(safety.PWMMissing).At(input, fault.None), was.PWMMissing.Has(input), is.PWMMissing.Has(input))
 	}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/core/event"
-	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -55,5 +54,5 @@ func (b *Board) recordWorkingLine(line int) {
 			return
 		}
 	}
-	b.faults.Tested(uds.OfLine, line)
+	b.faults.Tested(safety.OfLine, line)
 }

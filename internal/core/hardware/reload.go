@@ -51,7 +51,7 @@ func (b *Board) newDrivers(cfg *config.Config) (drivers []lighting.Driver, err e
 				"reload when the bus works again, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
 		case bus.chained && link == lighting.LinkSilent:
 			return nil, fmt.Errorf("%s: the outputs in use on %s have changed, and its lamps would blink since the chain cannot be read; "+
-				"mend the chain, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
+				"repair the chain, or restart the gateway", cfg.Path, cfg.Buses[i].Device)
 		case bus.busy:
 			return nil, ErrBusy
 		}

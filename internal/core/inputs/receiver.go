@@ -8,7 +8,6 @@ import (
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/config/formula"
 	"github.com/lightgw/lightgw/internal/core/event"
-	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
@@ -88,8 +87,8 @@ func (r *Receiver) accept(i int, frame *can.Frame) {
 	if m.valuesUntested() {
 		untested = append(untested, safety.Invalid)
 	}
-	r.faults.Tested(uds.OfMessage, i, untested...)
-	r.faults.Tested(uds.OfGateway, 0)
+	r.faults.Tested(safety.OfMessage, i, untested...)
+	r.faults.Tested(safety.OfGateway, 0)
 	m.lastGood, m.everGood = r.loop.Now, true
 }
 

@@ -9,8 +9,8 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/hardware"
-	"github.com/lightgw/lightgw/internal/core/heat"
 	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/internal/core/thermal"
 	"github.com/lightgw/lightgw/internal/diag/ecu"
 	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
@@ -25,7 +25,7 @@ type Parts struct {
 	Loop     *event.Loop
 	Slots    *inputs.Slots
 	Board    *hardware.Board
-	Derating *heat.Derating
+	Derating *thermal.Derating
 	Server   *ecu.Server // nil without a diagnostics section
 }
 

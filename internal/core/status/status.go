@@ -48,7 +48,7 @@ var (
 	modeField         = field{"Mode", 12, 4, ""}
 	activeFaultsField = field{"ActiveFaults", 16, 16, "How many faults are active."}
 	failedLampsField  = field{"FailedLamps", 32, 16, "How many lamps have an LED fault or cannot be reached."}
-	deratingField     = field{"Derating", 48, 8, "How far heat has dimmed the lamp that it has dimmed most."}
+	deratingField     = field{"Derating", 48, 8, "The largest derating of any lamp."}
 	deratedChipsField = field{"DeratedChips", 56, 8, "How many chips are dimming a lamp to stay cool."}
 
 	activeField  = field{"Active", 12, 1, "0 when the fault has healed."}
@@ -90,7 +90,7 @@ func Messages(cfg *config.Config) []*dbc.Message {
 		modeField.signal(config.Names([]Mode{Normal, LimpHome, Stopped}, Mode.String)...),
 		activeFaultsField.signal(), failedLampsField.signal(), derating, deratedChipsField.signal())
 	status.Cycle = cfg.Status.Cycle
-	faults := message(cfg.Status, 1, "LightgwFault", "Sent when a fault comes or heals. Active faults are repeated in turn.",
+	faults := message(cfg.Status, 1, "LightgwFault", "Sent when a fault occurs or heals. Active faults are repeated in turn.",
 		activeField.signal(),
 		kindField.signal(config.Names(kinds, safety.FaultKind.String)...),
 		chipField.place(config.Names(cfg.Chips, func(c config.Chip) string { return c.Name })),
@@ -157,12 +157,12 @@ type stream struct {
 // New returns a sender. The frame given to send is valid only during the call.
 func New(cfg config.Status, send func(*can.Frame)) *Sender {
 	s := &Sender{send: send}
-	s.Move(cfg)
+	s.Reload(cfg)
 	return s
 }
 
-// Move goes on at other ids or in another cycle. Frames that keep their id keep their counter.
-func (s *Sender) Move(cfg config.Status) {
+// Reload goes on at other ids or in another cycle. Frames that keep their id keep their counter.
+func (s *Sender) Reload(cfg config.Status) {
 	s.off = cfg.Off
 	s.schedule.SetCycle(cfg.Cycle)
 	for i, to := range []*stream{&s.status, &s.fault} {

@@ -58,7 +58,7 @@ func Listen(address string, subject Subject, log *zap.Logger) (*Server, error) {
 	s.url = "http://" + net.JoinHostPort(host, strconv.Itoa(bound.Port)) + "/"
 	log.Info("the live view is listening", zap.String("url", s.url), zap.Bool("controls", s.controls != nil))
 	if !bound.IP.IsLoopback() {
-		log.Warn("the live view has no password, and other machines can reach this address; give only a port to keep them out")
+		log.Warn("the live view has no password, and other machines can reach this address; give only a port to listen on localhost")
 	}
 	return s, nil
 }
@@ -78,7 +78,7 @@ func serve(listener net.Listener, host string, subject Subject, log *zap.Logger)
 	go func() {
 		defer close(s.done)
 		if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			log.Error("going on without the live view", zap.Error(err))
+			log.Error("continuing without the live view", zap.Error(err))
 		}
 	}()
 	return s

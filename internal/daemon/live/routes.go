@@ -83,7 +83,7 @@ func readJSON[Request sendRequest | injectRequest](w http.ResponseWriter, r *htt
 		if _, err = decoder.Token(); errors.Is(err, io.EOF) {
 			return request, http.StatusOK, nil
 		} else if err == nil {
-			err = errors.New("more follows the object")
+			err = errors.New("there is more data after the object")
 		}
 	}
 	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
@@ -92,7 +92,7 @@ func readJSON[Request sendRequest | injectRequest](w http.ResponseWriter, r *htt
 	if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is && wrong.Type.Kind() == reflect.Float64 {
 		return request, http.StatusBadRequest, fmt.Errorf("%s takes numbers, not this %s; /api/controls lists the number of each named value", wrong.Field, wrong.Value)
 	}
-	return request, http.StatusBadRequest, fmt.Errorf("the body is not understood: %w; send one object, as docs/guide/live.md shows", err)
+	return request, http.StatusBadRequest, fmt.Errorf("the body is invalid: %w; send one object, as docs/guide/live.md shows", err)
 }
 
 func writeJSON[Answer *state | panel](w http.ResponseWriter, answer Answer) {
@@ -114,7 +114,7 @@ func guard(ownName string, next http.Handler) http.Handler {
 		case !isOwnHost(r, ownName):
 			http.Error(w, "this is not the live view's host name; use its IP address, or give that name to --http", http.StatusForbidden)
 		case !isSameOrigin(r):
-			http.Error(w, "the live view answers no other site; type its address into the address bar", http.StatusForbidden)
+			http.Error(w, "the live view refuses requests from other sites; type its address into the address bar", http.StatusForbidden)
 		default:
 			next.ServeHTTP(w, r)
 		}

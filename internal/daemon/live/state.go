@@ -13,7 +13,9 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/config/formula"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/internal/core/lamps"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/sim"
@@ -140,7 +142,7 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 	return s
 }
 
-func describeLamp(cfg *config.Lamp, lamp gateway.LampState) lampState {
+func describeLamp(cfg *config.Lamp, lamp lamps.State) lampState {
 	s := lampState{Name: cfg.Name, Source: uds.SourceOf(lamp.Reason).Name, Reason: lamp.Reason.String(), Failed: lamp.Failed, Derated: lamp.Derated}
 	if lamp.Reason == safety.ByRule {
 		s.Rule = lamp.Rule + 1
@@ -218,7 +220,7 @@ func describeMessages(cfg *config.Config, snapshot *daemon.Snapshot) []messageSt
 	return messages
 }
 
-func health(m gateway.MessageState) string {
+func health(m inputs.MessageState) string {
 	switch {
 	case m.Fault != safety.NoFault:
 		return m.Fault.String()
@@ -238,7 +240,7 @@ func valueText(s *dbc.Signal, value float64) string {
 	return strings.TrimSpace(strconv.FormatFloat(value, 'g', digits, 64) + " " + s.Unit)
 }
 
-func describeFault(cfg *config.Config, e *gateway.Event) faultState {
+func describeFault(cfg *config.Config, e *event.Event) faultState {
 	f := faultState{Fault: e.Fault.Kind.String(), Target: e.Fault.Target(cfg), Since: seconds(e.At)}
 	if e.Fault.Chip != fault.None {
 		f.Chip = cfg.Chips[e.Fault.Chip].Name

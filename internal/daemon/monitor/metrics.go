@@ -7,7 +7,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/lightgw/lightgw/internal/config/fault"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/hardware"
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
@@ -20,7 +20,7 @@ var (
 	limpHome  = describe("limp_home", "Whether a message that a lamp needs is lost.")
 	reloads   = describe("reloads_total", "Reloads of the configuration.", "result")
 
-	canFrames  = describe("can_frames_total", "Frames that passed the CAN socket.", "direction")
+	canFrames  = describe("can_frames_total", "Frames sent or received on the CAN socket.", "direction")
 	canDropped = describe("can_dropped_frames_total", "Frames that were lost in this machine.", "direction", "reason")
 
 	messageFrames = describe("message_frames_total", "Good frames of a received message.", "message")
@@ -32,13 +32,13 @@ var (
 	chipResets  = describe("chip_resets_total", "Times that a chip has lost its settings.", "chip")
 	chipRepairs = describe("chip_repairs_total", "Times that a chip's register was found changed.", "chip")
 	chipDerated = describe("chip_derated", "Whether a chip's lamps are dimmed to keep it cool.", "chip")
-	derating    = describe("derating_ratio", "The largest share of its level that a lit lamp has lost to heat.")
+	derating    = describe("derating_ratio", "The largest share of its level that a lit lamp has lost to derating.")
 
 	lampLevel  = describe("lamp_level_ratio", "The level at which a lamp's brightest output is driven.", "lamp")
 	lampFailed = describe("lamp_failed", "Whether a lamp has an LED fault or cannot be reached.", "lamp")
 
-	activeFaults = describe("active_faults", "The number of faults that stand.")
-	faultActive  = describe("fault_active", "Whether a fault that has occurred still stands.", "fault", "target")
+	activeFaults = describe("active_faults", "The number of active faults.")
+	faultActive  = describe("fault_active", "Whether a fault that has occurred is still active.", "fault", "target")
 	faults       = describe("faults_total", "Times that a fault has been confirmed.", "fault", "target")
 
 	frameToLatch = describe("frame_to_latch_seconds", "From a frame that switches a lamp to the end of the next transfer on its bus.")
@@ -127,9 +127,9 @@ func (to sink) faults(s *daemon.Snapshot) {
 	}
 }
 
-func (to sink) latency(l *gateway.Latency) {
+func (to sink) latency(l *hardware.Latency) {
 	buckets := map[float64]uint64{}
-	for i, bound := range gateway.LatencyBounds {
+	for i, bound := range hardware.LatencyBounds {
 		buckets[bound.Seconds()] = l.Within[i]
 	}
 	to <- prometheus.MustNewConstHistogram(frameToLatch, l.Count, l.Sum.Seconds(), buckets)

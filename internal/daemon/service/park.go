@@ -28,7 +28,7 @@ func LastInForce(stateDir string, log *zap.Logger) (cfg *config.Config, simulate
 	if errors.Is(err, fs.ErrNotExist) {
 		log.Info("the state folder has no copy of a configuration", zap.String("folder", stateDir))
 	} else if err != nil {
-		log.Warn("going on without the copy of the last configuration", zap.Error(err))
+		log.Warn("continuing without the copy of the last configuration", zap.Error(err))
 	}
 	return cfg, last.Simulated
 }

@@ -34,7 +34,7 @@ func (s *service) reload(ctx context.Context) {
 	for reason := range strings.SplitSeq(err.Error(), "\n") {
 		s.log.Error(reason)
 	}
-	s.log.Error("the reload is refused, and the old configuration stays in force")
+	s.log.Error("the reload is refused, and the old configuration stays active")
 	notifyReady(cfg, "; the last reload was refused")
 }
 

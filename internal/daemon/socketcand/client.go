@@ -56,7 +56,7 @@ func (c *Client) exchange(send, expect string) error {
 func (c *Client) next() ([]string, error) {
 	words, err := c.in.next()
 	if errors.Is(err, io.EOF) {
-		return nil, errors.New("the socketcand server has hung up")
+		return nil, errors.New("the socketcand server has closed the connection")
 	}
 	return words, err
 }

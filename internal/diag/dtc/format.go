@@ -25,7 +25,7 @@ const (
 	historyLen = 1 + 2*len(Snapshot{})
 )
 
-var errCutEntry = errors.New("it ends within an entry")
+var errCutEntry = errors.New("it ends in the middle of an entry")
 
 // Encode returns the state's form on disk.
 func (s *State) Encode() []byte {
@@ -49,7 +49,7 @@ func (s *State) Encode() []byte {
 func Decode(data []byte) (State, error) {
 	end := len(data) - crc32.Size
 	if end < headerLen || !bytes.HasPrefix(data, []byte(magic)) {
-		return State{}, errors.New("it does not start as a fault memory does")
+		return State{}, errors.New("it has no fault memory header")
 	}
 	if crc32.ChecksumIEEE(data[:end]) != binary.BigEndian.Uint32(data[end:]) {
 		return State{}, errors.New("its checksum is wrong")

@@ -16,7 +16,7 @@ import (
 	"github.com/lightgw/lightgw/configs"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
-	"github.com/lightgw/lightgw/internal/core/gateway"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/internal/sim/rig"
@@ -45,7 +45,7 @@ type car struct {
 	tester    *isotp.Conn
 	responses []can.Frame // not yet given to the tester
 	others    int         // status and published frames
-	events    []gateway.Event
+	events    []event.Event
 }
 
 // loadRear adds a secret, and then makes each pair of replacements.
@@ -70,7 +70,7 @@ func newCar(t testing.TB, edits ...string) *car {
 		signals: map[string]float64{"Ignition": 2, "LampHousingTemp": 20}, silent: map[string]bool{}, e2e: map[string]*e2e.Sender{},
 	}
 	var err error
-	c.Rig, err = rig.New(c.cfg, rig.SpecOf(c.cfg), rig.Outputs{Send: c.hear, Emit: func(e gateway.Event) { c.events = append(c.events, e) }})
+	c.Rig, err = rig.New(c.cfg, rig.SpecOf(c.cfg), rig.Outputs{Send: c.hear, Emit: func(e event.Event) { c.events = append(c.events, e) }})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -138,7 +138,7 @@ func (c *car) bytes(text string) []byte {
 // await returns the next response, or nil if none starts within P2.
 func (c *car) await() []byte {
 	c.t.Helper()
-	for patience := c.Now() + uds.P2; c.Now() < patience || c.tester.Receiving(); {
+	for deadline := c.Now() + uds.P2; c.Now() < deadline || c.tester.Receiving(); {
 		c.run(ms)
 		for len(c.responses) > 0 {
 			frame := c.responses[0]

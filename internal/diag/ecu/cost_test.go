@@ -64,7 +64,7 @@ func TestALooseContactIsWrittenOnceAMinute(t *testing.T) {
 	b := newBench(t)
 	for active := true; b.now < 10*time.Minute; active = !active {
 		b.Faults.SetFault(fault.OfMessage(safety.Timeout, 0), active)
-		b.Faults.Tested(uds.Place{Scope: uds.OfMessage})
+		b.Faults.Tested(uds.Place{Scope: safety.OfMessage})
 		b.link.Step(b.now)
 		b.now += 100 * ms
 	}

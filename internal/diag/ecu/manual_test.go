@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/diag/uds"
+	"github.com/lightgw/lightgw/safety"
 )
 
 func manual(t *testing.T) string {
@@ -90,7 +91,7 @@ func rows(t *testing.T) (all []string) {
 	identified := "  identification: {part_number: a, supplier: b, serial_number: c, hardware_number: d, vin: ABCDEFGHJKLMNPRST}\n  request_id:"
 	for _, did := range uds.DIDs(loadRear(t, "  request_id:", identified)) {
 		switch {
-		case did.Place.Scope != uds.OfGateway:
+		case did.Place.Scope != safety.OfGateway:
 			row("each %v | | %s", did.Place.Scope, fields(did.Layout))
 		case did.Layout[0].Form == uds.Text:
 			row("%04X | %s", did.Number, did.Name)

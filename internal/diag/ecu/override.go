@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/lighting"
+	"github.com/lightgw/lightgw/safety"
 )
 
 // Light is what a lamp shows, but for derating.
@@ -42,7 +43,7 @@ func checkOverride(s *Server, request []byte) uds.NRC {
 		return uds.WrongLength
 	}
 	did, control := s.dids[binary.BigEndian.Uint16(request)], request[2]
-	if did == nil || did.Place.Scope != uds.OfLamp || control > uds.Adjust {
+	if did == nil || did.Place.Scope != safety.OfLamp || control > uds.Adjust {
 		return uds.OutOfRange
 	}
 	switch {

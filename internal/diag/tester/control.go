@@ -94,7 +94,7 @@ func (t *Tester) hold(ctx context.Context, lamp uds.DID) error {
 			return t.malformed(uds.ReadData)
 		}
 		if state.number("source") != uds.SourceTester {
-			return fmt.Errorf("the gateway has taken lamp %s back; %s, and no other tester may be at work", lamp.Name, controlHint(t.cfg))
+			return fmt.Errorf("the gateway has taken lamp %s back; %s, and no other tester may be active", lamp.Name, controlHint(t.cfg))
 		}
 	}
 	return nil
@@ -152,7 +152,7 @@ func (t *Tester) printResults(outputs []record) error {
 	for _, o := range outputs {
 		words := resultInWords(o["result"])
 		if t.untestable(o) {
-			words = "cannot be tested; check by eye"
+			words = "cannot be tested; check visually"
 		}
 		fmt.Fprintf(table, "%s\t%s.%v\t%s\n", t.nameOf(o["lamp"]), t.nameOf(o["chip"]), o["output"], words)
 	}
@@ -174,7 +174,7 @@ func resultInWords(result uds.Value) string {
 	case uds.OutputPassed:
 		return "passed"
 	case uds.OutputUntested:
-		return "no verdict from its chip"
+		return "no result from its chip"
 	case uds.OutputNotReached:
 		return "not reached"
 	default:
@@ -195,9 +195,9 @@ func (t *Tester) summarize(results testResults) error {
 	case results.state == uds.TestRunning:
 		return errors.New("the self-test was interrupted")
 	case results.state != uds.TestFinished:
-		return fmt.Errorf("the gateway stopped the self-test; %s, and no other tester may be at work", controlHint(t.cfg))
+		return fmt.Errorf("the gateway stopped the self-test; %s, and no other tester may be active", controlHint(t.cfg))
 	case passed+untestable < all:
-		return fmt.Errorf("%d of %d outputs did not pass; lightgw diag dtcs tells more", all-passed-untestable, all)
+		return fmt.Errorf("%d of %d outputs did not pass; lightgw diag dtcs shows the details", all-passed-untestable, all)
 	case untestable > 0:
 		return t.printf("%d of %d outputs passed; %d cannot be tested\n", passed, all, untestable)
 	}

@@ -113,7 +113,7 @@ func FindDIDs(cfg *config.Config, names []string) (found []uds.DID, err error) {
 		}
 		if len(matches) == 0 {
 			return nil, fmt.Errorf("%s has nothing to read named %s; %s", cfg.Path, suggest.Quote(name),
-				suggest.Hint(name, namesOf(all), "name nothing to read everything"))
+				suggest.Hint(name, namesOf(all), "give no name to read everything"))
 		}
 		found = append(found, matches...)
 	}

@@ -118,7 +118,7 @@ func (t *Tester) ask(sid uds.SID, echo []byte, rest ...byte) ([]byte, error) {
 			deadline = t.now() + max(t.timeout, uds.P2Star)
 		}
 	}
-	return nil, fmt.Errorf("the gateway keeps putting off its answer to %v; try again later", sid)
+	return nil, fmt.Errorf("the gateway keeps delaying its answer to %v; try again later", sid)
 }
 
 var errSilence = errors.New("no answer")
@@ -187,7 +187,7 @@ func (r refusal) hint() string {
 
 func controlHint(cfg *config.Config) string {
 	if when := cfg.Diagnostics.ControlWhen; when != nil {
-		return fmt.Sprintf("control_when (%v) must hold, and the messages that it reads must keep coming", when)
+		return fmt.Sprintf("control_when (%v) must be true, and the messages that it reads must keep arriving", when)
 	}
 	return "without diagnostics.control_when it allows no control: add that, as in control_when: VehicleSpeed < 5"
 }
@@ -208,11 +208,11 @@ func (t *Tester) explain(sid uds.SID, err error) error {
 		return fmt.Errorf("no answer to %v within %v; check that the gateway is running on this bus, with request_id 0x%X and response_id 0x%X, or raise --timeout",
 			sid, t.timeout, d.Request.ID, d.Response.ID)
 	case errors.Is(err, isotp.ErrTimeout), errors.Is(err, isotp.ErrSequence), errors.Is(err, isotp.ErrFlow):
-		return fmt.Errorf("%v broke off: %w; check that the gateway is running and no other tester is, and try again", sid, err)
+		return fmt.Errorf("%v was interrupted: %w; check that the gateway is running and no other tester is, and try again", sid, err)
 	case errors.Is(err, syscall.EINVAL) && d.FD:
 		return fmt.Errorf("%w; the diagnostics use CAN FD, so set the interface up with fd on", err)
 	case errors.Is(err, syscall.ENOBUFS):
-		return fmt.Errorf("%w; no node takes the frames, so check the wiring and the bit rate", err)
+		return fmt.Errorf("%w; no node acknowledges the frames, so check the wiring and the bit rate", err)
 	}
 	return fmt.Errorf("%v failed: %w; check the connection and the gateway, and try again", sid, err)
 }

@@ -159,7 +159,7 @@ func TestAChipWithoutDiagnosticsDoesNotFailTheSelfTest(t *testing.T) {
 		b.printed(`
 stop  left.0  passed
 stop  left.1  passed
-fog   dash.0  cannot be tested; check by eye
+fog   dash.0  cannot be tested; check visually
 2 of 3 outputs passed; 1 cannot be tested
 `)
 		b.setOpen("left.0", true)
@@ -194,12 +194,12 @@ func TestOddAnswers(t *testing.T) {
 		outcome string
 	}{
 		"silence":         {"session", nil, "no answer to ReadDataByIdentifier within 2s; check that the gateway is running on this bus, with request_id 0x740"},
-		"half an answer":  {"vin", []string{"10 14 62 F190 414141"}, "broke off: ISO-TP: the peer fell silent"},
+		"half an answer":  {"vin", []string{"10 14 62 F190 414141"}, "was interrupted: ISO-TP: the peer stopped sending"},
 		"a lost frame":    {"vin", []string{"10 14 62 F190 414141", "22 41414141414141"}, "a consecutive frame was lost"},
 		"too short":       {"session", []string{"03 62 F186"}, "has an unexpected form"},
 		"too long":        {"session", []string{"05 62 F186 01 01"}, "has an unexpected form"},
 		"pending":         {"session", []string{"03 7F 22 78", "", "03 7F 22 78", "", "04 62 F186 03"}, "session  extended"},
-		"pending forever": {"session", strings.Fields(strings.Repeat("037F2278 ", 13)), "keeps putting off"},
+		"pending forever": {"session", strings.Fields(strings.Repeat("037F2278 ", 13)), "keeps delaying"},
 		"for others":      {"session", []string{"03 7F 10 12", "04 62 F187 01", "04 62 F186 03"}, "session  extended"},
 		"an unknown NRC":  {"session", []string{"03 7F 22 93"}, "NRC 93"},
 		"an escape code":  {"vin", []string{"07 62 F190 1B5B324A"}, "vin  ?[2J"},

@@ -11,12 +11,6 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// Scope is a SHIM, as are its values: use those of package safety.
-type Scope = safety.Scope
-
-// SHIM: see Scope.
-const OfGateway, OfLamp, OfChip, OfBus, OfLine, OfMessage = safety.OfGateway, safety.OfLamp, safety.OfChip, safety.OfBus, safety.OfLine, safety.OfMessage //nolint:revive // a shim
-
 // Place is a thing that has DTCs or a DID. Index is into the configuration's slice of them.
 type Place struct {
 	Scope safety.Scope

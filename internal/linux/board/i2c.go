@@ -80,7 +80,7 @@ func (b *I2C) checkAbilities(abilities uint, err error) error {
 	case err != nil:
 		return fmt.Errorf("%s is not an I2C bus (%w; %s): name a /dev/i2c-N or a link to one", b.name, err, existing("/dev/i2c-*"))
 	case abilities&i2cPlain == 0:
-		return fmt.Errorf("the controller of %s speaks only SMBus: %s", b.name, fix)
+		return fmt.Errorf("the controller of %s supports only SMBus: %s", b.name, fix)
 	case len(b.writeOnly) > 0 && abilities&i2cMangling == 0:
 		return fmt.Errorf("the controller of %s cannot ignore missing acknowledges, as a write-only chip needs: "+
 			"tie I2CSEL high, %s", b.name, fix)
@@ -126,7 +126,7 @@ func (b *I2C) checked(err error) error {
 		return nil
 	}
 	if unlinked(b.node) {
-		return b.lost(fmt.Errorf("%s has gone: %w", b.name, os.ErrNotExist))
+		return b.lost(fmt.Errorf("%s has disappeared: %w", b.name, os.ErrNotExist))
 	}
 	if !errors.Is(err, b.lastCause) {
 		b.lastCause, b.lastErr = err, fmt.Errorf("%s: %w", b.name, err)

@@ -59,7 +59,7 @@ func TestKernelI2CReopensARemovedNode(t *testing.T) {
 	defer b.Close()
 	must(t, b.Open())
 	must(t, os.Remove(node))
-	expectMessage(t, b.Tx(0x53, []byte{1}, nil), "has gone")
+	expectMessage(t, b.Tx(0x53, []byte{1}, nil), "has disappeared")
 	guest.Shell(t, create)
 	guest.Eventually(t, "the bus to return", func() bool { return b.Tx(0x52, []byte{1}, nil) == nil })
 }

@@ -9,7 +9,7 @@ import (
 
 func setSPIMode0(*os.File) error { return needLinux("SPI") }
 
-func spiTransfer(*os.File, []Stretch) error { return needLinux("SPI") }
+func spiTransfer(*os.File, []Segment) error { return needLinux("SPI") }
 
 func probeSPI(*os.File) error { return needLinux("SPI") }
 

@@ -128,7 +128,7 @@ func TestKernelPWMStartsAndAdoptsWithoutAGlitch(t *testing.T) {
 	wires.expect(t, "pwm 7 4000000 0 1 1", "pwm 7 1000000 0 1 1")
 
 	guest.Shell(t, "echo 7 >/sys/class/pwm/pwmchip0/unexport")
-	expectMessage(t, p.Set(time.Millisecond, 1000), "has gone")
+	expectMessage(t, p.Set(time.Millisecond, 1000), "has disappeared")
 	guest.Eventually(t, "a new export", func() bool { return p.Set(time.Millisecond, 1000) == nil })
 	wires.expect(t, "pwm 7 1000000 1000 1 1")
 }

@@ -80,7 +80,7 @@ func (p *PWM) checked(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, syscall.ENODEV):
-		return p.lost(fmt.Errorf("the PWM channel has gone: %w", err))
+		return p.lost(fmt.Errorf("the PWM channel has disappeared: %w", err))
 	case errors.Is(err, syscall.EINVAL), errors.Is(err, syscall.ERANGE):
 		return fmt.Errorf("%w: choose a frequency that this PWM controller can make", err)
 	}

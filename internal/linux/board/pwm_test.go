@@ -189,7 +189,7 @@ func TestPWMComesLateAndGoes(t *testing.T) {
 		must(t, p.Set(500, 100))
 
 		k.writeErr = syscall.ENODEV
-		expectMessage(t, p.Set(500, 200), "has gone")
+		expectMessage(t, p.Set(500, 200), "has disappeared")
 		k.writeErr, k.exported, k.udevDelay, k.values["enable"] = nil, false, 0, "0"
 		time.Sleep(reopenEvery)
 		must(t, p.Set(500, 200))

@@ -90,24 +90,24 @@ func (s *SPI) Tx(w, r []byte) error {
 	return s.checked(s.conn.Tx(w, r))
 }
 
-// Stretch is a part of a packet, at a clock of its own. R is as long as W.
-type Stretch struct {
+// Segment is a part of a packet, at a clock of its own. R is as long as W.
+type Segment struct {
 	Hz   int
 	W, R []byte
 }
 
-// TxStretches sends one packet, with one rising edge of chip select at its end.
+// TxSegments sends one packet, with one rising edge of chip select at its end.
 // So what an untested clock rate has shifted in can be shifted out again before it is latched.
-func (s *SPI) TxStretches(stretches ...Stretch) error {
-	for _, stretch := range stretches {
-		if len(stretch.W) == 0 || len(stretch.R) != len(stretch.W) {
-			return fmt.Errorf("%s: a stretch writes %d bytes and reads %d", s.name, len(stretch.W), len(stretch.R))
+func (s *SPI) TxSegments(segments ...Segment) error {
+	for _, segment := range segments {
+		if len(segment.W) == 0 || len(segment.R) != len(segment.W) {
+			return fmt.Errorf("%s: a segment writes %d bytes and reads %d", s.name, len(segment.W), len(segment.R))
 		}
 	}
 	if err := s.ready(); err != nil {
 		return err
 	}
-	return s.checked(spiTransfer(s.node, stretches))
+	return s.checked(spiTransfer(s.node, segments))
 }
 
 // checked releases a device that has vanished. After any other failure it stays
@@ -117,7 +117,7 @@ func (s *SPI) checked(err error) error {
 		return nil
 	}
 	if gone := probeSPI(s.node); gone != nil {
-		return s.lost(fmt.Errorf("%s has gone: %w", s.name, gone))
+		return s.lost(fmt.Errorf("%s has disappeared: %w", s.name, gone))
 	}
 	return fmt.Errorf("%s: %w", s.name, err)
 }

@@ -35,7 +35,7 @@ func OpenWatchdog(device string, timeout time.Duration) (*Watchdog, error) {
 	}
 	if timeout > 0 {
 		if w.Timeout, err = setWatchdogTimeout(node, timeout); err != nil {
-			return nil, errors.Join(fmt.Errorf("%s cannot wait for %v (%w): choose another time, or keep its own", device, timeout, err), w.Disarm())
+			return nil, errors.Join(fmt.Errorf("%s cannot wait for %v (%w): choose another time, or keep the device's default", device, timeout, err), w.Disarm())
 		}
 	}
 	return w, nil

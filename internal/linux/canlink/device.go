@@ -43,7 +43,7 @@ func (d *kernelDevice) dial(options can.Options) (socket, error) {
 	case err != nil:
 		return nil, err
 	case d.setUpErr != nil:
-		d.log.state(zap.ErrorLevel, "going on with the CAN interface as it is", zap.Error(d.setUpErr))
+		d.log.state(zap.ErrorLevel, "continuing with the CAN interface as it is", zap.Error(d.setUpErr))
 	}
 	return s, nil
 }

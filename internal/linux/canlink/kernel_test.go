@@ -234,7 +234,7 @@ func TestWithABitRateTheLinkIsBroughtUpAndKeptUp(t *testing.T) {
 	}
 	defer second.Close()
 	guest.Shell(t, "ip -details link show can9 | grep ' bitrate 500000'")
-	if logs.FilterMessage("going on with the CAN interface as it is").Len() != 1 {
+	if logs.FilterMessage("continuing with the CAN interface as it is").Len() != 1 {
 		t.Errorf("the other rate goes unmentioned in %v", logs.All())
 	}
 }

@@ -91,7 +91,7 @@ func (s *Store) setAside() error {
 		}
 		switch err := s.disk.Rename(s.path, aside); {
 		case err == nil:
-			s.log.Error("the unread fault memory has been set aside", zap.String("as", aside))
+			s.log.Error("the unread fault memory has been renamed", zap.String("as", aside))
 		case !errors.Is(err, fs.ErrNotExist):
 			return err
 		}

@@ -87,7 +87,7 @@ func (w *writer[Content]) writeLast(wanted Content) {
 func (w *writer[Content]) report(err error) {
 	switch was := w.failing.Swap(err != nil); {
 	case err != nil && !was:
-		w.log.Error(w.what+" cannot be written, and is kept in the process meanwhile; make --state-dir a writable folder with free space", zap.Error(err))
+		w.log.Error(w.what+" cannot be written, and is kept in RAM until it can; make --state-dir a writable folder with free space", zap.Error(err))
 	case err == nil && was:
 		w.log.Info(w.what + " can be written again")
 	}

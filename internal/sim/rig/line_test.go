@@ -78,12 +78,12 @@ func (s *stepper) run(frame *can.Frame) {
 		s.board.Advance(s.now)
 		s.Step(s.now)
 		for _, bus := range s.buses {
-			s.Board().Transfer(bus)
-			s.Board().Finish(s.now, bus)
+			s.Hardware().Transfer(bus)
+			s.Hardware().Finish(s.now, bus)
 		}
 		for _, line := range s.lines {
-			s.Board().WriteLine(line)
-			s.Board().FinishLine(s.now, line)
+			s.Hardware().WriteLine(line)
+			s.Hardware().FinishLine(s.now, line)
 		}
 		s.buses, s.lines = s.buses[:0], s.lines[:0]
 	}

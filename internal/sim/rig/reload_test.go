@@ -81,7 +81,7 @@ func TestWhatIsRemovedGoesDarkAndItsFaultsHeal(t *testing.T) {
 	g.wait(time.Second)
 	g.want("a.0", 15)
 	g.Board.Remove(sim.Fault{Kind: sim.Open, Output: 2})
-	g.Board.Refit(rig.SpecOf(g.load())) // the LED is mended and still there
+	g.Board.Refit(rig.SpecOf(g.load())) // the LED is fixed and still there
 	g.want("a.2", 30, 0)
 	g.wantFaults("open a.2 true, timeout Pages true, open a.2 false, timeout Pages false")
 	if state := g.Gateway().State(); state.Mode.String() != "normal" || len(state.Faults) > 0 {

@@ -75,16 +75,16 @@ func (r *Rig) Restart(pause time.Duration) (err error) {
 
 // Reload gives the gateway another configuration, and the board its LEDs. It waits for a busy bus.
 func (r *Rig) Reload(cfg *config.Config) error {
-	next, err := r.gateway.Reload(r.now-r.startedAt, cfg)
+	err := r.gateway.Reload(r.now-r.startedAt, cfg)
 	for errors.Is(err, gateway.ErrBusy) {
 		r.finishTransfers(r.next())
-		next, err = r.gateway.Reload(r.now-r.startedAt, cfg)
+		err = r.gateway.Reload(r.now-r.startedAt, cfg)
 		if err != nil {
 			r.step(r.now)
 		}
 	}
 	if err == nil {
-		r.gateway, r.cfg, r.due = next, cfg, r.now
+		r.cfg, r.due = cfg, r.now
 		r.Board.Refit(SpecOf(cfg))
 	}
 	return err
@@ -95,7 +95,7 @@ func (r *Rig) transfer(bus int) {
 	if r.held[bus] {
 		return
 	}
-	r.gateway.Board().Transfer(bus)
+	r.gateway.Hardware().Transfer(bus)
 	r.finishAt[bus] = max(r.Board.BusyUntil(bus), r.now)
 }
 
@@ -193,7 +193,7 @@ func (r *Rig) finishTransfers(at time.Duration) {
 		}
 		if r.finishAt[bus] <= r.now {
 			r.finishAt[bus] = lighting.Never
-			r.gateway.Board().Finish(r.now-r.startedAt, bus)
+			r.gateway.Hardware().Finish(r.now-r.startedAt, bus)
 		}
 		if r.errorWired && r.finishAt[bus] == lighting.Never {
 			r.watchErrorPin(bus)
@@ -204,7 +204,7 @@ func (r *Rig) finishTransfers(at time.Duration) {
 func (r *Rig) watchErrorPin(bus int) {
 	low := r.cfg.Buses[bus].ErrorPin != "" && r.Board.ErrorLow(bus)
 	if low && !r.errorLow[bus] {
-		r.gateway.Board().Alert(bus)
+		r.gateway.Hardware().Alert(bus)
 	}
 	r.errorLow[bus] = low
 }

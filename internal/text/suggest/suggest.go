@@ -72,9 +72,6 @@ func Hint(name string, known []string, otherwise string) string {
 	return "use " + Or(known)
 }
 
-// Mend is a SHIM: use Hint.
-var Mend = Hint
-
 // onlyContaining finds the one known name that has name as a part, as BrakeSwitch has Brake.
 func onlyContaining(name string, known []string) (string, bool) {
 	name = fold(name)

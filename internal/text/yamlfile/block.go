@@ -67,7 +67,7 @@ func (p *parser) blockMapping() *node {
 }
 
 func (p *parser) runTogether(start, colon lexeme) *node {
-	return p.stop(colon, "this line runs on from line %d; line up the keys, and give each a colon and a space", start.line)
+	return p.stop(colon, "this line continues the value on line %d; line up the keys, and give each a colon and a space", start.line)
 }
 
 // blockText reads the lines after a | or a >.
@@ -94,9 +94,9 @@ func (p *parser) restOfLine() *node {
 	}
 	p.skipLine(next.line)
 	if next.kind == token.MappingValueType {
-		return p.fail(next, "YAML takes this colon for that of a key; %s, or give each key its own line", quoteTheValue)
+		return p.fail(next, "YAML reads this colon as the end of a key; %s, or give each key its own line", quoteTheValue)
 	}
-	return p.fail(next, "the value goes on after its closing quote; %s", quoteTheValue)
+	return p.fail(next, "the value continues after its closing quote; %s", quoteTheValue)
 }
 
 // misplaced explains a token that belongs to nothing above it.
@@ -105,7 +105,7 @@ func (p *parser) misplaced(t lexeme) {
 	case p.atKey() || t.kind == token.SequenceEntryType:
 		p.stop(t, "this line does not line up with those above it; check its indentation, and its - in a list")
 	case t.scalar():
-		p.stop(t, "%s is no key; write key: value, with a space after the colon", suggest.Quote(t.text))
+		p.stop(t, "%s is not a key; write key: value, with a space after the colon", suggest.Quote(t.text))
 	default:
 		p.stop(t, "%s is not expected here; check the indentation and the brackets, and the - of an item in a list", suggest.Quote(t.text))
 	}

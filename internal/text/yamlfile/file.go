@@ -103,7 +103,7 @@ func (f *File) Problems() []textfile.Problem {
 		problems = append(problems, whole.Warning(fmt.Sprintf("only %d of the warnings are shown", maxWarnings)))
 	}
 	if f.Full() {
-		problems = append(problems, whole.Problem("there are too many errors to read on; mend these and try again"))
+		problems = append(problems, whole.Problem("there are too many errors to continue; correct these and try again"))
 	}
 	return problems
 }

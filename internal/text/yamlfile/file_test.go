@@ -162,11 +162,11 @@ func TestLimits(t *testing.T) {
 		laughs += fmt.Sprintf("a%d: &a%[1]d [*a%d, *a%[2]d]\n", i+1, i)
 	}
 	for want, text := range map[string]string{
-		"larger than the limit of 2 MiB":    strings.Repeat("x", yamlfile.MaxSize+1),
-		"and the limit is 250000":           strings.Repeat("[", yamlfile.MaxMarks+1),
-		"nested more than 16 deep":          strings.Repeat("- ", 10_000) + "x",
-		"beyond the limit of 8 MiB":         laughs,
-		"U+0001 is not a character of text": "a: 1\nb: \x01",
+		"larger than the limit of 2 MiB": strings.Repeat("x", yamlfile.MaxSize+1),
+		"and the limit is 250000":        strings.Repeat("[", yamlfile.MaxMarks+1),
+		"nested more than 16 deep":       strings.Repeat("- ", 10_000) + "x",
+		"exceeds the limit of 8 MiB":     laughs,
+		"U+0001 is not a text character": "a: 1\nb: \x01",
 	} {
 		if problems := load(text).Problems(); len(problems) != 1 || !strings.Contains(problems[0].Text, want) {
 			t.Errorf("got %v, want %s", problems, want)

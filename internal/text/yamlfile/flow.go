@@ -37,7 +37,7 @@ func (p *parser) flowValue() *node {
 }
 
 func (p *parser) unclosed(open lexeme) *node {
-	return p.stop(open, "this %s is never closed, or lacks a comma between its items; add the missing sign", open.text)
+	return p.stop(open, "this %s is never closed, or lacks a comma between its items; add the missing bracket or comma", open.text)
 }
 
 func (p *parser) flowList() *node {

@@ -137,7 +137,7 @@ func (p *parser) nested(read func() *node) *node {
 	p.depth--
 	p.expanded += nodeBytes
 	if p.expanded > maxExpanded {
-		return p.stop(p.last, "with its aliases written out, the file is beyond the limit of %d MiB; use fewer aliases", maxExpanded>>20)
+		return p.stop(p.last, "with its aliases written out, the file exceeds the limit of %d MiB; use fewer aliases", maxExpanded>>20)
 	}
 	if name != "" {
 		p.anchors[name] = anchored{n, p.expanded - before}
@@ -178,7 +178,7 @@ func (p *parser) scalar() *node {
 	case p.cutByComment(t):
 		return p.fail(t, "%s", commentCutText(t.comment))
 	case strings.HasPrefix(t.text, "!"):
-		return p.fail(t, "YAML takes a value that starts with ! for a tag; write %s, or use not", singleQuoted(t.text))
+		return p.fail(t, "YAML reads a value that starts with ! as a tag; write %s, or use not", singleQuoted(t.text))
 	case strings.HasPrefix(t.text, "`") || strings.HasPrefix(t.text, "@"):
 		return p.fail(t, "YAML does not let a value start with %c; write %s", t.text[0], singleQuoted(t.text))
 	}
@@ -201,7 +201,7 @@ func (p *parser) cutByComment(t lexeme) bool {
 }
 
 func commentCutText(comment string) string {
-	return fmt.Sprintf("the # makes a comment of %s; put the whole value in single quotes, or a space after the # of a real comment", suggest.Quote(comment))
+	return fmt.Sprintf("the # starts a comment, which hides %s; put the whole value in single quotes, or a space after the # of a real comment", suggest.Quote(comment))
 }
 
 func (f *File) line(number int) string {
@@ -244,7 +244,7 @@ func (p *parser) finish(mapping *node) *node {
 
 func (p *parser) merge(mapping, source *node, given map[string]*node) {
 	if source.kind != mappingNode && source.kind != brokenNode {
-		p.fail(given["<<"].at(), "<< takes in the keys of a mapping; write <<: *name, for a mapping with the anchor &name")
+		p.fail(given["<<"].at(), "<< merges the keys of a mapping; write <<: *name, for a mapping with the anchor &name")
 	}
 	mapping.partial = mapping.partial || source.partial || source.kind != mappingNode
 	for _, entry := range source.pairs {

@@ -89,12 +89,12 @@ func (f *File) checkLine(number int, line string) (readable bool) {
 	for _, r := range line {
 		column++
 		if r < ' ' && r != '\t' || unmask(r) != r {
-			f.errorAt(number, column, "%U is not a character of text; remove it, or check that this is the right file", r)
+			f.errorAt(number, column, "%U is not a text character; remove it, or check that this is the right file", r)
 			return false
 		}
 	}
 	if strings.HasPrefix(line, "```") {
-		f.errorAt(number, 1, "``` is Markdown, not YAML; remove this line, and its partner")
+		f.errorAt(number, 1, "``` is Markdown, not YAML; remove this line, and the matching one")
 		return false
 	}
 	content := strings.TrimLeftFunc(line, unicode.IsSpace)
@@ -110,9 +110,9 @@ func explainToken(message string) string {
 	case strings.Contains(message, "escape"):
 		return "a backslash between double quotes starts an escape; use single quotes, or / in a path"
 	case strings.Contains(message, "quoted text"):
-		return "this quote is never closed; add its partner"
+		return "this quote is never closed; add the closing quote"
 	case strings.Contains(message, "header option"):
-		return "YAML takes a value that starts with > or | for a block of text; put the value in single quotes"
+		return "YAML reads a value that starts with > or | as a block of text; put the value in single quotes"
 	}
 	return "this is not YAML (" + strings.Map(unmask, message) + "); check the indentation and the quotes"
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/lightgw/lightgw/can/e2e"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/heat"
+	"github.com/lightgw/lightgw/internal/core/thermal"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -120,11 +120,11 @@ func (t tables) heat() {
 	t.row()
 	ambient, given := designAmbient(t.cfg)
 	t.row("HEAT, ALL LAMPS LIT", "POWER", "THETA JA", fmt.Sprintf("JUNCTION AT %g C%s", ambient, assumed(given)), "CHIP WARNS AT")
-	full, _ := heat.WorstCase(t.cfg)
+	full, _ := thermal.WorstCase(t.cfg)
 	for i := range t.cfg.Chips {
 		chip := &t.cfg.Chips[i]
-		t.row(chip.Name, fmt.Sprintf("%.2f W", full[i]), fmt.Sprintf("%g K/W%s", heat.Rise(chip, 1), assumed(heat.Known(chip))),
-			fmt.Sprintf("%.0f C", ambient+heat.Rise(chip, full[i])), either(chip.Part.NoHeatWarning, "never", fmt.Sprintf("%g C", chip.Part.WarningCelsius)))
+		t.row(chip.Name, fmt.Sprintf("%.2f W", full[i]), fmt.Sprintf("%g K/W%s", thermal.Rise(chip, 1), assumed(thermal.Known(chip))),
+			fmt.Sprintf("%.0f C", ambient+thermal.Rise(chip, full[i])), either(chip.Part.NoHeatWarning, "never", fmt.Sprintf("%g C", chip.Part.WarningCelsius)))
 	}
 }
 

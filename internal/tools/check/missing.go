@@ -65,7 +65,7 @@ func unhandledValues(cfg *config.Config) (warnings []config.Problem) {
 		}
 		if names != nil {
 			warnings = append(warnings, check.Source.Warning(fmt.Sprintf(
-				"%s can be %s, which would count as an ordinary value; under can.signals, add %s: {invalid: [%s]}, or {invalid: none} if that is meant",
+				"%s can be %s, which would count as an ordinary value; under can.signals, add %s: {invalid: [%s]}, or {invalid: none} if that is intended",
 				s.Name, suggest.Or(names), strings.Join(nameOf(cfg, slot), "."), strings.Join(names, ", "))))
 		}
 	}
@@ -167,7 +167,7 @@ func (s source) blocks(rule *config.Rule) string {
 	for _, part := range rule.When.Alternatives() {
 		readsOthers := slices.ContainsFunc(part.Slots(), func(slot int) bool { return !s.has(slot) })
 		if part.Needs(s.has) && !part.CanBeTrueWithout(s.has) && (readsOthers || part.Eval(atRest).True()) {
-			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; say what holds until then, as in (%s ?? 0), or give the message a timeout",
+			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; give a default value, as in (%s ?? 0), or give the message a timeout",
 				m.Name, s.firstSignalIn(part))
 		}
 	}

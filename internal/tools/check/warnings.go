@@ -8,7 +8,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
-	"github.com/lightgw/lightgw/internal/core/heat"
+	"github.com/lightgw/lightgw/internal/core/thermal"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -27,7 +27,7 @@ func designAmbient(cfg *config.Config) (celsius float64, given bool) {
 
 // Warnings returns what is allowed in a design but probably not meant.
 func Warnings(cfg *config.Config) (warnings []config.Problem) {
-	full, atFloors := heat.WorstCase(cfg)
+	full, atFloors := thermal.WorstCase(cfg)
 	for i := range cfg.Chips {
 		if text := overheating(cfg, &cfg.Chips[i], full[i], atFloors[i]); text != "" {
 			warnings = append(warnings, cfg.Chips[i].Source.Warning(text))
@@ -49,7 +49,7 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 
 func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) string {
 	ambient, _ := designAmbient(cfg)
-	hottest, derated := ambient+heat.Rise(chip, full), ambient+heat.Rise(chip, atFloors)
+	hottest, derated := ambient+thermal.Rise(chip, full), ambient+thermal.Rise(chip, atFloors)
 	var consequence string
 	switch {
 	case derated >= chip.Part.MaxCelsius:

@@ -55,10 +55,10 @@ func (c *frameCounts) short(record *canlog.Record, message *dbc.Message) {
 func (c *frameCounts) summarise() {
 	warn := func(text string) { c.log.Warn(c.log.Name() + ": " + text) }
 	if c.shortFrames > len(c.shortMessages) {
-		warn(count(c.shortFrames, "frame") + " in all were too short")
+		warn(count(c.shortFrames, "frame") + " in total were too short")
 	}
 	if c.remote > 0 {
-		warn("left out " + count(c.remote, "remote frame") + ", for lack of data")
+		warn("left out " + count(c.remote, "remote frame") + ", as remote frames have no data")
 	}
 	switch {
 	case c.unknown > 0 && c.known+c.remote == 0:

@@ -113,7 +113,7 @@ func (p *prober) checkAddressed(ctx context.Context, bus int) {
 			p.skip(name + " reads the same as no chip at all; watch its LEDs with --walk")
 		case s.monitors[i].Faults().NoAnswer || !s.answered[i]:
 			p.unusable[i], p.lossReported[i] = true, true
-			p.fail(name+" does not answer", "its address pins are set otherwise, it has no supply, or its data wire is cut")
+			p.fail(name+" does not answer", "its address pins are set differently, it has no supply, or its data wire is cut")
 		default:
 			p.pass(name + " answers")
 		}
@@ -137,21 +137,21 @@ const (
 
 var clockLadder = []int{slowHz, 100_000, 150_000, 250_000, 400_000, 600_000, 800_000, 1_000_000, 1_250_000}
 
-// stretcher is a board's SPI bus, real or simulated.
-type stretcher interface {
+// segmenter is a board's SPI bus, real or simulated.
+type segmenter interface {
 	spi.Conn
-	TxStretches(...board.Stretch) error
+	TxSegments(...board.Segment) error
 }
 
 // atClock is the same bus at another rate.
 type atClock struct {
-	stretcher
+	segmenter
 	hz int
 }
 
 func (c atClock) TxPackets(packets []spi.Packet) error {
 	for _, packet := range packets {
-		if err := c.TxStretches(board.Stretch{Hz: c.hz, W: packet.W, R: packet.R}); err != nil {
+		if err := c.TxSegments(board.Segment{Hz: c.hz, W: packet.W, R: packet.R}); err != nil {
 			return err
 		}
 	}
@@ -161,7 +161,7 @@ func (c atClock) TxPackets(packets []spi.Packet) error {
 // checkChain only reads, and latches nothing that has not come at a slow clock.
 func (p *prober) checkChain(bus int) {
 	cfg := &p.cfg.Buses[bus]
-	slow := atClock{p.wires[bus].SPI.(stretcher), min(slowHz, cfg.ClockHz)}
+	slow := atClock{p.wires[bus].SPI.(segmenter), min(slowHz, cfg.ClockHz)}
 	p.wires[bus].SPI = slow
 	link, problem := p.identify(bus)
 	p.links[bus] = link
@@ -222,7 +222,7 @@ func (p *prober) checkClock(bus int, slow atClock) (fastest int) {
 	case fastest < cfg.ClockHz:
 		p.fail(text, "long wires or a slow chip; set speed to "+hertz(max(fastest/2, slow.hz)))
 	case fastest < limit && cfg.ClockHz > fastest*2/3:
-		p.warn(text, "that leaves little for heat and age; set speed to "+hertz(max(fastest/2, slow.hz)))
+		p.warn(text, "that leaves little margin for heat and ageing; set speed to "+hertz(max(fastest/2, slow.hz)))
 	case fastest == limit:
 		p.pass(fmt.Sprintf("the echo is clean up to the chips' limit of %s, and speed is %s", hertz(limit), hertz(cfg.ClockHz)))
 	default:
@@ -238,7 +238,7 @@ func echoes(slow atClock, hz, chips int) bool {
 	random := rand.New(rand.NewPCG(uint64(hz), 0))
 	for range bursts {
 		burst := anyReads(random, hz, burstWords)
-		if slow.TxStretches(burst, anyReads(random, slow.hz, chips)) != nil || !lags(burst, chips) {
+		if slow.TxSegments(burst, anyReads(random, slow.hz, chips)) != nil || !lags(burst, chips) {
 			return false
 		}
 	}
@@ -248,7 +248,7 @@ func echoes(slow atClock, hz, chips int) bool {
 // hasChain keeps a BD2808's commands from a chain, which would take them for its own. To a BD2808 these reads are nothing.
 func (p *prober) hasChain(bus int) bool {
 	burst := anyReads(rand.New(rand.NewPCG(0, 0)), min(slowHz, p.cfg.Buses[bus].ClockHz), 2*longestChain)
-	if p.wires[bus].SPI.(stretcher).TxStretches(burst) != nil {
+	if p.wires[bus].SPI.(segmenter).TxSegments(burst) != nil {
 		return false // its driver will say why
 	}
 	for chips := 1; chips <= longestChain; chips++ {
@@ -259,12 +259,12 @@ func (p *prober) hasChain(bus int) bool {
 	return false
 }
 
-func anyReads(random *rand.Rand, hz, words int) board.Stretch {
-	s := board.Stretch{Hz: hz, R: make([]byte, 2*words)}
+func anyReads(random *rand.Rand, hz, words int) board.Segment {
+	s := board.Segment{Hz: hz, R: make([]byte, 2*words)}
 	for range words {
 		s.W = binary.BigEndian.AppendUint16(s.W, firstRead+uint16(random.IntN(reads)))
 	}
 	return s
 }
 
-func lags(s board.Stretch, words int) bool { return bytes.Equal(s.R[2*words:], s.W[:len(s.W)-2*words]) }
+func lags(s board.Segment, words int) bool { return bytes.Equal(s.R[2*words:], s.W[:len(s.W)-2*words]) }

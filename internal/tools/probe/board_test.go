@@ -111,7 +111,7 @@ func (c trial) run(t *testing.T) (o outcome) {
 	wantFindings(t, o.text, c.want)
 	simulation.Do(func(b *sim.Board) {
 		for _, breach := range b.Breaches() {
-			if !strings.Contains(breach.Text, "6CA1 fell off the end") { // slowWires' own, which was not latched
+			if !strings.Contains(breach.Text, "6CA1 was shifted out of the chain") { // slowWires' own, which was not latched
 				t.Error(breach)
 			}
 		}
@@ -165,33 +165,33 @@ func wantFindings(t *testing.T, text string, want []string) {
 
 // slowWires spoil what is sent faster than they can carry.
 type slowWires struct {
-	stretcher
+	segmenter
 	hz int
 }
 
-func (w slowWires) TxStretches(stretches ...board.Stretch) error {
-	stretches = slices.Clone(stretches)
-	for i, s := range stretches {
+func (w slowWires) TxSegments(segments ...board.Segment) error {
+	segments = slices.Clone(segments)
+	for i, s := range segments {
 		if s.Hz > w.hz {
-			stretches[i].W = slices.Repeat([]byte{0x6C, 0xA1}, len(s.W)/2) // which would light a BD18377
+			segments[i].W = slices.Repeat([]byte{0x6C, 0xA1}, len(s.W)/2) // which would light a BD18377
 		}
 	}
-	return w.stretcher.TxStretches(stretches...)
+	return w.segmenter.TxSegments(segments...)
 }
 
 // poorEcho spoils one bit of each long burst.
-type poorEcho struct{ stretcher }
+type poorEcho struct{ segmenter }
 
-func (p poorEcho) TxStretches(stretches ...board.Stretch) error {
-	err := p.stretcher.TxStretches(stretches...)
-	if received := stretches[0].R; len(received) > 200 {
+func (p poorEcho) TxSegments(segments ...board.Segment) error {
+	err := p.segmenter.TxSegments(segments...)
+	if received := segments[0].R; len(received) > 200 {
 		received[200] ^= 1
 	}
 	return err
 }
 
 func slowerThan(hz int) func(*daemon.Hardware) {
-	return func(h *daemon.Hardware) { h.Buses[0].SPI = slowWires{h.Buses[0].SPI.(stretcher), hz} }
+	return func(h *daemon.Hardware) { h.Buses[0].SPI = slowWires{h.Buses[0].SPI.(segmenter), hz} }
 }
 
 func errorPinReads(low bool) func(*daemon.Hardware) {
@@ -218,7 +218,7 @@ func TestEachMistakeIsNamedAndNothingLights(t *testing.T) {
 		},
 
 		"ERR cut":      {miswire: errorPinReads(false), want: []string{"a does not pull ERR on GPIO0"}},
-		"ERR grounded": {miswire: errorPinReads(true), want: []string{"is low, though no chip flags"}},
+		"ERR grounded": {miswire: errorPinReads(true), want: []string{"is low, though no chip reports"}},
 		"ERR unopened": {miswire: func(h *daemon.Hardware) { h.PinErrors = map[int]error{0: errors.New("no such line")} }, want: []string{"no such line"}},
 
 		"other addresses": {built: []string{"address: 5", "address: 6", "0x52", "0x53"}, want: []string{"c, a bd2808 .* does not answer", "d, a bd7844 .* does not answer"}},
@@ -241,7 +241,7 @@ func TestAnUnknownChainIsOnlyRead(t *testing.T) {
 			miswire: func(h *daemon.Hardware) { h.Buses[0].SPI, h.Buses[1].SPI = h.Buses[1].SPI, h.Buses[0].SPI },
 			want:    []string{"nothing comes back on MISO", "a daisy chain answers here"},
 		},
-		"with a poor echo": {miswire: func(h *daemon.Hardware) { h.Buses[0].SPI = poorEcho{h.Buses[0].SPI.(stretcher)} }, want: []string{"errors even at 50kHz"}},
+		"with a poor echo": {miswire: func(h *daemon.Hardware) { h.Buses[0].SPI = poorEcho{h.Buses[0].SPI.(segmenter)} }, want: []string{"errors even at 50kHz"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

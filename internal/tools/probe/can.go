@@ -27,7 +27,7 @@ func CheckCAN(ctx context.Context, cfg *config.Config, span time.Duration, r *Re
 	socket, err := dial(cfg, r)
 	if err != nil {
 		r.failWith(err)
-		r.line("", "to leave CAN out, add --interface "+daemon.VirtualInterface)
+		r.line("", "to skip the CAN checks, add --interface "+daemon.VirtualInterface)
 		return
 	}
 	heard := newTraffic(cfg)
@@ -99,16 +99,16 @@ func reportLink(cfg *config.Config, s *netif.Status, r *Report) {
 	case s.State != netif.ErrorActive:
 		r.fail(state, busErrorCauses)
 	case s.TxErrors+s.RxErrors > 0:
-		r.warn(state, "probe again; if they stay, check the termination and the sample point")
+		r.warn(state, "probe again; if they continue, check the termination and the sample point")
 	default:
 		r.pass(state)
 	}
 
 	if s.ListenOnly {
-		r.fail("it only listens, so no status frame can leave", "it was set up with listen-only on; turn that off")
+		r.fail("it only listens, so no status frame can be sent", "it was set up with listen-only on; turn that off")
 	}
 	if s.RestartAfter == 0 {
-		r.warn("after a bus-off it would stay so for good", "take the link down, and set can.bitrate or `restart-ms 100`")
+		r.warn("after a bus-off it would never recover", "take the link down, and set can.bitrate or `restart-ms 100`")
 	}
 }
 
@@ -187,11 +187,11 @@ func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
 		case m.frames > 0:
 			m.report(name, span, r)
 		case t.ids[can.ID{ID: m.ID, Extended: !m.Extended}]:
-			r.fail(name+" is not heard, but that number is in the other id format", "the DBC has 11 bits for 29, or the reverse")
+			r.fail(name+" is not received, but the same id is, in the other id format", "the DBC has 11 bits for 29, or the reverse")
 		case m.Timeout == 0 || m.Timeout > span:
-			r.skip(name + " is not heard, and need not come so often; try a longer --listen")
+			r.skip(name + " is not received, but it may be sent less often; try a longer --listen")
 		default:
-			r.fail(name+" is not heard", "its sender is asleep, it is on another bus, or the DBC is of another vehicle")
+			r.fail(name+" is not received", "its sender is asleep, it is on another bus, or the DBC is of another vehicle")
 		}
 	}
 }
@@ -212,10 +212,10 @@ func (m *heardMessage) report(name string, span time.Duration, r *Report) {
 		r.fail(fmt.Sprintf("%s; %d have a wrong counter", text, m.results[e2e.BadCounter]),
 			"a gateway between the buses passes only some frames, so raise max_delta; or counter names the wrong signal, or two nodes send this id")
 	case m.Timeout > 0 && gap > m.Timeout:
-		r.fail(fmt.Sprintf("%s; a gap of %v is beyond the timeout of %v", text, gap.Round(time.Millisecond), m.Timeout),
+		r.fail(fmt.Sprintf("%s; a gap of %v exceeds the timeout of %v", text, gap.Round(time.Millisecond), m.Timeout),
 			"it is sent less often than the DBC says, or only on change; raise timeout")
 	case m.wrongLengths > 0:
-		r.warn(wrongLengths, "the signals in use fit; but perhaps "+otherDBC)
+		r.warn(wrongLengths, "the signals in use fit, but perhaps "+otherDBC)
 	case m.E2E != nil:
 		r.pass(text + ", with good E2E")
 	default:

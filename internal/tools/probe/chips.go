@@ -14,7 +14,7 @@ import (
 
 var outputCauses = map[safety.FaultKind]string{
 	safety.Open:        "the LED is missing, reversed or on another output, or its supply is too low",
-	safety.Short:       "the LED is bridged, or the supply is far above its forward voltage",
+	safety.Short:       "the LED is shorted, or the supply is far above its forward voltage",
 	safety.GroundShort: "the output's wire touches ground, or this output has no LED and is tied there",
 }
 
@@ -68,14 +68,14 @@ func (s *session) checkDarkChip(i int) (healthy bool) {
 	case s.Failed > failed:
 		return false
 	case s.flagged[i] != 0:
-		s.warn("some tests have failed at "+s.outputNames(i, s.flagged[i]), "probe again; if that stays, look for a loose contact")
+		s.warn("some tests have failed at "+s.outputNames(i, s.flagged[i]), "probe again; if it happens again, look for a loose contact")
 		return false
 	case outputs == 0:
 		s.skip(chip.Name + " has no output in use")
 	case tested == outputs:
-		s.pass(fmt.Sprintf("%s flags no fault, and its %d LEDs pass their tests", chip.Name, outputs))
+		s.pass(fmt.Sprintf("%s reports no fault, and its %d LEDs pass their tests", chip.Name, outputs))
 	case chip.FindsAtOutputs(safety.Open) || chip.Finds(safety.Open):
-		s.skip(fmt.Sprintf("%s flags no fault, but can test %d of its LEDs only while they are lit, as by --walk", chip.Name, outputs-tested))
+		s.skip(fmt.Sprintf("%s reports no fault, but can test %d of its LEDs only while they are lit, as by --walk", chip.Name, outputs-tested))
 	default:
 		s.skip(chip.Name + " cannot test its LEDs; watch them with --walk")
 	}
@@ -127,11 +127,11 @@ func (s *session) checkErrorPin(bus int, healthy bool) {
 	case err != nil:
 		s.failWith(fmt.Errorf("%s: %w", name, err))
 	case low && healthy:
-		s.fail(name+" is low, though no chip flags a fault", "it has no pull-up, it touches ground, or error_pin names another line")
+		s.fail(name+" is low, though no chip reports a fault", "it has no pull-up, it touches ground, or error_pin names another line")
 	case low:
-		s.skip(name + " is low, as the faults above would make it; mend them first")
+		s.skip(name + " is low, which the faults above would cause; fix them first")
 	case !s.chained(bus):
-		s.skip(name + " is high, and no harmless command makes these chips pull it")
+		s.skip(name + " is high, and these chips have no safe command to pull it low")
 	default:
 		s.pullErrorPin(bus, name)
 	}

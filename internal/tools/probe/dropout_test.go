@@ -72,7 +72,7 @@ func TestTheWalkEndsDarkOrSaysSo(t *testing.T) {
 func TestAChainThatDropsOutGetsNoMoreVerdictsAndNoLight(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		o := trial{dwell: ms, later: mishap{"chips, with", "power_loss", "b", 40 * ms, 0}, want: []string{"spidev0.0 has dropped out"}}.run(t)
-		if strings.Contains(o.text, "a flags no fault") || !slices.Equal(o.lit, []string{"c.r0", "d.0"}) {
+		if strings.Contains(o.text, "a reports no fault") || !slices.Equal(o.lit, []string{"c.r0", "d.0"}) {
 			t.Errorf("lit %v:\n%s", o.lit, o.text)
 		}
 	})

@@ -130,7 +130,7 @@ func (p *prober) reportInput(i, input int, seen [][]lighting.Set, floating light
 	case !chip.Finds(safety.PWMMissing):
 		p.skip(fmt.Sprintf("%s to %s: a %s cannot tell; watch its LEDs with --walk", name, pin, chip.Part.Name))
 	case floating.Has(input):
-		p.fail(pin+" toggles while every line stands still", "it floats, or something other than the configured lines drives it")
+		p.fail(pin+" toggles while no PWM line is switching", "it floats, or something other than the configured lines drives it")
 	case len(others) > 0 && reached.Has(input):
 		p.fail(fmt.Sprintf("%s follows %s, and %s too", pin, name, strings.Join(others, " and ")), "those lines are shorted together")
 	case len(others) > 0:

@@ -12,14 +12,14 @@ import (
 
 func TestTrafficIsJudged(t *testing.T) {
 	for want, change := range map[string]func(n int, f *can.Frame) (send bool){
-		"":                         func(int, *can.Frame) bool { return true },
-		"no frame in 2s.*asleep":   func(int, *can.Frame) bool { return false },
-		"Pedals .* is not heard\n": func(_ int, f *can.Frame) bool { f.ID++; f.Len--; return true },
-		"the other id format":      func(_ int, f *can.Frame) bool { f.Extended = true; return true },
-		"20 have a wrong checksum": func(_ int, f *can.Frame) bool { f.Data[0]++; return true },
-		"9 have a wrong counter":   func(n int, _ *can.Frame) bool { return n%2 == 0 },
-		"such as 2 bytes.*says 3":  func(_ int, f *can.Frame) bool { f.Len--; return true },
-		"a gap of 1.1s is beyond":  func(n int, _ *can.Frame) bool { return n < 10 },
+		"":                            func(int, *can.Frame) bool { return true },
+		"no frame in 2s.*asleep":      func(int, *can.Frame) bool { return false },
+		"Pedals .* is not received\n": func(_ int, f *can.Frame) bool { f.ID++; f.Len--; return true },
+		"the other id format":         func(_ int, f *can.Frame) bool { f.Extended = true; return true },
+		"20 have a wrong checksum":    func(_ int, f *can.Frame) bool { f.Data[0]++; return true },
+		"9 have a wrong counter":      func(n int, _ *can.Frame) bool { return n%2 == 0 },
+		"such as 2 bytes.*says 3":     func(_ int, f *can.Frame) bool { f.Len--; return true },
+		"a gap of 1.1s exceeds":       func(n int, _ *can.Frame) bool { return n < 10 },
 	} {
 		cfg := load(t)
 		heard, sender := newTraffic(cfg), e2e.NewSender(*cfg.Messages[0].E2E)
@@ -33,7 +33,7 @@ func TestTrafficIsJudged(t *testing.T) {
 		var out strings.Builder
 		heard.report(2*time.Second, false, &Report{Out: &out})
 		wantFindings(t, out.String(), nonEmpty(want))
-		if want == "" && !strings.Contains(out.String(), "20 frames, every 100ms, with good E2E\n  ?     Doors (0x101) is not heard") {
+		if want == "" && !strings.Contains(out.String(), "20 frames, every 100ms, with good E2E\n  ?     Doors (0x101) is not received") {
 			t.Error(&out)
 		}
 	}

@@ -1,6 +1,6 @@
-// Package heat estimates the chips' dissipation and junction temperature, and derates
+// Package thermal estimates the chips' dissipation and junction temperature, and derates
 // them. It uses the datasheets' formula: the sum over the outputs of (VLED - Vf) x current x duty.
-package heat
+package thermal
 
 import (
 	"math"
