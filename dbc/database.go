@@ -12,6 +12,7 @@ package dbc
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
@@ -104,10 +105,8 @@ func (m *Message) Signal(name string) *Signal {
 }
 
 func find[T any](items []*T, matches func(*T) bool) *T {
-	for _, item := range items {
-		if matches(item) {
-			return item
-		}
+	if i := slices.IndexFunc(items, matches); i >= 0 {
+		return items[i]
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // ErrRange is Encode's error for a value that the signal's bits cannot carry.
@@ -110,12 +111,7 @@ func (s *Signal) selected(payload []byte) bool {
 }
 
 func contains(ranges []Range, raw uint64) bool {
-	for _, r := range ranges {
-		if r.Low <= raw && raw <= r.High {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(ranges, func(r Range) bool { return r.Low <= raw && raw <= r.High })
 }
 
 // nesting counts the multiplexers above the signal. A loop gives maxNesting+1.

@@ -3,6 +3,7 @@ package canlog
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/lightgw/lightgw/can"
@@ -98,12 +99,9 @@ func (w words) countBytes() (n int) {
 
 // is reports whether word is one of the choices, in either case.
 func is(word []byte, choices ...string) bool {
-	for _, choice := range choices {
-		if len(word) == len(choice) && bytes.EqualFold(word, []byte(choice)) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(choices, func(choice string) bool {
+		return len(word) == len(choice) && bytes.EqualFold(word, []byte(choice))
+	})
 }
 
 func trim(text []byte) []byte {

@@ -22,7 +22,7 @@ func addCompletion(root *cobra.Command) {
 	root.CompletionOptions.SetDefaultShellCompDirective(cobra.ShellCompDirectiveNoFileComp)
 	addBuiltInCommands(root)
 	for _, cmd := range allCommands(root) {
-		for name, complete := range flagCompletions() {
+		for name, complete := range flagCompletions {
 			if cmd.Flags().Lookup(name) != nil {
 				_ = cmd.RegisterFlagCompletionFunc(name, complete) // fails only if the command has its own
 			}
@@ -41,24 +41,22 @@ func allCommands(cmd *cobra.Command) []*cobra.Command {
 	return all
 }
 
-func flagCompletions() map[string]cobra.CompletionFunc {
-	return map[string]cobra.CompletionFunc{
-		"config":      filesOf("yaml", "yml"),
-		"scenario":    filesOf("yaml", "yml"),
-		"dbc":         filesOf("dbc"),
-		"can-out":     filesOf("log"),
-		"report":      filesOf("html"),
-		"junit":       filesOf("xml"),
-		"vcd":         filesOf("vcd"),
-		"output":      completeOutput,
-		"secret-file": cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
-		"state-dir":   cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
-		"log-level":   oneOf("debug", "info", "warn", "error"),
-		"log-format":  oneOf("text", "json"),
-		"interface":   completeFrom(interfacesFor),
-		"watchdog":    completeFrom(watchdogs),
-		"filter":      completeFrom(namesInDBCs),
-	}
+var flagCompletions = map[string]cobra.CompletionFunc{
+	"config":      filesOf("yaml", "yml"),
+	"scenario":    filesOf("yaml", "yml"),
+	"dbc":         filesOf("dbc"),
+	"can-out":     filesOf("log"),
+	"report":      filesOf("html"),
+	"junit":       filesOf("xml"),
+	"vcd":         filesOf("vcd"),
+	"output":      completeOutput,
+	"secret-file": cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
+	"state-dir":   cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
+	"log-level":   oneOf("debug", "info", "warn", "error"),
+	"log-format":  oneOf("text", "json"),
+	"interface":   completeFrom(interfacesFor),
+	"watchdog":    completeFrom(watchdogs),
+	"filter":      completeFrom(namesInDBCs),
 }
 
 // completeArgument uses the argument's placeholder in the usage line.
@@ -185,26 +183,19 @@ func withHome(path string) string {
 	return path
 }
 
-func lampNames(cfg *config.Config) (names []string) {
-	for _, lamp := range cfg.Lamps {
-		names = append(names, lamp.Name)
-	}
-	return names
+func lampNames(cfg *config.Config) []string {
+	return config.Names(cfg.Lamps, func(lamp config.Lamp) string { return lamp.Name })
 }
 
-func dtcNumbers(cfg *config.Config) (numbers []string) {
-	for _, dtc := range uds.DTCs(cfg) {
-		numbers = append(numbers, cobra.CompletionWithDesc(fmt.Sprintf("%06X", dtc.Number), dtc.Text))
-	}
-	return numbers
+func dtcNumbers(cfg *config.Config) []string {
+	return config.Names(uds.DTCs(cfg), func(dtc uds.DTC) string { return cobra.CompletionWithDesc(fmt.Sprintf("%06X", dtc.Number), dtc.Text) })
 }
 
-func didNames(cfg *config.Config) (names []string) {
+func didNames(cfg *config.Config) []string {
 	if cfg.Diagnostics == nil {
 		return nil
 	}
-	for _, did := range uds.DIDs(cfg) {
-		names = append(names, cobra.CompletionWithDesc(did.Name, fmt.Sprintf("%v, DID %04X", did.Place.Scope, did.Number)))
-	}
-	return names
+	return config.Names(uds.DIDs(cfg), func(did uds.DID) string {
+		return cobra.CompletionWithDesc(did.Name, fmt.Sprintf("%v, DID %04X", did.Place.Scope, did.Number))
+	})
 }

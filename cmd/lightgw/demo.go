@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -97,10 +98,8 @@ const anyFreePort = "127.0.0.1:0"
 
 // liveDemo is run --sim --interface virtual --http, on the built-in example.
 func liveDemo(cmd *cobra.Command, cfg *config.Config, address string) error {
-	for _, flag := range resultFlagNames {
-		if cmd.Flags().Changed(flag) {
-			return fmt.Errorf("--%s is for the built-in drive, which --http does not play; leave one of them out", flag)
-		}
+	if i := slices.IndexFunc(resultFlagNames, cmd.Flags().Changed); i >= 0 {
+		return fmt.Errorf("--%s is for the built-in drive, which --http does not play; leave one of them out", resultFlagNames[i])
 	}
 	options := service.Options{Version: buildVersion(), Simulate: true, HTTP: address, Prepare: func(view *live.Server) error {
 		fmt.Fprintf(cmd.OutOrStdout(), "A rear-lamp module of three simulated chips is running. Ctrl+C stops it.\nOpen %s in a browser.\n", view.URL())

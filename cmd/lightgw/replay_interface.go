@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,10 +34,8 @@ func (f *interfaceFlags) check(cmd *cobra.Command) error {
 	case f.name == "":
 		return nil
 	}
-	for _, flag := range resultFlagNames {
-		if cmd.Flags().Changed(flag) {
-			return fmt.Errorf("--%s is for simulated chips, and --interface only sends frames; leave one of them out", flag)
-		}
+	if i := slices.IndexFunc(resultFlagNames, cmd.Flags().Changed); i >= 0 {
+		return fmt.Errorf("--%s is for simulated chips, and --interface only sends frames; leave one of them out", resultFlagNames[i])
 	}
 	return nil
 }

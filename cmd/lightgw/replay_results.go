@@ -46,18 +46,13 @@ type resultFile struct {
 	complete func(replay.Result) error
 }
 
-func (f *resultFlags) files() (files []*resultFile) {
-	for _, file := range []*resultFile{
+func (f *resultFlags) files() []*resultFile {
+	return slices.DeleteFunc([]*resultFile{
 		{flag: "--can-out", path: f.canOut, attach: attachFrames},
 		{flag: "--report", path: f.report, attach: attachReport},
 		{flag: "--junit", path: f.junit, attach: attachJUnit},
 		{flag: "--vcd", path: f.vcd, attach: attachVCD},
-	} {
-		if file.path != "" {
-			files = append(files, file)
-		}
-	}
-	return files
+	}, func(file *resultFile) bool { return file.path == "" })
 }
 
 // printsTimeline is false if a file takes standard output.

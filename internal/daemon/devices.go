@@ -68,10 +68,8 @@ func outputPin(name string, lock *deviceLock) lighting.Pin {
 
 // inUse returns the first problem that another gateway is the cause of.
 func inUse(problems []error) error {
-	for _, err := range problems {
-		if errors.Is(err, board.ErrInUse) {
-			return err
-		}
+	if i := slices.IndexFunc(problems, func(err error) bool { return errors.Is(err, board.ErrInUse) }); i >= 0 {
+		return problems[i]
 	}
 	return nil
 }

@@ -10,6 +10,7 @@
 package sim
 
 import (
+	"slices"
 	"time"
 
 	"periph.io/x/conn/v3/spi"
@@ -170,12 +171,7 @@ func (b *Board) Stats(bus int) Stats { return b.buses[bus].stats }
 
 // ErrorLow reports whether any chip on a bus pulls their shared ERR or XERR line low.
 func (b *Board) ErrorLow(bus int) bool {
-	for _, c := range b.buses[bus].chips {
-		if c.running && c.model.errorLow() {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(b.buses[bus].chips, func(c *chip) bool { return c.running && c.model.errorLow() })
 }
 
 // PWM returns a line. It keeps its state for as long as the board lives.

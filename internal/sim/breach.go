@@ -83,10 +83,8 @@ func (b *bus) complainAt(address int, kind, text string) {
 }
 
 func (b *bus) chipAt(address int) *chip {
-	for _, c := range b.chips {
-		if c.address == address {
-			return c
-		}
+	if i := slices.IndexFunc(b.chips, func(c *chip) bool { return c.address == address }); i >= 0 {
+		return b.chips[i]
 	}
 	return nil
 }

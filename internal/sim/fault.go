@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 // FaultKind is something that can go wrong, named as in a scenario.
@@ -68,10 +69,8 @@ func FaultKinds() (kinds []FaultKind) {
 }
 
 func (k FaultKind) spec() faultSpec {
-	for _, spec := range faultTable {
-		if spec.kind == k {
-			return spec
-		}
+	if i := slices.IndexFunc(faultTable, func(spec faultSpec) bool { return spec.kind == k }); i >= 0 {
+		return faultTable[i]
 	}
 	return faultSpec{scope: OfChip}
 }

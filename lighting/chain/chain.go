@@ -96,10 +96,8 @@ func (c *Chain) Set(chip, output int, drive lighting.Drive) {
 
 // Alert tells the chain that the ERR line has fallen.
 func (c *Chain) Alert() {
-	for _, chip := range c.chips {
-		if chip.HasFlags() {
-			return // a standing fault pulls the line again after every poll
-		}
+	if slices.ContainsFunc(c.chips, (*shift.Driver).HasFlags) {
+		return // a standing fault pulls the line again after every poll
 	}
 	for _, chip := range c.chips {
 		chip.PollSoon()
@@ -121,12 +119,7 @@ func (c *Chain) Settled() bool {
 	if c.link.state == lighting.LinkMismatched || c.link.state == lighting.LinkFailed {
 		return true
 	}
-	for _, chip := range c.chips {
-		if !chip.Settled() {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(c.chips, func(chip *shift.Driver) bool { return !chip.Settled() })
 }
 
 // Plan prepares the next transfer, and reports whether there is one.

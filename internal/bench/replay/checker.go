@@ -55,12 +55,9 @@ func newChecker(cfg *config.Config, expectations []scenario.Expectation) *checke
 
 // heartbeatOf gives the status frame for the fault frame, whose absence means something only while the gateway is sending.
 func heartbeatOf(cfg *config.Config, m *dbc.Message) *dbc.Message {
-	if m.Cycle == 0 {
-		for _, own := range status.Messages(cfg) {
-			if own.Cycle > 0 {
-				return own
-			}
-		}
+	own := status.Messages(cfg)
+	if i := slices.IndexFunc(own, func(o *dbc.Message) bool { return o.Cycle > 0 }); m.Cycle == 0 && i >= 0 {
+		return own[i]
 	}
 	return m
 }

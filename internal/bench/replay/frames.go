@@ -45,10 +45,8 @@ func (s *sentFrames) watch(m *dbc.Message) {
 }
 
 func (s *sentFrames) find(id uint32, extended bool) *watched {
-	for _, w := range s.messages {
-		if w.ID == id && w.Extended == extended {
-			return w
-		}
+	if i := slices.IndexFunc(s.messages, func(w *watched) bool { return w.ID == id && w.Extended == extended }); i >= 0 {
+		return s.messages[i]
 	}
 	return nil
 }

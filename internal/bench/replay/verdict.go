@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/sim/rig"
 )
 
@@ -44,10 +46,7 @@ func (c *checker) state(e *scenario.Expectation) string {
 	case len(c.faults) == 0:
 		return "no fault was active"
 	}
-	names := make([]string, len(c.faults))
-	for i, f := range c.faults {
-		names[i] = f.Name(c.cfg)
-	}
+	names := config.Names(c.faults, func(f fault.Fault) string { return f.Name(c.cfg) })
 	return "the active faults were: " + strings.Join(names, ", ")
 }
 

@@ -109,10 +109,10 @@ func (r *Report) Write(w io.Writer, result replay.Result) error {
 func (r *Report) groups() []group {
 	return slices.DeleteFunc([]group{
 		{"Lamps", r.lamps},
-		{"Mode and faults", append([]*lane{r.mode}, r.faults.lanes...)},
-		{"Signals", r.signals.shown()},
-		{"Die temperature", slices.Concat(r.dies, r.derating.lanes)},
-		{"Scenario", r.scenario.lanes},
+		{"Mode and faults", append([]*lane{r.mode}, r.faults...)},
+		{"Signals", r.shownSignals()},
+		{"Die temperature", slices.Concat(r.dies, r.derating)},
+		{"Scenario", r.scenario},
 	}, func(g group) bool { return len(g.Lanes) == 0 })
 }
 

@@ -26,7 +26,7 @@ type Report struct {
 
 	lamps, dies                []*lane
 	mode                       *lane
-	signals                    signals
+	signals                    []*lane // by slot; nil for an input that is no signal
 	faults, derating, scenario laneSet
 }
 
@@ -61,7 +61,7 @@ func Attach(cfg *config.Config, options *replay.Options) *Report {
 }
 
 func newReport(cfg *config.Config) *Report {
-	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: newSignals(cfg)}
+	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: signalLanes(cfg)}
 	for i := range cfg.Lamps {
 		r.lamps = append(r.lamps, &lane{
 			Name: cfg.Lamps[i].Name, Kind: lampLane, Unit: "%", Reads: signalsBehind(cfg, i),
@@ -105,9 +105,9 @@ func (r *Report) addEvent(e *event.Event) {
 	case event.LampDecided:
 		r.why.decided(e.At, e.Lamp, e.Verdict)
 	case event.SignalChanged:
-		r.signals.lanes[e.Input].Steps.set(e.At, e.Value)
+		r.signals[e.Input].Steps.set(e.At, e.Value)
 	case event.ValidityChanged:
-		r.signals.lanes[e.Input].Health.set(e.At, float64(e.Validity))
+		r.signals[e.Input].Health.set(e.At, float64(e.Validity))
 	case event.ModeChanged:
 		r.mode.Steps.set(e.At, float64(e.Mode))
 	case event.DeratingChanged:
@@ -149,20 +149,14 @@ func (r *Report) addAction(e *timeline.Entry) {
 }
 
 // laneSet gains a lane for each thing that happens, in order of first appearance.
-type laneSet struct {
-	lanes  []*lane
-	byName map[string]*lane
-}
+type laneSet []*lane
 
 func (s *laneSet) get(name string, create func() *lane) *lane {
-	if s.byName == nil {
-		s.byName = map[string]*lane{}
+	i := slices.IndexFunc(*s, func(l *lane) bool { return l.Name == name })
+	if i < 0 {
+		i, *s = len(*s), append(*s, create())
 	}
-	if s.byName[name] == nil {
-		s.byName[name] = create()
-		s.lanes = append(s.lanes, s.byName[name])
-	}
-	return s.byName[name]
+	return (*s)[i]
 }
 
 func (s *laneSet) span(name, tone, state string) *lane {
@@ -178,14 +172,9 @@ func (s *laneSet) mark(name string, at time.Duration, text string) {
 	l.Steps.add(at, index)
 }
 
-// signals has a lane for each signal that the configuration reads. A lane's Health is a lighting.Validity.
-type signals struct {
-	cfg   *config.Config
-	lanes []*lane // by slot; nil for an input that is no signal
-}
-
-func newSignals(cfg *config.Config) signals {
-	s := signals{cfg: cfg, lanes: make([]*lane, len(cfg.Inputs))}
+// signalLanes has a lane for each signal that the configuration reads. A lane's Health is a lighting.Validity.
+func signalLanes(cfg *config.Config) []*lane {
+	lanes := make([]*lane, len(cfg.Inputs))
 	uses := map[string]int{}
 	for _, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
@@ -194,11 +183,11 @@ func newSignals(cfg *config.Config) signals {
 	}
 	for slot, input := range cfg.Inputs {
 		if input.Kind == config.SignalValue {
-			s.lanes[slot] = signalLane(cfg.Messages[input.Index].Message, input.Signal, uses[input.Signal.Name] > 1)
-			s.lanes[slot].Slot, s.lanes[slot].Health = &slot, startingAt(float64(lighting.Pending))
+			lanes[slot] = signalLane(cfg.Messages[input.Index].Message, input.Signal, uses[input.Signal.Name] > 1)
+			lanes[slot].Slot, lanes[slot].Health = &slot, startingAt(float64(lighting.Pending))
 		}
 	}
-	return s
+	return lanes
 }
 
 func signalLane(m *dbc.Message, signal *dbc.Signal, ambiguous bool) *lane {
@@ -217,13 +206,13 @@ func signalLane(m *dbc.Message, signal *dbc.Signal, ambiguous bool) *lane {
 	return l
 }
 
-// shown draws a signal as a switch if it has no unit and few values, or a name for each that it took.
-func (s *signals) shown() (lanes []*lane) {
-	for slot, l := range s.lanes {
+// shownSignals draws a signal as a switch if it has no unit and few values, or a name for each that it took.
+func (r *Report) shownSignals() (lanes []*lane) {
+	for slot, l := range r.signals {
 		if l == nil {
 			continue
 		}
-		input := s.cfg.Inputs[slot]
+		input := r.cfg.Inputs[slot]
 		unnamed := slices.ContainsFunc(l.Steps.values, func(value float64) bool {
 			return !slices.ContainsFunc(l.Labels, func(named label) bool { return named.Value == value })
 		})

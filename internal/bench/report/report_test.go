@@ -131,7 +131,7 @@ send:
 `)), "s")
 	// 0 is valid, 1 pending and 2 lost.
 	for slot, want := range []string{"[0s 500ms 1.5s 4s] [1 0 2 0]", "[0s 500ms 2.2s 3s] [1 0 2 0]"} {
-		if l := r.signals.lanes[slot]; fmt.Sprint(l.Health.times, l.Health.values) != want {
+		if l := r.signals[slot]; fmt.Sprint(l.Health.times, l.Health.values) != want {
 			t.Errorf("%s: got %v, want %s", l.Name, *l.Health, want)
 		}
 	}

@@ -77,10 +77,7 @@ func (x *explainer) start() int {
 }
 
 func (x *explainer) number(r reason) int {
-	words := []string{r.Kind, r.Text}
-	for _, c := range r.Also {
-		words = append(words, c.Text)
-	}
+	words := append([]string{r.Kind, r.Text}, config.Names(r.Also, func(c cause) string { return c.Text })...)
 	key := strings.Join(words, "\x00")
 	index, found := x.known[key]
 	if !found {

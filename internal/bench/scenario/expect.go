@@ -108,7 +108,8 @@ func (l *loader) fault(fields yamlfile.Fields, e *Expectation) {
 			fields.Get("target").Warnf("this bus is not a chain, so it never has chain_broken; expect no_answer of its chips")
 		}
 	} else if ok {
-		l.refuseTarget(fields.Get("target"), name, kind)
+		fields.Get("target").Errorf("%v is reported for %s, and %s is not one; %s", kind, describePlaces(kind), suggest.Quote(name),
+			suggest.Hint(name, targets.all, "name one such as "+targets.all[0]))
 	}
 }
 
@@ -156,10 +157,4 @@ func describePlaces(kind safety.FaultKind) string {
 // needs says what a configuration must do for a kind of fault to be found.
 func needs(kind safety.FaultKind) string {
 	return cmp.Or(kind.Spec().Needs, "docs/reference/safety.md says which chips and wirings detect it")
-}
-
-func (l *loader) refuseTarget(v yamlfile.Value, name string, kind safety.FaultKind) {
-	targets := l.targetsOf(kind).all
-	v.Errorf("%v is reported for %s, and %s is not one; %s", kind, describePlaces(kind), suggest.Quote(name),
-		suggest.Hint(name, targets, "name one such as "+targets[0]))
 }

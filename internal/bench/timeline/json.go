@@ -20,11 +20,8 @@ type jsonPrinter struct {
 
 // NewJSON returns a printer of one JSON object for each change.
 func NewJSON(cfg *config.Config, w io.Writer) Printer {
-	p := &jsonPrinter{cfg: cfg, out: bufio.NewWriter(w)}
-	for _, lamp := range cfg.Lamps {
-		p.lamps = append(p.lamps, quote(lamp.Name))
-	}
-	return p
+	lamps := config.Names(cfg.Lamps, func(lamp config.Lamp) string { return quote(lamp.Name) })
+	return &jsonPrinter{cfg: cfg, out: bufio.NewWriter(w), lamps: lamps}
 }
 
 func quote(text string) string {

@@ -78,10 +78,7 @@ func (p *textPrinter) addLamp(e *Entry) {
 func (p *textPrinter) printLamps() {
 	for _, group := range p.groups {
 		slices.Sort(group.lamps)
-		names := make([]string, len(group.lamps))
-		for i, lamp := range group.lamps {
-			names[i] = p.cfg.Lamps[lamp].Name
-		}
+		names := config.Names(group.lamps, func(lamp int) string { return p.cfg.Lamps[lamp].Name })
 		lit := min(int(math.Ceil(group.light.Percent/10-0.25)), 10)
 		if group.light.Percent > 0 {
 			lit = max(lit, 1)

@@ -93,10 +93,7 @@ func (c *controls) inject(request injectRequest) error {
 }
 
 func find[T *message | sender.Value](all []T, what, name string, nameOf func(T) string) (int, error) {
-	names := make([]string, len(all))
-	for i := range all {
-		names[i] = nameOf(all[i])
-	}
+	names := config.Names(all, nameOf)
 	if i := slices.Index(names, name); i >= 0 {
 		return i, nil
 	}

@@ -29,8 +29,6 @@ type faultControl struct {
 	Unit    string   `json:"unit,omitempty"`
 }
 
-var valueUnits = map[sim.FaultKind]string{sim.WeakSupply: "V", sim.Overheat: "°C", sim.Noise: "errors per bit"}
-
 // injector remembers the board's faults, which the board does not tell.
 type injector struct {
 	simulation *daemon.Simulation
@@ -47,7 +45,7 @@ func (in *injector) offer(cfg *config.Config) {
 			return err != nil // that type of chip cannot have it
 		})
 		if len(targets) > 0 {
-			in.offered = append(in.offered, faultControl{kind.String(), targets, kind.DefaultValue(), valueUnits[kind]})
+			in.offered = append(in.offered, faultControl{kind.String(), targets, kind.DefaultValue(), kind.Unit()})
 		}
 	}
 }
@@ -59,22 +57,16 @@ func places(cfg *config.Config, scope sim.Scope) (names []string) {
 			names = append(names, outputNames(cfg, lamp.Outputs)...)
 		}
 	case sim.OfChip:
-		for _, chip := range cfg.Chips {
-			names = append(names, chip.Name)
-		}
+		names = config.Names(cfg.Chips, func(chip config.Chip) string { return chip.Name })
 	case sim.OfPWM:
-		for _, line := range cfg.Lines {
-			names = append(names, line.Name)
-		}
+		names = config.Names(cfg.Lines, func(line config.Line) string { return line.Name })
 		for _, chip := range cfg.Chips {
 			for input := range chip.Lines {
 				names = append(names, chip.Name+".pwm"+strconv.Itoa(input))
 			}
 		}
 	case sim.OfBus:
-		for _, bus := range cfg.Buses {
-			names = append(names, bus.Device)
-		}
+		names = config.Names(cfg.Buses, func(bus config.Bus) string { return bus.Device })
 	}
 	return names
 }
@@ -107,7 +99,7 @@ func (in *injector) parse(i injection) (sim.Fault, error) {
 	}
 	f.Value = *i.Value
 	if low, high, takesValue := f.Kind.ValueRange(); takesValue && (f.Value < low || f.Value > high) {
-		return f, fmt.Errorf("the value of %s is %g; give %g to %g %s", f.Kind, f.Value, low, high, valueUnits[f.Kind])
+		return f, fmt.Errorf("the value of %s is %g; give %g to %g %s", f.Kind, f.Value, low, high, f.Kind.Unit())
 	}
 	return f, f.Check()
 }

@@ -62,37 +62,31 @@ func (c *controls) route(act action) http.HandlerFunc {
 	}
 }
 
+// command is the action of a request that has a JSON body.
 func command[Request sendRequest | injectRequest](do func(Request) error) action {
-	return func(w http.ResponseWriter, r *http.Request) (int, error) {
-		request, status, err := readJSON[Request](w, r)
-		if err != nil {
-			return status, err
+	return func(w http.ResponseWriter, r *http.Request) (status int, err error) {
+		// No form can have this type, so not even an old browser sends it from another site.
+		if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
+			return http.StatusUnsupportedMediaType, errors.New("the body must be JSON; add Content-Type: application/json")
 		}
-		return http.StatusBadRequest, do(request)
-	}
-}
-
-func readJSON[Request sendRequest | injectRequest](w http.ResponseWriter, r *http.Request) (request Request, status int, err error) {
-	// No form can have this type, so not even an old browser sends it from another site.
-	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
-		return request, http.StatusUnsupportedMediaType, errors.New("the body must be JSON; add Content-Type: application/json")
-	}
-	decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
-	decoder.DisallowUnknownFields()
-	if err = decoder.Decode(&request); err == nil {
-		if _, err = decoder.Token(); errors.Is(err, io.EOF) {
-			return request, http.StatusOK, nil
-		} else if err == nil {
-			err = errors.New("there is more data after the object")
+		var request Request
+		decoder := json.NewDecoder(http.MaxBytesReader(w, r.Body, maxBodyBytes))
+		decoder.DisallowUnknownFields()
+		if err = decoder.Decode(&request); err == nil {
+			if _, err = decoder.Token(); errors.Is(err, io.EOF) {
+				return http.StatusBadRequest, do(request)
+			} else if err == nil {
+				err = errors.New("there is more data after the object")
+			}
 		}
+		if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
+			return http.StatusRequestEntityTooLarge, fmt.Errorf("the body is longer than %d bytes; send fewer signals at once", maxBodyBytes)
+		}
+		if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is && wrong.Type.Kind() == reflect.Float64 {
+			return http.StatusBadRequest, fmt.Errorf("%s takes numbers, not this %s; /api/controls lists the number of each named value", wrong.Field, wrong.Value)
+		}
+		return http.StatusBadRequest, fmt.Errorf("the body is invalid: %w; send one object, as docs/guide/live.md shows", err)
 	}
-	if _, tooLong := errors.AsType[*http.MaxBytesError](err); tooLong {
-		return request, http.StatusRequestEntityTooLarge, fmt.Errorf("the body is longer than %d bytes; send fewer signals at once", maxBodyBytes)
-	}
-	if wrong, is := errors.AsType[*json.UnmarshalTypeError](err); is && wrong.Type.Kind() == reflect.Float64 {
-		return request, http.StatusBadRequest, fmt.Errorf("%s takes numbers, not this %s; /api/controls lists the number of each named value", wrong.Field, wrong.Value)
-	}
-	return request, http.StatusBadRequest, fmt.Errorf("the body is invalid: %w; send one object, as docs/guide/live.md shows", err)
 }
 
 func writeJSON[Answer *state | panel](w http.ResponseWriter, answer Answer) {

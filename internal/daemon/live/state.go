@@ -185,11 +185,8 @@ func (v *viewer) measure(cfg *config.Config, s *state) {
 	})
 }
 
-func outputNames(cfg *config.Config, outputs []config.Output) (names []string) {
-	for _, o := range outputs {
-		names = append(names, cfg.Chips[o.Chip].OutputName(o.Channel))
-	}
-	return names
+func outputNames(cfg *config.Config, outputs []config.Output) []string {
+	return config.Names(outputs, func(o config.Output) string { return cfg.Chips[o.Chip].OutputName(o.Channel) })
 }
 
 func lightOf(lamp *config.Lamp, l rig.Light) light {

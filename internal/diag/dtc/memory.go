@@ -100,10 +100,8 @@ func (m *Memory) State() *State { return &m.state }
 
 // Find returns a DTC's entry, or nil.
 func (m *Memory) Find(number uint32) *Entry {
-	for i := range m.state.Entries {
-		if m.state.Entries[i].Number == number {
-			return &m.state.Entries[i]
-		}
+	if i := slices.IndexFunc(m.state.Entries, func(e Entry) bool { return e.Number == number }); i >= 0 {
+		return &m.state.Entries[i]
 	}
 	return nil
 }

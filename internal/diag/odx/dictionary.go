@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 )
 
@@ -82,10 +83,7 @@ func (d *dictionary) number(dop *element, f uds.Field) *element {
 		prefix = "bit "
 	default:
 	}
-	var meanings []string
-	for _, n := range f.Names {
-		meanings = append(meanings, fmt.Sprintf("%s%d: %s", prefix, n.Value, n.Name))
-	}
+	meanings := config.Names(f.Names, func(n uds.Named) string { return fmt.Sprintf("%s%d: %s", prefix, n.Value, n.Name) })
 	if meanings != nil {
 		dop.add(description(strings.Join(meanings, ", ")))
 	}

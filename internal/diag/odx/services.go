@@ -64,11 +64,11 @@ func (l *layer) describe(s *uds.Service) {
 
 // about keeps the configured name in the title, since a short name is plain ASCII.
 func about(did uds.DID) exchange {
-	x := exchange{name: did.Name, title: did.Name, echo: []param{constant("did", "ID", 2, uint32(did.Number))}}
+	x := exchange{name: did.Name, title: did.Place.Title(did.Name), echo: []param{constant("did", "ID", 2, uint32(did.Number))}}
 	if scope := did.Place.Scope; scope != safety.OfGateway {
 		const longest = 64
 		name := shortName(did.Name)
-		x.name, x.title = fmt.Sprintf("%v_%s_%04X", scope, name[:min(len(name), longest)], did.Number), fmt.Sprintf("%v %s", scope, did.Name)
+		x.name = fmt.Sprintf("%v_%s_%04X", scope, name[:min(len(name), longest)], did.Number)
 	}
 	return x
 }

@@ -22,9 +22,9 @@ func (t *Tester) Read(dids []uds.DID) error {
 		values, err := t.readDID(did)
 		if err != nil {
 			_ = table.Flush() // the first error is the one to tell
-			return fmt.Errorf("%s: %w", title(did), err)
+			return fmt.Errorf("%s: %w", did.Place.Title(did.Name), err)
 		}
-		fmt.Fprintf(table, "%04X\t%s\t%s\n", did.Number, title(did), describe(values))
+		fmt.Fprintf(table, "%04X\t%s\t%s\n", did.Number, did.Place.Title(did.Name), describe(values))
 	}
 	return table.Flush()
 }
@@ -56,24 +56,16 @@ func printable(text []byte) []byte {
 	return text
 }
 
-func title(did uds.DID) string {
-	if did.Place.Scope == safety.OfGateway {
-		return did.Name
-	}
-	return fmt.Sprintf("%v %s", did.Place.Scope, did.Name)
-}
-
 func describe(values []uds.Value) string {
 	if len(values) == 1 {
 		return values[0].String()
 	}
-	words := make([]string, len(values))
-	for i, v := range values {
-		words[i] = v.Name + " " + v.String()
+	words := config.Names(values, func(v uds.Value) string {
 		if v.Name == "age" && uds.Uint(v.Data) == math.MaxUint16 {
-			words[i] = "age over a minute, or never seen"
+			return "age over a minute, or never seen"
 		}
-	}
+		return v.Name + " " + v.String()
+	})
 	return strings.Join(words, "; ")
 }
 

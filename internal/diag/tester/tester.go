@@ -112,7 +112,7 @@ func (t *Tester) ask(sid uds.SID, echo []byte, rest ...byte) ([]byte, error) {
 		case len(response) != 3 || response[0] != uds.Negative || response[1] != byte(sid):
 			// It answers some other tester.
 		case uds.NRC(response[2]) != uds.ResponsePending:
-			return nil, refusal{t.cfg, sid, uds.NRC(response[2])}
+			return nil, t.refused(sid, uds.NRC(response[2]))
 		default:
 			pending++
 			deadline = t.now() + max(t.timeout, uds.P2Star)
@@ -156,24 +156,18 @@ func (t *Tester) printf(format string, args ...any) error {
 	return err
 }
 
-// refusal is a negative response.
-type refusal struct {
-	cfg    *config.Config
-	sid    uds.SID
-	reason uds.NRC
+// refused puts a negative response in words.
+func (t *Tester) refused(sid uds.SID, reason uds.NRC) error {
+	return fmt.Errorf("the gateway refused %v: %v (7F %02X %02X); %s", sid, reason, byte(sid), byte(reason), refusalHint(t.cfg, sid, reason))
 }
 
-func (r refusal) Error() string {
-	return fmt.Sprintf("the gateway refused %v: %v (7F %02X %02X); %s", r.sid, r.reason, byte(r.sid), byte(r.reason), r.hint())
-}
-
-func (r refusal) hint() string {
-	switch r.reason {
+func refusalHint(cfg *config.Config, sid uds.SID, reason uds.NRC) string {
+	switch reason {
 	case uds.ConditionsNotCorrect:
-		if r.sid == uds.SecurityAccess {
+		if sid == uds.SecurityAccess {
 			return "it has no secret, unless it has only just booted: give its configuration a diagnostics.secret_file and restart it"
 		}
-		return controlHint(r.cfg)
+		return controlHint(cfg)
 	case uds.WrongKey:
 		return "use the same secret as the gateway, with --secret-file"
 	case uds.TooManyAttempts, uds.DelayNotOver:
@@ -181,7 +175,7 @@ func (r refusal) hint() string {
 	case uds.WrongSession, uds.Locked, uds.WrongSequence:
 		return "its session has ended or changed: stop any other tester, and try again"
 	default:
-		return configurationHint(r.cfg)
+		return configurationHint(cfg)
 	}
 }
 

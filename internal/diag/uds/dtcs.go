@@ -17,6 +17,14 @@ type Place struct {
 	Index int
 }
 
+// Title puts the kind of place before a name, as in "lamp tail".
+func (p Place) Title(name string) string {
+	if p.Scope == safety.OfGateway {
+		return name
+	}
+	return fmt.Sprintf("%v %s", p.Scope, name)
+}
+
 // PlaceOf returns whose DTC a fault sets: that of the narrowest thing that it names.
 func PlaceOf(f fault.Fault) Place {
 	switch {
@@ -62,13 +70,9 @@ type DTC struct {
 // DTCs lists those of a configuration, place by place.
 func DTCs(cfg *config.Config) (dtcs []DTC) {
 	add := func(place Place, name string, code uint16) {
-		owner := fmt.Sprintf("%v %s", place.Scope, name)
-		if place.Scope == safety.OfGateway {
-			owner = name
-		}
 		for _, f := range Failures {
 			if f.Scope == place.Scope && hasDTC(cfg, f, place.Index) {
-				dtcs = append(dtcs, DTC{uint32(code)<<8 | uint32(f.Type), place, f.Kind, owner + ": " + f.Text})
+				dtcs = append(dtcs, DTC{uint32(code)<<8 | uint32(f.Type), place, f.Kind, place.Title(name) + ": " + f.Text})
 			}
 		}
 	}

@@ -27,9 +27,7 @@ func SpecOf(c *config.Config) sim.Spec {
 			spec.Ambient = celsius
 		}
 	}
-	for _, line := range c.Lines {
-		spec.Lines = append(spec.Lines, line.Name)
-	}
+	spec.Lines = config.Names(c.Lines, func(line config.Line) string { return line.Name })
 	for _, bus := range c.Buses {
 		spec.Buses = append(spec.Buses, sim.BusSpec{
 			Name: bus.Device, Kind: busKinds[bus.Kind], Chips: chipSpecs(c, bus.Chips), SDO: bus.ReadBack, EnablePin: bus.EnablePin != "", ResetPin: bus.ResetPin != "",

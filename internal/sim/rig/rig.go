@@ -4,6 +4,7 @@ package rig
 import (
 	"errors"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/can"
@@ -52,9 +53,7 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 		Board: board, cfg: cfg, outputs: outputs,
 		finishAt: make([]time.Duration, len(cfg.Buses)), held: make([]bool, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
 	}
-	for _, bus := range cfg.Buses {
-		r.errorWired = r.errorWired || bus.ErrorPin != ""
-	}
+	r.errorWired = slices.ContainsFunc(cfg.Buses, func(bus config.Bus) bool { return bus.ErrorPin != "" })
 	r.wires, err = Wire(cfg, board)
 	if err != nil {
 		return nil, err

@@ -120,10 +120,7 @@ func (s source) has(slot int) bool {
 // firstSignalIn returns the first of the message's signals in a formula, as an expression writes it.
 func (s source) firstSignalIn(f *formula.Formula) string {
 	name := nameOf(s.cfg, f.Slots()[slices.IndexFunc(f.Slots(), s.has)])
-	for i := range name {
-		name[i] = formula.Spell(name[i])
-	}
-	return strings.Join(name, ".")
+	return strings.Join(config.Names(name, formula.Spell), ".")
 }
 
 func sourcesOf(cfg *config.Config, rule *config.Rule) (sources []source) {

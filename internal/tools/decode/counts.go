@@ -9,6 +9,7 @@ import (
 	"github.com/lightgw/lightgw/can/canlog"
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/bench/logfile"
+	"github.com/lightgw/lightgw/internal/config"
 )
 
 const (
@@ -69,10 +70,7 @@ func (c *frameCounts) summarise() {
 }
 
 func (c *frameCounts) listUnknown() string {
-	var ids []string
-	for _, id := range c.unknownIDs {
-		ids = append(ids, "0x"+idText(id.ID, id.Extended))
-	}
+	ids := config.Names(c.unknownIDs, func(id can.ID) string { return "0x" + idText(id.ID, id.Extended) })
 	if len(ids) > namedUnknownIDs {
 		ids[namedUnknownIDs] = "..."
 	}

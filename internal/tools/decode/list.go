@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lightgw/lightgw/dbc"
+	"github.com/lightgw/lightgw/internal/config"
 )
 
 // List prints the database's messages and their signals.
@@ -88,22 +89,17 @@ func describeSignal(s *dbc.Signal) string {
 }
 
 func describeRanges(ranges []dbc.Range) string {
-	var parts []string
-	for _, r := range ranges {
-		part := strconv.FormatUint(r.Low, 10)
-		if r.High != r.Low {
-			part += "-" + strconv.FormatUint(r.High, 10)
+	parts := config.Names(ranges, func(r dbc.Range) string {
+		if r.High == r.Low {
+			return strconv.FormatUint(r.Low, 10)
 		}
-		parts = append(parts, part)
-	}
+		return fmt.Sprintf("%d-%d", r.Low, r.High)
+	})
 	return strings.Join(parts, ", ")
 }
 
 func describeValues(s *dbc.Signal) string {
-	var parts []string
-	for _, value := range s.Values {
-		parts = append(parts, rawText(s, value)+` "`+value.Name+`"`)
-	}
+	parts := config.Names(s.Values, func(value dbc.Value) string { return rawText(s, value) + ` "` + value.Name + `"` })
 	return strings.Join(parts, ", ")
 }
 

@@ -170,16 +170,15 @@ func (t *traffic) add(at time.Duration, frame *can.Frame) {
 }
 
 func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
-	switch {
-	case t.frames > 0:
-		r.pass(fmt.Sprintf("%d frames with %d ids in %v", t.frames, len(t.ids), span))
-	case busErrors:
-		r.fail(fmt.Sprintf("no frame in %v", span), busErrorCauses)
-		return
-	default:
-		r.fail(fmt.Sprintf("no frame in %v", span), "the bus is asleep or not connected, or the transceiver has no supply or is in standby")
+	if t.frames == 0 {
+		cause := "the bus is asleep or not connected, or the transceiver has no supply or is in standby"
+		if busErrors {
+			cause = busErrorCauses
+		}
+		r.fail(fmt.Sprintf("no frame in %v", span), cause)
 		return
 	}
+	r.pass(fmt.Sprintf("%d frames with %d ids in %v", t.frames, len(t.ids), span))
 	for i := range t.messages {
 		m := &t.messages[i]
 		name := fmt.Sprintf("%s (0x%X)", m.Name, m.ID)

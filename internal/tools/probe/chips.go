@@ -94,17 +94,15 @@ func (p *prober) outputNames(chip int, outputs lighting.Set) string {
 
 func (p *prober) reportChip(i int, faults *safety.ChipFaults) {
 	p.unusable[i] = faults.ReferenceResistor || faults.HeatWarning || faults.HeatShutdown
-	for _, f := range []struct {
-		present     bool
-		text, cause string
-	}{
-		{faults.WeakSupply, "finds its LED supply too low", "that supply is off, its SENSE pin is not on it, or vled is wrong"},
-		{faults.ReferenceResistor, "finds its reference resistor out of range", "the resistor is missing, shorted or of the wrong value"},
-		{faults.HeatWarning || faults.HeatShutdown, "is too hot", overheats},
-	} {
-		if f.present {
-			p.fail(p.cfg.Chips[i].Name+" "+f.text, f.cause)
-		}
+	name := p.cfg.Chips[i].Name
+	if faults.WeakSupply {
+		p.fail(name+" finds its LED supply too low", "that supply is off, its SENSE pin is not on it, or vled is wrong")
+	}
+	if faults.ReferenceResistor {
+		p.fail(name+" finds its reference resistor out of range", "the resistor is missing, shorted or of the wrong value")
+	}
+	if faults.HeatWarning || faults.HeatShutdown {
+		p.fail(name+" is too hot", overheats)
 	}
 }
 
