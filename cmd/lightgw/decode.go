@@ -94,7 +94,7 @@ func warnAboutFlaws(warn func(string), flaws []dbc.Flaw, all bool) {
 	const shown = 30
 	for i, flaw := range flaws {
 		if i == shown && !all {
-			warn(fmt.Sprintf("the DBC has %d flaws in total; decode it without a log to see each", len(flaws)))
+			warn(fmt.Sprintf("the DBC has %d problems in total; decode it without a log to see each", len(flaws)))
 			return
 		}
 		warn(flaw.String())

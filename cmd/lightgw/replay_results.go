@@ -174,8 +174,8 @@ func summarize(w io.Writer, result replay.Result) error {
 	} else if all > 0 {
 		fmt.Fprintf(w, "expectations met: %d of %d\n", all, all)
 	}
-	for _, breach := range result.Breaches {
-		errs = append(errs, fmt.Errorf("datasheet breach, please report it: %v", breach))
+	for _, violation := range result.Violations {
+		errs = append(errs, fmt.Errorf("datasheet violation, please report it: %v", violation))
 	}
 	return errors.Join(errs...)
 }

@@ -30,7 +30,7 @@ func (c *Config) NewDriver(bus int, wires lighting.Wires) (lighting.Driver, erro
 	return c.Buses[bus].Family.New(wires, c.setups(bus))
 }
 
-// SameDriver reports whether the driver that old gave for a bus serves c too. The board must be the same: see CanSucceed.
+// SameDriver reports whether the driver that old gave for a bus serves c too. The board must be the same: see CanReplace.
 func (c *Config) SameDriver(old *Config, bus int) bool {
 	return slices.Equal(c.setups(bus), old.setups(bus))
 }

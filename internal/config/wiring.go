@@ -6,9 +6,9 @@ import (
 	"slices"
 )
 
-// CanSucceed says why a running gateway cannot change from old to c, or returns nil.
+// CanReplace says why a running gateway cannot change from old to c, or returns nil.
 // What describes the board must stay, apart from names, DTCs, DIDs and theta_ja.
-func (c *Config) CanSucceed(old *Config) error {
+func (c *Config) CanReplace(old *Config) error {
 	if change := c.boardChange(old); change != "" {
 		return fmt.Errorf("%s: %s has changed, which a running gateway cannot reload; change it back, or restart the gateway", c.Path, change)
 	}

@@ -21,12 +21,12 @@ type Simulation struct {
 	alerts chan int
 	quit   chan struct{}
 
-	mutex    sync.Mutex
-	cfg      *config.Config
-	board    *sim.Board
-	meter    *rig.Meter
-	errorLow []bool
-	breaches int // logged so far
+	mutex      sync.Mutex
+	cfg        *config.Config
+	board      *sim.Board
+	meter      *rig.Meter
+	errorLow   []bool
+	violations int // logged so far
 }
 
 // Simulate powers up simulated chips.
@@ -107,8 +107,8 @@ func (s *Simulation) observe(now time.Duration) {
 		}
 		s.errorLow[i] = low
 	}
-	for _, breach := range s.board.Breaches()[s.breaches:] {
-		s.breaches++
-		s.log.Error("datasheet breach", zap.String("chip", breach.Chip), zap.String("detail", breach.Text))
+	for _, violation := range s.board.Violations()[s.violations:] {
+		s.violations++
+		s.log.Error("datasheet violation", zap.String("chip", violation.Chip), zap.String("detail", violation.Text))
 	}
 }

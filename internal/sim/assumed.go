@@ -2,7 +2,7 @@ package sim
 
 import "time"
 
-// What no source settles. docs/internals/simulator.md lists the same points.
+// What no source settles.
 
 // All chips.
 const (

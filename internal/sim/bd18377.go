@@ -54,14 +54,14 @@ const (
 var (
 	whileLit = window{span: 5 * time.Microsecond}
 
-	reservedWord = &breachReason{kind: BreachReserved, text: "is reserved on a BD18377"}
+	reservedWord = &breachReason{kind: ViolationReserved, text: "is reserved on a BD18377"}
 	notReset     = &breachReason{
-		kind: BreachStartUp, sequence: true,
+		kind: ViolationStartUp, sequence: true,
 		text: "was written before the software reset that must follow power-up",
 	}
-	wrongAfterKey = &breachReason{kind: BreachReserved, sequence: true, text: "follows F832, where only FD04 may"}
+	wrongAfterKey = &breachReason{kind: ViolationReserved, sequence: true, text: "follows F832, where only FD04 may"}
 	litWhileHot   = &breachReason{
-		kind: BreachHeat, notice: heatTimeout,
+		kind: ViolationHeat, notice: heatTimeout,
 		text: "keeps finding the 150 °C flag with the shutdown off and outputs lit",
 	}
 )

@@ -25,7 +25,7 @@ func TestBD18377Registers(t *testing.T) {
 		x.wantRead(0x7855, 0x7855) // SOFTWARE POR keeps the chain alive
 		x.wantRead(read, read)
 		x.wantRead(0xF000, 0xF040)
-		x.wantBreaches()
+		x.wantViolations()
 	}
 }
 
@@ -152,7 +152,7 @@ func TestBD18377ResetsWhenHot(t *testing.T) {
 	if got := x.Resets(0) - resets; got != 1 {
 		t.Errorf("%d resets, want 1", got)
 	}
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD18377ShutdownOverride(t *testing.T) {
@@ -173,22 +173,22 @@ func TestBD18377ShutdownOverride(t *testing.T) {
 	x.wantRead(0xF000, 0xF003)
 	x.write(0x7800) // ends the override
 	x.wantRead(0xF000, 0)
-	x.wantBreaches()
+	x.wantViolations()
 
 	x = hot(0xF832, 0xFD04)
 	x.write(0xF000)
 	x.wait(time.Second)
 	x.write(0xF000) // and still lit
-	x.wantBreaches(sim.BreachHeat)
+	x.wantViolations(sim.ViolationHeat)
 
 	x = hot(0xFD04)
 	x.wantCurrent(0, 0, 0)
-	x.wantBreaches()
+	x.wantViolations()
 
 	for _, words := range [][]uint16{{0xF832, 0xFC04}, {0xF832, 0xF000, 0xFD04}} {
 		x = hot(words...)
 		x.wantCurrent(0, 0, 0)
-		x.wantBreaches(sim.BreachReserved)
+		x.wantViolations(sim.ViolationReserved)
 	}
 }
 
@@ -196,10 +196,10 @@ func TestBD18377ReportsOnlyReservedSubAddresses(t *testing.T) {
 	for address := range uint16(256) {
 		var want []string
 		if address == 0x79 || address == 0xF8 {
-			want = []string{sim.BreachReserved}
+			want = []string{sim.ViolationReserved}
 		}
 		x := started(t, bd18377)
 		x.write(address<<8 | 0xD6)
-		x.wantBreaches(want...)
+		x.wantViolations(want...)
 	}
 }

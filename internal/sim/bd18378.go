@@ -7,8 +7,8 @@ var (
 	whileOff     = window{span: offTestTime, afterRise: true}
 	afterOffTest = window{span: groundTestTime, afterRise: true}
 
-	notACommand = &breachReason{kind: BreachReserved, text: "is not in the BD18378's command set"}
-	noSuchInput = &breachReason{kind: BreachReserved, text: "maps a channel to a PWM input above 5"}
+	notACommand = &breachReason{kind: ViolationReserved, text: "is not in the BD18378's command set"}
+	noSuchInput = &breachReason{kind: ViolationReserved, text: "maps a channel to a PWM input above 5"}
 )
 
 func init() {

@@ -20,11 +20,11 @@ const leadingResets = 2
 
 var (
 	notStarted = &breachReason{
-		kind: BreachStartUp, sequence: true,
+		kind: ViolationStartUp, sequence: true,
 		text: "was written before the start-up sequence was complete",
 	}
 	outOfSequence = &breachReason{
-		kind: BreachStartUp, sequence: true,
+		kind: ViolationStartUp, sequence: true,
 		text: "is out of its place in the start-up sequence",
 	}
 )

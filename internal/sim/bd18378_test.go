@@ -38,7 +38,7 @@ func TestBD18378Registers(t *testing.T) {
 
 				x.write(0x6CA1)
 				x.wantRead(read, read|r.initial)
-				x.wantBreaches()
+				x.wantViolations()
 			})
 		}
 	}
@@ -47,7 +47,7 @@ func TestBD18378Registers(t *testing.T) {
 func TestBD18378ReportsEveryAddressOutsideItsCommandSet(t *testing.T) {
 	listed := [][2]uint16{{0x40, 0x45}, {0x48, 0x53}, {0x56, 0x6B}, {0x80, 0x85}, {0x88, 0x93}, {0x96, 0xB1}}
 	for address := range uint16(256) {
-		want := []string{sim.BreachReserved}
+		want := []string{sim.ViolationReserved}
 		for _, run := range listed {
 			if address >= run[0] && address <= run[1] {
 				want = nil
@@ -55,7 +55,7 @@ func TestBD18378ReportsEveryAddressOutsideItsCommandSet(t *testing.T) {
 		}
 		x := started(t, bd18378)
 		x.write(address<<8 | 0x01)
-		x.wantBreaches(want...)
+		x.wantViolations(want...)
 	}
 }
 
@@ -103,10 +103,10 @@ func TestBD18378Currents(t *testing.T) {
 
 	x.write(0x4520) // PWM2 is tied inactive
 	x.wantCurrent(0, 11, 0)
-	x.wantBreaches()
+	x.wantViolations()
 	x.write(0x4560) // an invalid code means PWM0
 	x.wantCurrent(0, 11, fullScale/2/2)
-	x.wantBreaches(sim.BreachReserved)
+	x.wantViolations(sim.ViolationReserved)
 }
 
 func TestBD18378Diagnostics(t *testing.T) {
@@ -266,7 +266,7 @@ func TestBD18378LimpHomeLastsUntilReset(t *testing.T) {
 	x.write(0x6CA1, 0x483F, 0x5601)
 	x.wantRead(0xA800, 0xA801)
 	x.wantCurrent(0, 0, fullScale/2)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD18378Heat(t *testing.T) {

@@ -24,8 +24,8 @@ type bd2808Checker struct {
 }
 
 var (
-	afterFF   = &breachReason{kind: BreachFF, text: "data follows an FF, which ended the command: full brightness is FE"}
-	afterLast = &breachReason{kind: BreachWordCount, text: "data follows register 1E or a software reset, where the chip stops listening"}
+	afterFF   = &breachReason{kind: ViolationFF, text: "data follows an FF, which ended the command: full brightness is FE"}
+	afterLast = &breachReason{kind: ViolationWordCount, text: "data follows register 1E or a software reset, where the chip stops listening"}
 )
 
 func (k *bd2808Checker) see(sent byte) {
@@ -65,11 +65,11 @@ func (k *bd2808Checker) take(value byte) field {
 func (k *bd2808Checker) takeAddress(value byte) {
 	k.address = value
 	if value != 0 && value&deviceControl == 0 {
-		k.complain(BreachBroadcast, fmt.Sprintf("the address byte %02X reaches every chip: send 00 for all, or %02X for one", value, value|deviceControl))
+		k.complain(ViolationBroadcast, fmt.Sprintf("the address byte %02X reaches every chip: send 00 for all, or %02X for one", value, value|deviceControl))
 	}
 	for _, c := range k.bus.chips {
 		if isCalled(c.address, value) && k.bus.start() < k.readyAt[c.address] {
-			k.complain(BreachTooSoon, fmt.Sprintf("a command came within %v of a software reset", softResetTime))
+			k.complain(ViolationTooSoon, fmt.Sprintf("a command came within %v of a software reset", softResetTime))
 		}
 	}
 }
@@ -80,12 +80,12 @@ func (k *bd2808Checker) takeRegister(value byte) field {
 	case value == endOfCommand:
 		return asleep
 	case value > bd2808Enable:
-		k.complain(BreachReserved, fmt.Sprintf("register %02X is not defined on a BD2808", value))
+		k.complain(ViolationReserved, fmt.Sprintf("register %02X is not defined on a BD2808", value))
 		return asleep
 	case value >= bd2808Mode:
 		return inData
 	case k.address&deviceControl == 0 && k.sdo && len(k.bus.chips) > 1:
-		k.complain(BreachBroadcast, "a read went to every chip, and they all answer at once")
+		k.complain(ViolationBroadcast, "a read went to every chip, and they all answer at once")
 	}
 	return inAnswer
 }
@@ -94,7 +94,7 @@ func (k *bd2808Checker) takeData(value byte) (next field) {
 	if value == endOfCommand {
 		k.stray = afterFF
 		if !k.hasData {
-			k.complain(BreachFF, fmt.Sprintf("FF came as the data for register %02X, and ended the command", k.register))
+			k.complain(ViolationFF, fmt.Sprintf("FF came as the data for register %02X, and ended the command", k.register))
 		}
 		return asleep
 	}
@@ -117,9 +117,9 @@ func (k *bd2808Checker) takeData(value byte) (next field) {
 func (k *bd2808Checker) checkValue(value byte) {
 	switch {
 	case value&^bd2808Bits(k.register) != 0:
-		k.complain(BreachReserved, fmt.Sprintf("%02X sets bits that register %02X does not have", value, k.register))
+		k.complain(ViolationReserved, fmt.Sprintf("%02X sets bits that register %02X does not have", value, k.register))
 	case k.register == bd2808Mode && value&bitsMD == mdProhibited:
-		k.complain(BreachReserved, fmt.Sprintf("mode %02X has MD = 11, which is prohibited", value))
+		k.complain(ViolationReserved, fmt.Sprintf("mode %02X has MD = 11, which is prohibited", value))
 	case k.register >= bd2808Brightness && k.register < bd2808Enable:
 		for _, c := range k.bus.chips {
 			if isCalled(c.address, k.address) {

@@ -89,7 +89,7 @@ func TestBD2808DutyTable(t *testing.T) {
 		x.wantCurrent(0, 23, rgbFullScale*duty/512)
 	}
 	x.wantCurrent(0, 23, rgbFullScale)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD2808OneDACForEachColour(t *testing.T) {
@@ -132,7 +132,7 @@ func TestBD2808UpdatesWaitForEN(t *testing.T) {
 
 	x.command(0x45, 0x03, 0x1F) // EN has returned to 0, and holds the DACs too
 	x.wantCurrent(0, 0, rgbFullScale)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD2808IncrementModes(t *testing.T) {
@@ -145,8 +145,8 @@ func TestBD2808IncrementModes(t *testing.T) {
 		x.command(0x45, 0x02, mode)
 		x.command(0x45, 0x1D, 0x00, 0x01, 0x1F)
 		x.wantCurrent(0, 0, want)
-		if lost := len(x.Breaches()) > 0; lost != (mode == 0x04) {
-			t.Errorf("mode %02X gives %v", mode, x.Breaches())
+		if lost := len(x.Violations()) > 0; lost != (mode == 0x04) {
+			t.Errorf("mode %02X gives %v", mode, x.Violations())
 		}
 	}
 }
@@ -173,7 +173,7 @@ func TestBD2808Reads(t *testing.T) {
 	wantBytes(t, x.command(0x6A, 0x00, 0, 0), 0, 0, 0, 0, 42, 0, 0)
 	wantBytes(t, x.command(0x45, 0x00), 0, 0, 0, 0, 5)
 	wantBytes(t, x.command(0x46, 0x00, 0), 0, 0, 0, 0, 0, 0)
-	x.wantBreaches()
+	x.wantViolations()
 
 	spec.Buses[0].SDO = false
 	wantBytes(t, ready(t, spec).command(0x6A, 0x00, 0), 0, 0, 0, 0, 0, 0)
@@ -262,7 +262,7 @@ func TestBD2808ResetsClearEverything(t *testing.T) {
 			x.wantCurrent(0, 0, 0)
 			x.command(0x45, 0x1E, 0x01)
 			x.wantCurrent(0, 0, rgbFullScale/64)
-			x.wantBreaches()
+			x.wantViolations()
 		})
 	}
 }
@@ -270,42 +270,42 @@ func TestBD2808ResetsClearEverything(t *testing.T) {
 // lightOther writes to the chip at address 6.
 func (x *bench) lightOther() { x.command(0x46, 0x06, 0xFE) }
 
-func TestBD2808Breaches(t *testing.T) {
+func TestBD2808Violations(t *testing.T) {
 	for name, tt := range map[string]struct {
 		mosi []byte
 		kind string
 	}{
-		"FF first":           {framed(0x45, 0x06, 0xFF), sim.BreachFF},
-		"FF in the middle":   {framed(0x45, 0x06, 0x10, 0xFF, 0x20), sim.BreachFF},
-		"undefined register": {framed(0x45, 0x1F, 0x00), sim.BreachReserved},
-		"mode bit 4":         {framed(0x45, 0x02, 0x10), sim.BreachReserved},
-		"MD 11":              {framed(0x45, 0x02, 0x03), sim.BreachReserved},
-		"DAC bit 6":          {framed(0x45, 0x05, 0x40), sim.BreachReserved},
-		"EN bit 1":           {framed(0x45, 0x1E, 0x02), sim.BreachReserved},
-		"data after reset":   {framed(0x45, 0x02, 0x08, 0x3F), sim.BreachWordCount},
-		"bare address":       {framed(0x05, 0x06, 0x01), sim.BreachBroadcast},
-		"read from all":      {framed(0x00, 0x00, 0x00), sim.BreachBroadcast},
-		"no LED":             {framed(0x46, 0x1C, 0x01, 0x01), sim.BreachUnused},
-		"soon after reset":   {append(framed(0x00, 0x02, 0x08), framed(0x45, 0x06, 0x01)...), sim.BreachTooSoon},
+		"FF first":           {framed(0x45, 0x06, 0xFF), sim.ViolationFF},
+		"FF in the middle":   {framed(0x45, 0x06, 0x10, 0xFF, 0x20), sim.ViolationFF},
+		"undefined register": {framed(0x45, 0x1F, 0x00), sim.ViolationReserved},
+		"mode bit 4":         {framed(0x45, 0x02, 0x10), sim.ViolationReserved},
+		"MD 11":              {framed(0x45, 0x02, 0x03), sim.ViolationReserved},
+		"DAC bit 6":          {framed(0x45, 0x05, 0x40), sim.ViolationReserved},
+		"EN bit 1":           {framed(0x45, 0x1E, 0x02), sim.ViolationReserved},
+		"data after reset":   {framed(0x45, 0x02, 0x08, 0x3F), sim.ViolationWordCount},
+		"bare address":       {framed(0x05, 0x06, 0x01), sim.ViolationBroadcast},
+		"read from all":      {framed(0x00, 0x00, 0x00), sim.ViolationBroadcast},
+		"no LED":             {framed(0x46, 0x1C, 0x01, 0x01), sim.ViolationUnused},
+		"soon after reset":   {append(framed(0x00, 0x02, 0x08), framed(0x45, 0x06, 0x01)...), sim.ViolationTooSoon},
 	} {
 		t.Run(name, func(t *testing.T) {
 			spec := rgbSpec(5, 6)
 			spec.Buses[0].Chips[1].Vf[23] = 0
 			x := ready(t, spec)
 			x.raw(tt.mosi...)
-			x.wantBreaches(tt.kind)
+			x.wantViolations(tt.kind)
 		})
 	}
 
 	x := powerUp(t, rgbSpec(5))
 	x.wait(99 * time.Microsecond)
-	x.lightRed().wantBreaches(sim.BreachTooSoon)
+	x.lightRed().wantViolations(sim.ViolationTooSoon)
 
 	x = ready(t, rgbSpec(5))
 	x.connect(10*physic.MegaHertz, spi.Mode0)
-	x.lightRed().wantBreaches()
+	x.lightRed().wantViolations()
 	x.connect(10*physic.MegaHertz+physic.Hertz, spi.Mode1)
-	x.lightRed().wantBreaches(sim.BreachClock, sim.BreachMode)
+	x.lightRed().wantViolations(sim.ViolationClock, sim.ViolationMode)
 }
 
 func TestBD2808NoiseIsSeededAndBlamesNobody(t *testing.T) {
@@ -316,7 +316,7 @@ func TestBD2808NoiseIsSeededAndBlamesNobody(t *testing.T) {
 			x.command(0x45, 0x02, 0x04, 0x3F, 0x3F, 0x3F, byte(random.IntN(0xFF)), byte(random.IntN(0xFF)))
 			currents = append(currents, x.Current(0, 0))
 		}
-		x.wantBreaches()
+		x.wantViolations()
 		return currents
 	}
 	if noisy := run(0.01); slices.Equal(noisy, run(0)) || !slices.Equal(noisy, run(0.01)) {
@@ -330,7 +330,7 @@ func TestBD2808CommandCutByABusErrorIsExcused(t *testing.T) {
 	x.Inject(sim.Fault{Kind: sim.BusError})
 	wantError(t, x.conn.Tx([]byte{0x10, 0xFF}, nil), sim.ErrBus.Error())
 	x.Remove(sim.Fault{Kind: sim.BusError})
-	x.lightRed().wantBreaches()
+	x.lightRed().wantViolations()
 	x.wantCurrent(0, 0, rgbFullScale)
 }
 

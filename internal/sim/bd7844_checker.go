@@ -19,7 +19,7 @@ func (k *bd7844Checker) stop() { k.pointed, k.needsStop = false, false }
 
 func (k *bd7844Checker) see(address int, read bool, data []byte) {
 	if k.needsStop {
-		k.complain(BreachProtocol, "MODE1 or a software reset was followed by a repeated start: it needs a stop")
+		k.complain(ViolationProtocol, "MODE1 or a software reset was followed by a repeated start: it needs a stop")
 	}
 	pointed := k.pointed && k.address == address
 	k.address, k.pointed, k.needsStop = address, false, false
@@ -27,13 +27,13 @@ func (k *bd7844Checker) see(address int, read bool, data []byte) {
 	shared := address == allCallAddress || address == resetAddress
 	switch {
 	case shared && !k.broadcast:
-		k.complain(BreachBroadcast, fmt.Sprintf("address %02X was used without being enabled: another device may have it", address))
+		k.complain(ViolationBroadcast, fmt.Sprintf("address %02X was used without being enabled: another device may have it", address))
 	case shared && read:
-		k.complain(BreachBroadcast, fmt.Sprintf("address %02X was read, though every chip has it", address))
+		k.complain(ViolationBroadcast, fmt.Sprintf("address %02X was read, though every chip has it", address))
 	case address == resetAddress:
 		k.needsStop = true
 		if string(data) != resetKey {
-			k.complain(BreachReserved, fmt.Sprintf("a software reset is A5 5A, not [% X]", data))
+			k.complain(ViolationReserved, fmt.Sprintf("a software reset is A5 5A, not [% X]", data))
 		}
 	case !shared && k.bus.chipAt(k.address) == nil, len(data) == 0: // for another device, or a probe
 	case read:
@@ -48,9 +48,9 @@ func (k *bd7844Checker) complain(kind, text string) { k.bus.complainAt(k.address
 func (k *bd7844Checker) seeRead(pointed bool, count int) {
 	switch {
 	case k.bus.chipAt(k.address).writeOnly:
-		k.complain(BreachProtocol, "was read, but its I2CSEL is low")
+		k.complain(ViolationProtocol, "was read, but its I2CSEL is low")
 	case !pointed:
-		k.complain(BreachProtocol, "a read must follow the register number after a repeated start")
+		k.complain(ViolationProtocol, "a read must follow the register number after a repeated start")
 	case isPWMRegister(k.register):
 		k.seeLength(count)
 	}
@@ -63,13 +63,13 @@ func (k *bd7844Checker) seeWrite(register byte, values []byte) {
 		k.seeLength(len(values))
 		k.seeBrightness(values)
 	case register != bd7844Mode1:
-		k.complain(BreachReserved, fmt.Sprintf("the register byte %02X is not 00 to 0F, 20 to 2F or 1A", register))
+		k.complain(ViolationReserved, fmt.Sprintf("the register byte %02X is not 00 to 0F, 20 to 2F or 1A", register))
 	case len(values) > 1:
-		k.complain(BreachWordCount, "MODE1 takes one byte and must be written alone")
+		k.complain(ViolationWordCount, "MODE1 takes one byte and must be written alone")
 	case len(values) == 1:
 		k.needsStop = true
 		if !isMode1(values[0]) || values[0]&mode1Reserved != 0 {
-			k.complain(BreachReserved, fmt.Sprintf("MODE1 = %02X: bit 1 must be set, and bits 6, 5, 3 and 2 clear", values[0]))
+			k.complain(ViolationReserved, fmt.Sprintf("MODE1 = %02X: bit 1 must be set, and bits 6, 5, 3 and 2 clear", values[0]))
 		}
 	}
 }
@@ -80,7 +80,7 @@ func (k *bd7844Checker) seeLength(count int) {
 		room = bd7844Outputs - int(k.register&^autoIncrement)
 	}
 	if count > room {
-		k.complain(BreachWordCount, fmt.Sprintf("%d bytes follow the register byte %02X, which has room for %d", count, k.register, room))
+		k.complain(ViolationWordCount, fmt.Sprintf("%d bytes follow the register byte %02X, which has room for %d", count, k.register, room))
 	}
 }
 

@@ -86,7 +86,7 @@ func TestBD7844Currents(t *testing.T) {
 		x.wantCurrent(0, output, 0)
 	}
 	x.wantErrorLow(false)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD7844Registers(t *testing.T) {
@@ -96,7 +96,7 @@ func TestBD7844Registers(t *testing.T) {
 	x.wantRegisters(0x52, 0x20, append(make([]byte, 13), 1, 2, 3)...)
 	x.wantRegisters(0x52, 0x0E, 2)
 	x.wantRegisters(0x5F, 0x2D, 0, 0, 0)
-	x.wantBreaches()
+	x.wantViolations()
 
 	x.put(0x52, 0x0D, 7, 8) // without auto-increment
 	x.wantRegisters(0x52, 0x2D, 8, 2)
@@ -113,7 +113,7 @@ func TestBD7844Mode1ActsAtTheStop(t *testing.T) {
 	if x.PWMRate(0) != 2000 {
 		t.Errorf("PWMSLOW gives %d Hz", x.PWMRate(0))
 	}
-	x.wantBreaches()
+	x.wantViolations()
 	x.put(0x52, 0x1A, 0x43) // PROTECT0
 	x.put(0x52, 0x1A, 0x01) // PROTECT1
 	x.put(0x52, 0x3A, 0x03) // auto-increment
@@ -133,7 +133,7 @@ func TestBD7844AllCall(t *testing.T) {
 	x.tx(sim.ErrNACK, 0x58, []byte{0x00, 0x00}, 0)
 	x.put(0x5B, 0xA5, 0x5A)
 	x.wantResets(1, 1)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD7844Resets(t *testing.T) {
@@ -183,9 +183,9 @@ func TestBD7844WriteOnly(t *testing.T) {
 	x.I2C(0).IgnoreNACK(true)
 	x.put(0x52, 0x00, 0xFF)
 	x.wantCurrent(0, 0, resistorAmps)
-	x.wantBreaches()
+	x.wantViolations()
 	x.wantRegisters(0x52, 0x1A, 0xFF)
-	x.wantBreaches(sim.BreachProtocol)
+	x.wantViolations(sim.ViolationProtocol)
 }
 
 func TestI2CWireTime(t *testing.T) {
@@ -205,7 +205,7 @@ func TestI2CWireTime(t *testing.T) {
 	if got, want := x.Stats(0), (sim.Stats{Latches: 3, WireTime: 430 * time.Microsecond}); got != want {
 		t.Errorf("the traffic is %+v, want %+v", got, want)
 	}
-	x.wantBreaches()
+	x.wantViolations()
 	wantError(t, x.I2C(0).Tx(0xA4, []byte{0}, nil), "7 bits")
 	wantError(t, x.I2C(0).SetSpeed(0), "above 0")
 }
@@ -222,7 +222,7 @@ func TestBD7844Heat(t *testing.T) {
 	x.wantCurrent(0, 0, resistorAmps/2)
 }
 
-func TestBD7844Breaches(t *testing.T) {
+func TestBD7844Violations(t *testing.T) {
 	for name, tt := range map[string]struct {
 		asked   bool
 		address uint16
@@ -230,27 +230,27 @@ func TestBD7844Breaches(t *testing.T) {
 		count   int
 		kind    string
 	}{
-		"all call":           {false, 0x58, []byte{0x00, 0x01}, 0, sim.BreachBroadcast},
-		"software reset":     {false, 0x5B, []byte{0xA5, 0x5A}, 0, sim.BreachBroadcast},
-		"read from all":      {true, 0x58, []byte{0x1A}, 1, sim.BreachBroadcast},
-		"wrong key":          {true, 0x5B, []byte{0x5A, 0xA5}, 0, sim.BreachReserved},
-		"undefined register": {false, 0x52, []byte{0x10, 0x00}, 0, sim.BreachReserved},
-		"increment 010":      {false, 0x52, []byte{0x40, 0x00}, 0, sim.BreachReserved},
-		"MODE1 by increment": {false, 0x52, []byte{0x3A, 0x02}, 0, sim.BreachReserved},
-		"MODE1 twice":        {false, 0x52, []byte{0x1A, 0x02, 0x02}, 0, sim.BreachWordCount},
-		"MODE1 and no stop":  {false, 0x52, []byte{0x1A, 0x02}, 1, sim.BreachProtocol},
-		"write past PWM15":   {false, 0x52, []byte{0x2F, 0x00, 0x00}, 0, sim.BreachWordCount},
-		"read past PWM15":    {false, 0x52, []byte{0x20}, 17, sim.BreachWordCount},
-		"no increment":       {false, 0x52, []byte{0x00, 0x01, 0x02}, 0, sim.BreachWordCount},
-		"bare read":          {false, 0x52, nil, 1, sim.BreachProtocol},
-		"no LED":             {false, 0x52, []byte{0x2E, 0x01, 0x01}, 0, sim.BreachUnused},
+		"all call":           {false, 0x58, []byte{0x00, 0x01}, 0, sim.ViolationBroadcast},
+		"software reset":     {false, 0x5B, []byte{0xA5, 0x5A}, 0, sim.ViolationBroadcast},
+		"read from all":      {true, 0x58, []byte{0x1A}, 1, sim.ViolationBroadcast},
+		"wrong key":          {true, 0x5B, []byte{0x5A, 0xA5}, 0, sim.ViolationReserved},
+		"undefined register": {false, 0x52, []byte{0x10, 0x00}, 0, sim.ViolationReserved},
+		"increment 010":      {false, 0x52, []byte{0x40, 0x00}, 0, sim.ViolationReserved},
+		"MODE1 by increment": {false, 0x52, []byte{0x3A, 0x02}, 0, sim.ViolationReserved},
+		"MODE1 twice":        {false, 0x52, []byte{0x1A, 0x02, 0x02}, 0, sim.ViolationWordCount},
+		"MODE1 and no stop":  {false, 0x52, []byte{0x1A, 0x02}, 1, sim.ViolationProtocol},
+		"write past PWM15":   {false, 0x52, []byte{0x2F, 0x00, 0x00}, 0, sim.ViolationWordCount},
+		"read past PWM15":    {false, 0x52, []byte{0x20}, 17, sim.ViolationWordCount},
+		"no increment":       {false, 0x52, []byte{0x00, 0x01, 0x02}, 0, sim.ViolationWordCount},
+		"bare read":          {false, 0x52, nil, 1, sim.ViolationProtocol},
+		"no LED":             {false, 0x52, []byte{0x2E, 0x01, 0x01}, 0, sim.ViolationUnused},
 	} {
 		t.Run(name, func(t *testing.T) {
 			spec := dashSpec(0x52)
 			spec.Buses[0].Broadcast, spec.Buses[0].Chips[0].Vf[15] = tt.asked, 0
 			x := dash(t, spec)
 			x.tx(nil, tt.address, tt.w, tt.count)
-			x.wantBreaches(tt.kind)
+			x.wantViolations(tt.kind)
 		})
 	}
 }
@@ -260,14 +260,14 @@ func TestBD7844AllowsEightValuesOfMode1(t *testing.T) {
 	for value := range 256 {
 		x := dash(t, dashSpec(0x52))
 		x.put(0x52, 0x1A, byte(value))
-		if len(x.Breaches()) == 0 {
+		if len(x.Violations()) == 0 {
 			allowed = append(allowed, byte(value))
 		}
 	}
 	wantBytes(t, allowed, 0x02, 0x03, 0x12, 0x13, 0x82, 0x83, 0x92, 0x93)
 }
 
-func TestI2CTimingBreaches(t *testing.T) {
+func TestI2CTimingViolations(t *testing.T) {
 	spec := dashSpec(0x52, 0x53)
 	spec.Buses[0].ResetPin, spec.Buses[0].Chips[1].WriteOnly = true, true
 	board, err := sim.New(spec)
@@ -281,7 +281,7 @@ func TestI2CTimingBreaches(t *testing.T) {
 		t.Fatal(err)
 	}
 	x.drive(x.ResetPin(0), gpio.Low)
-	x.wantBreaches(sim.BreachTooSoon, sim.BreachClock, sim.BreachProtocol)
+	x.wantViolations(sim.ViolationTooSoon, sim.ViolationClock, sim.ViolationProtocol)
 }
 
 func TestI2CNoiseBlamesNobody(t *testing.T) {
@@ -298,7 +298,7 @@ func TestI2CNoiseBlamesNobody(t *testing.T) {
 	if nacks == 0 || wrong == 0 {
 		t.Errorf("noise made %d NACKs and %d wrong reads", nacks, wrong)
 	}
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBD7844RegisterFaultFlipsOneBit(t *testing.T) {

@@ -23,9 +23,9 @@ type Board struct {
 	buses []*bus
 	chips []*chip
 
-	watchers  []func(at time.Duration, chip int)
-	latchTaps []func(at time.Duration, bus int, words []uint16)
-	breaches  []Breach
+	watchers   []func(at time.Duration, chip int)
+	latchTaps  []func(at time.Duration, bus int, words []uint16)
+	violations []Violation
 
 	tapped  bool // TapWires has been called
 	spiTaps taps[SPITransfer]

@@ -9,42 +9,42 @@ import (
 	"periph.io/x/conn/v3/spi"
 )
 
-// Breach is something that the driver did and the datasheet forbids.
-type Breach struct {
+// Violation is something that the driver did and the datasheet forbids.
+type Violation struct {
 	At   time.Duration
 	Chip string // the bus's name, if it concerns the whole bus
 	Kind string
 	Text string
 }
 
-// The kinds of breach.
+// The kinds of violation.
 const (
-	BreachStartUp   = "start_up"
-	BreachReserved  = "reserved_word"
-	BreachClock     = "clock"
-	BreachMode      = "spi_mode"
-	BreachDummy     = "dummy_byte"
-	BreachWordCount = "word_count"
-	BreachHeat      = "heat"
-	BreachTooSoon   = "too_soon"
-	BreachFF        = "ff_as_data"
-	BreachBroadcast = "broadcast"
-	BreachUnused    = "unused_output"
-	BreachProtocol  = "protocol"
+	ViolationStartUp   = "start_up"
+	ViolationReserved  = "reserved_word"
+	ViolationClock     = "clock"
+	ViolationMode      = "spi_mode"
+	ViolationDummy     = "dummy_byte"
+	ViolationWordCount = "word_count"
+	ViolationHeat      = "heat"
+	ViolationTooSoon   = "too_soon"
+	ViolationFF        = "ff_as_data"
+	ViolationBroadcast = "broadcast"
+	ViolationUnused    = "unused_output"
+	ViolationProtocol  = "protocol"
 )
 
-// MaxBreaches is how many a board keeps.
-const MaxBreaches = 100
+// MaxViolations is how many a board keeps.
+const MaxViolations = 100
 
-func (b Breach) String() string { return fmt.Sprintf("%v %s: %s: %s", b.At, b.Chip, b.Kind, b.Text) }
+func (b Violation) String() string { return fmt.Sprintf("%v %s: %s: %s", b.At, b.Chip, b.Kind, b.Text) }
 
-// Breaches returns the first of each distinct breach. The list only grows; do not change it.
-func (b *Board) Breaches() []Breach { return b.breaches }
+// Violations returns the first of each distinct violation. The list only grows; do not change it.
+func (b *Board) Violations() []Violation { return b.violations }
 
 func (b *Board) report(at time.Duration, chip, kind, text string) {
-	repeats := func(old Breach) bool { return old.Chip == chip && old.Text == text }
-	if len(b.breaches) < MaxBreaches && !slices.ContainsFunc(b.breaches, repeats) {
-		b.breaches = append(b.breaches, Breach{At: at, Chip: chip, Kind: kind, Text: text})
+	repeats := func(old Violation) bool { return old.Chip == chip && old.Text == text }
+	if len(b.violations) < MaxViolations && !slices.ContainsFunc(b.violations, repeats) {
+		b.violations = append(b.violations, Violation{At: at, Chip: chip, Kind: kind, Text: text})
 	}
 }
 
@@ -73,7 +73,7 @@ func (s *stage) check(result outcome) {
 
 func (b *bus) complain(kind, text string) { b.board.report(b.start(), b.name, kind, text) }
 
-// complainAt reports a breach for the chip with an address, or else for the bus.
+// complainAt reports a violation for the chip with an address, or else for the bus.
 func (b *bus) complainAt(address int, kind, text string) {
 	name := b.name
 	if c := b.chipAt(address); c != nil {
@@ -91,13 +91,13 @@ func (b *bus) chipAt(address int) *chip {
 
 func (b *bus) checkClockLimit(hz int64) {
 	if hz > b.maxHz {
-		b.complain(BreachClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))
+		b.complain(ViolationClock, fmt.Sprintf("the clock is %d Hz; the limit is %d Hz", hz, b.maxHz))
 	}
 }
 
 func (b *bus) checkMode(mode spi.Mode) {
 	if mode != spi.Mode0 {
-		b.complain(BreachMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
+		b.complain(ViolationMode, fmt.Sprintf("the bus is in %v; the chips need plain Mode0", mode))
 	}
 }
 
@@ -107,14 +107,14 @@ const powerUpTime = 100 * time.Microsecond
 // checkPowerUp looks at the first power-up only: the driver cannot know of later ones.
 func (b *bus) checkPowerUp() {
 	if b.start() < powerUpTime {
-		b.complain(BreachTooSoon, fmt.Sprintf("the bus was used within %v of power-up", powerUpTime))
+		b.complain(ViolationTooSoon, fmt.Sprintf("the bus was used within %v of power-up", powerUpTime))
 	}
 }
 
 // checkBrightness reports lighting an output that has no LED.
 func (b *bus) checkBrightness(c *chip, output int, value byte) {
 	if value != 0 && c.loads[output].vf == 0 {
-		b.board.report(b.start(), c.name, BreachUnused,
+		b.board.report(b.start(), c.name, ViolationUnused,
 			fmt.Sprintf("output %s has no LED, so its brightness must stay 0", c.part.outputName(output)))
 	}
 }
@@ -149,15 +149,15 @@ func (c *chain) checkTransfer() (aligned bool) {
 	t, needed := &c.transfer, bytesPerWord*len(c.stages)
 	surplus := t.bytes - needed
 	if word, found := t.lostWrite(surplus); found {
-		c.board.report(c.busyUntil, c.name, BreachWordCount,
+		c.board.report(c.busyUntil, c.name, ViolationWordCount,
 			fmt.Sprintf("the write %04X was shifted out of the chain: %d bytes were sent to a chain that holds %d", word, t.bytes, needed))
 	}
 	if surplus < 0 && !c.isDummyByte() {
-		c.board.report(c.busyUntil, c.name, BreachWordCount,
+		c.board.report(c.busyUntil, c.name, ViolationWordCount,
 			fmt.Sprintf("latched after %d bytes, but the chain holds %d", t.bytes, needed))
 	}
 	if surplus == 0 && t.droppedBy != nil {
-		c.board.report(c.busyUntil, t.droppedBy.name, BreachDummy,
+		c.board.report(c.busyUntil, t.droppedBy.name, ViolationDummy,
 			"no dummy byte came after power-up, so the first word lost its top two bits")
 	}
 	t.bytes, t.droppedBy = 0, nil

@@ -18,7 +18,7 @@ func TestStartUpNeedsEveryWord(t *testing.T) {
 		x := powerUp(t, specOf(bd18378))
 		x.write(slices.Delete(slices.Clone(startUpSequence), skipped, skipped+1)...)
 		x.write(enable)
-		x.wantBreaches(sim.BreachStartUp)
+		x.wantViolations(sim.ViolationStartUp)
 	}
 }
 
@@ -26,12 +26,12 @@ func TestStartUpAllowsReadsExceptAfterAKey(t *testing.T) {
 	for at := range len(startUpSequence) + 1 {
 		var want []string
 		if at > 0 && (startUpSequence[at-1] == 0xB59E || startUpSequence[at-1] == 0x79D6) {
-			want = []string{sim.BreachStartUp}
+			want = []string{sim.ViolationStartUp}
 		}
 		x := powerUp(t, specOf(bd18378))
 		x.write(slices.Insert(slices.Clone(startUpSequence), at, 0xA800)...)
 		x.write(enable)
-		x.wantBreaches(want...)
+		x.wantViolations(want...)
 	}
 }
 
@@ -41,7 +41,7 @@ func TestStartUpMayBeginAgainAtAnyPoint(t *testing.T) {
 			x := powerUp(t, specOf(bd18378))
 			x.write(slices.Concat(startUpSequence[:at], between, startUpSequence)...)
 			x.write(enable)
-			x.wantBreaches()
+			x.wantViolations()
 		}
 	}
 }
@@ -54,25 +54,25 @@ func TestTransfers(t *testing.T) {
 		packets [][]byte
 		want    string
 	}{
-		{"no dummy", []string{bd18377}, false, [][]byte{{0xF0, 0}}, sim.BreachDummy},
-		{"no dummy, word passes through", []string{bd18377, bd18378}, false, [][]byte{{0xA8, 0, 0xF0, 0}}, sim.BreachDummy},
+		{"no dummy", []string{bd18377}, false, [][]byte{{0xF0, 0}}, sim.ViolationDummy},
+		{"no dummy, word passes through", []string{bd18377, bd18378}, false, [][]byte{{0xA8, 0, 0xF0, 0}}, sim.ViolationDummy},
 		{"clocked by the chip before it", []string{bd18378, bd18377}, false, [][]byte{{0xF0, 0, 0xA8, 0}}, ""},
 		{"dummy byte in front", []string{bd18377}, false, [][]byte{{0xFF, 0x78, 0}, {0x60, 1}}, ""},
 		{"dummy byte alone", []string{bd18377, bd18378}, false, [][]byte{{0}, {0xA8, 0, 0x78, 0}}, ""},
 		{"dummy command", []string{bd18377}, false, [][]byte{{0x30, 0x12}, {0x78, 0}}, ""},
 		{"dummy command in front", []string{bd18377}, false, [][]byte{{0x00, 0x00, 0x78, 0}}, ""},
 		{"length probe as dummy", []string{bd18377}, false, [][]byte{{0xA8, 1, 0xA8, 2, 0xA8, 3}}, ""},
-		{"no software reset", []string{bd18377}, false, [][]byte{{0}, {0x74, 0}}, sim.BreachStartUp},
-		{"a second dummy command is a write", []string{bd18377}, false, [][]byte{{0, 0}, {0, 0}}, sim.BreachStartUp},
-		{"a lone byte later", []string{bd18377}, true, [][]byte{{0}}, sim.BreachWordCount},
-		{"a lone byte without a BD18377", []string{bd18378}, false, [][]byte{{0}}, sim.BreachWordCount},
-		{"no bytes", []string{bd18378}, true, [][]byte{{}}, sim.BreachWordCount},
-		{"too few words", []string{bd18378, bd18378}, true, [][]byte{{0xA8, 0}}, sim.BreachWordCount},
-		{"too many writes", []string{bd18378}, true, [][]byte{{0x56, 1, 0x56, 1}}, sim.BreachWordCount},
-		{"too many, behind a dummy", []string{bd18378}, true, [][]byte{{0, 0x56, 1, 0x56, 1}}, sim.BreachWordCount},
-		{"the misprinted reset", []string{bd18378}, true, [][]byte{{0x6C, 0xA0}}, sim.BreachReserved},
-		{"a test register without its key", []string{bd18378}, true, [][]byte{{0xB6, 0}}, sim.BreachStartUp},
-		{"a write after a key", []string{bd18378}, true, [][]byte{{0x6C, 0xA1}, {0x6C, 0xA1}, {0xB5, 0x9E}, {0x56, 1}}, sim.BreachStartUp},
+		{"no software reset", []string{bd18377}, false, [][]byte{{0}, {0x74, 0}}, sim.ViolationStartUp},
+		{"a second dummy command is a write", []string{bd18377}, false, [][]byte{{0, 0}, {0, 0}}, sim.ViolationStartUp},
+		{"a lone byte later", []string{bd18377}, true, [][]byte{{0}}, sim.ViolationWordCount},
+		{"a lone byte without a BD18377", []string{bd18378}, false, [][]byte{{0}}, sim.ViolationWordCount},
+		{"no bytes", []string{bd18378}, true, [][]byte{{}}, sim.ViolationWordCount},
+		{"too few words", []string{bd18378, bd18378}, true, [][]byte{{0xA8, 0}}, sim.ViolationWordCount},
+		{"too many writes", []string{bd18378}, true, [][]byte{{0x56, 1, 0x56, 1}}, sim.ViolationWordCount},
+		{"too many, behind a dummy", []string{bd18378}, true, [][]byte{{0, 0x56, 1, 0x56, 1}}, sim.ViolationWordCount},
+		{"the misprinted reset", []string{bd18378}, true, [][]byte{{0x6C, 0xA0}}, sim.ViolationReserved},
+		{"a test register without its key", []string{bd18378}, true, [][]byte{{0xB6, 0}}, sim.ViolationStartUp},
+		{"a write after a key", []string{bd18378}, true, [][]byte{{0x6C, 0xA1}, {0x6C, 0xA1}, {0xB5, 0x9E}, {0x56, 1}}, sim.ViolationStartUp},
 	}
 	for _, tt := range tests {
 		t.Run(tt.name, func(t *testing.T) {
@@ -83,7 +83,7 @@ func TestTransfers(t *testing.T) {
 			for _, packet := range tt.packets {
 				x.raw(packet...)
 			}
-			x.wantBreaches(slices.DeleteFunc([]string{tt.want}, func(kind string) bool { return kind == "" })...)
+			x.wantViolations(slices.DeleteFunc([]string{tt.want}, func(kind string) bool { return kind == "" })...)
 		})
 	}
 }
@@ -92,27 +92,27 @@ func TestClockAndMode(t *testing.T) {
 	x := started(t, bd18378)
 	x.connect(1250*physic.KiloHertz, spi.Mode0)
 	x.write(0xA800)
-	x.wantBreaches()
+	x.wantViolations()
 
 	at := x.Now()
 	x.connect(1250*physic.KiloHertz+physic.Hertz, spi.Mode3)
 	x.write(0xA800, 0xA800)
-	want := []sim.Breach{
-		{At: at, Chip: "/dev/spidev0.0", Kind: sim.BreachClock, Text: "the clock is 1250001 Hz; the limit is 1250000 Hz"},
-		{At: at, Chip: "/dev/spidev0.0", Kind: sim.BreachMode, Text: "the bus is in Mode3; the chips need plain Mode0"},
+	want := []sim.Violation{
+		{At: at, Chip: "/dev/spidev0.0", Kind: sim.ViolationClock, Text: "the clock is 1250001 Hz; the limit is 1250000 Hz"},
+		{At: at, Chip: "/dev/spidev0.0", Kind: sim.ViolationMode, Text: "the bus is in Mode3; the chips need plain Mode0"},
 	}
-	if !slices.Equal(x.Breaches(), want) {
-		t.Errorf("the breaches are %v, want %v", x.Breaches(), want)
+	if !slices.Equal(x.Violations(), want) {
+		t.Errorf("the violations are %v, want %v", x.Violations(), want)
 	}
 }
 
-func TestBreachesAreBounded(t *testing.T) {
+func TestViolationsAreBounded(t *testing.T) {
 	x := started(t, bd18378)
-	for word := range uint16(2 * sim.MaxBreaches) {
+	for word := range uint16(2 * sim.MaxViolations) {
 		x.write(word)
 	}
-	if got := x.Breaches(); len(got) != sim.MaxBreaches || got[0].Chip != "c0" || got[0].Text != "0000 is not in the BD18378's command set" {
-		t.Errorf("%d breaches, the first %v", len(got), got[0])
+	if got := x.Violations(); len(got) != sim.MaxViolations || got[0].Chip != "c0" || got[0].Text != "0000 is not in the BD18378's command set" {
+		t.Errorf("%d violations, the first %v", len(got), got[0])
 	}
 }
 
@@ -121,10 +121,10 @@ func (x *bench) wantExcusedFor(d time.Duration) {
 	x.t.Helper()
 	x.wait(d - time.Millisecond)
 	x.write(enable)
-	x.wantBreaches()
+	x.wantViolations()
 	x.wait(2 * time.Millisecond)
 	x.write(enable)
-	x.wantBreaches(sim.BreachStartUp)
+	x.wantViolations(sim.ViolationStartUp)
 }
 
 func TestUnaskedResetIsExcusedForAWhile(t *testing.T) {
@@ -163,19 +163,19 @@ func TestUnaskedResetIsExcusedForAWhile(t *testing.T) {
 		x.Remove(sim.Fault{Kind: sim.ChainBroken})
 		x.wait(time.Hour)
 		x.write(enable)
-		x.wantBreaches()
+		x.wantViolations()
 	})
 	t.Run("a later break does not renew it", func(t *testing.T) {
 		x := reset(t)
 		x.wait(time.Second)
 		x.Inject(sim.Fault{Kind: sim.ChainBroken})
 		x.write(enable)
-		x.wantBreaches(sim.BreachStartUp)
+		x.wantViolations(sim.ViolationStartUp)
 	})
 	t.Run("it covers no reserved word", func(t *testing.T) {
 		x := reset(t)
 		x.write(0x4600)
-		x.wantBreaches(sim.BreachReserved)
+		x.wantViolations(sim.ViolationReserved)
 	})
 }
 
@@ -198,10 +198,10 @@ func TestNoiseThatHidesItselfIsExcusedForGood(t *testing.T) {
 	x.write(startUpSequence[6:]...)
 	x.wait(time.Hour)
 	x.write(enable)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
-func TestNoiseAloneBreachesNothing(t *testing.T) {
+func TestNoiseAloneViolationsNothing(t *testing.T) {
 	for seed := range uint64(200) {
 		spec := specOf(bd18377, bd18378, bd18377, bd18378)
 		spec.Seed = seed
@@ -213,6 +213,6 @@ func TestNoiseAloneBreachesNothing(t *testing.T) {
 			x.byType(0xA800, 0xFD04)
 			x.wait(50 * time.Millisecond)
 		}
-		x.wantBreaches()
+		x.wantViolations()
 	}
 }

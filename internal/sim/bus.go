@@ -154,7 +154,7 @@ func (p *OutputPin) Out(level gpio.Level) error {
 	}
 	b := p.bus
 	if p.pin == PinReset && level == gpio.Low && b.i2c.open {
-		b.complain(BreachProtocol, "RESETB fell between a start and its stop")
+		b.complain(ViolationProtocol, "RESETB fell between a start and its stop")
 	}
 	b.wait(pinTime)
 	p.high = bool(level)

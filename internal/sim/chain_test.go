@@ -32,7 +32,7 @@ func TestFirstWordLandsInTheFarthestChip(t *testing.T) {
 
 	x.raw(0xAB, 0xFF, 0xAB, 0xFF) // twelve bits change on one type, one on the other
 	wantBytes(t, x.raw(0xA8, 1, 0xA8, 2, 0xA8, 3), 0xA0, 0x3F, 0xAB, 0xFE, 0xA8, 1)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestEachLatchHasItsOwnTime(t *testing.T) {
@@ -95,7 +95,7 @@ func TestBusesAreIndependent(t *testing.T) {
 	if x.BusyUntil(0) != 0 || x.BusyUntil(1) != 420*time.Microsecond || x.ErrorLow(1) || !x.ErrorLow(0) {
 		t.Errorf("busy until %v and %v, ERR low %v and %v", x.BusyUntil(0), x.BusyUntil(1), x.ErrorLow(0), x.ErrorLow(1))
 	}
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestBrokenChain(t *testing.T) {
@@ -127,7 +127,7 @@ func TestBrokenChain(t *testing.T) {
 			if got := x.send(0xA800, 0xA800, 0xF000, 0xF000); !slices.Equal(got, []uint16{0xA800, status, 0xF000, 0xF004}) {
 				t.Errorf("read %04X after the fix", got)
 			}
-			x.wantBreaches()
+			x.wantViolations()
 		})
 	}
 }
@@ -142,7 +142,7 @@ func TestBusErrorSendsNothing(t *testing.T) {
 	x.Latch(0)
 	x.Remove(sim.Fault{Kind: sim.BusError})
 	x.wantRead(0x8800, 0x8800)
-	x.wantBreaches()
+	x.wantViolations()
 }
 
 func TestMalformedUseIsRefused(t *testing.T) {

@@ -87,7 +87,7 @@ func (x *bench) start() *bench {
 		x.byType(word, 0x7800) // SOFTWARE POR
 	}
 	x.byType(0x6B3F, 0x7400) // RESET_STATUS; RESET POR
-	x.wantBreaches()
+	x.wantViolations()
 	return x
 }
 
@@ -194,14 +194,14 @@ func (x *bench) wantIdle() {
 	}
 }
 
-// wantBreaches compares the kinds reported so far, with repeats in a row taken as one.
-func (x *bench) wantBreaches(kinds ...string) {
+// wantViolations compares the kinds reported so far, with repeats in a row taken as one.
+func (x *bench) wantViolations(kinds ...string) {
 	x.t.Helper()
 	var got []string
-	for _, breach := range x.Breaches() {
-		got = append(got, breach.Kind)
+	for _, violation := range x.Violations() {
+		got = append(got, violation.Kind)
 	}
 	if !slices.Equal(slices.Compact(got), kinds) {
-		x.t.Errorf("the breaches are %v, want %v", x.Breaches(), kinds)
+		x.t.Errorf("the violations are %v, want %v", x.Violations(), kinds)
 	}
 }

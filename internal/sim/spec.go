@@ -40,7 +40,7 @@ type BusSpec struct {
 
 	// For I2CBus.
 	ResetPin  bool // RESETB is on Board.ResetPin, and high until that is driven
-	Broadcast bool // no other device minds the all-call and reset addresses, so their use is no breach
+	Broadcast bool // no other device minds the all-call and reset addresses, so their use is no violation
 }
 
 // IsI2C reports whether the bus is reached through Board.I2C, and not Board.Port.

@@ -88,7 +88,7 @@ func (p port) latchAlone() {
 func (p port) latch() (happened bool) {
 	b := p.bus
 	if b.failing || b.stats.WireTime == 0 {
-		return false // in the second case, the controller has only parked its chip select
+		return false // in the second case, the controller has only set its chip select to idle
 	}
 	b.occupy(latchTime)
 	b.spi.latch()

@@ -42,7 +42,7 @@ func must(t testing.TB, err error) {
 	}
 }
 
-// rig runs a bus on simulated chips, and fails on any breach of the datasheet.
+// rig runs a bus on simulated chips, and fails on any violation of the datasheet.
 type rig struct {
 	*drivertest.Rig
 	t      *testing.T
@@ -71,8 +71,8 @@ func newRig(t *testing.T, readBack bool, chips ...bd2808.Chip) *rig {
 	r.Rig = drivertest.New(t, board, len(chips), bd2808.Outputs)
 	r.start()
 	t.Cleanup(func() {
-		for _, breach := range board.Breaches() {
-			t.Error(breach)
+		for _, violation := range board.Violations() {
+			t.Error(violation)
 		}
 	})
 	return r

@@ -40,7 +40,7 @@ func must(t testing.TB, err error) {
 
 func isNACK(err error) bool { return errors.Is(err, sim.ErrNACK) }
 
-// rig runs a bus on simulated chips, and fails on any breach of the datasheet.
+// rig runs a bus on simulated chips, and fails on any violation of the datasheet.
 type rig struct {
 	*drivertest.Rig
 	t     *testing.T
@@ -68,8 +68,8 @@ func newRig(t *testing.T, chips ...bd7844.Chip) *rig {
 	r.Rig = drivertest.New(t, board, len(chips), bd7844.Outputs)
 	r.start()
 	t.Cleanup(func() {
-		for _, breach := range board.Breaches() {
-			t.Error(breach)
+		for _, violation := range board.Violations() {
+			t.Error(violation)
 		}
 	})
 	return r

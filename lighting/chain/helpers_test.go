@@ -44,7 +44,7 @@ type bench struct {
 
 	tamper     func(words []uint16) // may change a latch on its way
 	tamperMISO func(received []byte)
-	tampered   bool // so a breach is not the driver's
+	tampered   bool // so a violation is not the driver's
 }
 
 func newBench(t *testing.T, wired string, configured ...chain.Chip) *bench {
@@ -68,9 +68,9 @@ func newBench(t *testing.T, wired string, configured ...chain.Chip) *bench {
 	}
 	b.chain = chain.New(b, configured...)
 	t.Cleanup(func() {
-		for _, breach := range board.Breaches() {
+		for _, violation := range board.Violations() {
 			if !b.tampered {
-				t.Errorf("datasheet breach: %+v", breach)
+				t.Errorf("datasheet violation: %+v", violation)
 			}
 		}
 	})

@@ -50,7 +50,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 	},
 	{
 		"the start-up sequence lacks a word", "lighting/bd18378/registers.go",
-		"0x79D6, 0x7A00, ", "", "datasheet breach",
+		"0x79D6, 0x7A00, ", "", "datasheet violation",
 	},
 	{
 		"registers rest unlocked", "lighting/internal/shift/registers.go",

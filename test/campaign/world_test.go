@@ -327,8 +327,8 @@ func (w *world) check() {
 	for message := range messages {
 		w.checkMessage(message)
 	}
-	if breaches := w.rig.Board.Breaches(); len(breaches) > 0 {
-		w.fail(breaches[0].At, "datasheet breach on %s: %s", breaches[0].Chip, breaches[0].Text)
+	if violations := w.rig.Board.Violations(); len(violations) > 0 {
+		w.fail(violations[0].At, "datasheet violation on %s: %s", violations[0].Chip, violations[0].Text)
 	}
 }
 

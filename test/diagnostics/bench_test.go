@@ -44,8 +44,8 @@ func newBench(t *testing.T, a addressing) *bench {
 	}
 	b.Player = player.Start(t, rig.SpecOf(cfg), player.Wiring{SPI: []int{0}, PWM: []int{0}, ERR: map[int]int{0: 0}})
 	t.Cleanup(func() {
-		for _, breach := range b.Breaches() {
-			t.Error(breach)
+		for _, violation := range b.Violations() {
+			t.Error(violation)
 		}
 		if t.Failed() {
 			t.Log(b.read(b.log))

@@ -101,8 +101,8 @@ func TestKernelPlayerServesBD2808s(t *testing.T) {
 	}
 	answer := make([]byte, 6)
 	must(t, bus.Tx([]byte{0xFF, 0xFF, 0x45, 0x01, 0x00, 0xFF}, answer))
-	if answer[4] != 0x01 || len(p.Breaches()) > 0 {
-		t.Errorf("the error register reads % X, with the breaches %v", answer, p.Breaches())
+	if answer[4] != 0x01 || len(p.Violations()) > 0 {
+		t.Errorf("the error register reads % X, with the violations %v", answer, p.Violations())
 	}
 }
 
@@ -126,7 +126,7 @@ func TestKernelPlayerServesBD7844s(t *testing.T) {
 
 	drive(t, "GPIO7", gpio.Low, gpio.High)
 	expectHistory(t, p.History("dash.1", 0), 0, 0.020, 0)
-	if breaches := p.Breaches(); len(breaches) > 0 {
-		t.Error(breaches)
+	if violations := p.Violations(); len(violations) > 0 {
+		t.Error(violations)
 	}
 }

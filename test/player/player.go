@@ -157,8 +157,8 @@ func (p *Player) fault(kind sim.FaultKind, target string) sim.Fault {
 	return fault
 }
 
-// Breaches returns what the program has done that the datasheets forbid.
-func (p *Player) Breaches() (breaches []sim.Breach) {
-	p.Do(func(board *sim.Board) { breaches = slices.Clone(board.Breaches()) })
-	return breaches
+// Violations returns what the program has done that the datasheets forbid.
+func (p *Player) Violations() (violations []sim.Violation) {
+	p.Do(func(board *sim.Board) { violations = slices.Clone(board.Violations()) })
+	return violations
 }

@@ -101,8 +101,8 @@ func TestKernelPlayerLightsAndDims(t *testing.T) {
 	guest.Shell(t, "cd /sys/class/pwm/pwmchip0/pwm3; echo inversed >polarity; echo 0 >enable")
 	expectHistory(t, p.History("centre.1", 0), 0, fullScale/5, fullScale*4/5, 0)
 	expectHistory(t, p.History("centre.0", 0), 0)
-	if breaches := p.Breaches(); len(breaches) > 0 {
-		t.Error(breaches)
+	if violations := p.Violations(); len(violations) > 0 {
+		t.Error(violations)
 	}
 }
 
@@ -126,7 +126,7 @@ func TestKernelPlayerTellsATakeOverFromAFlicker(t *testing.T) {
 	expectHistory(t, p.History("centre.1", since), fullScale/5, 0, fullScale/5)
 }
 
-func TestKernelPlayerFaultsAndBreaches(t *testing.T) {
+func TestKernelPlayerFaultsAndViolations(t *testing.T) {
 	p := start(t)
 	bus := light(t, p)
 	since := p.Now()
@@ -141,8 +141,8 @@ func TestKernelPlayerFaultsAndBreaches(t *testing.T) {
 	p.Remove(sim.BusError, "a")
 
 	send(t, bus, reserved)
-	if got := p.Breaches(); len(got) != 1 || got[0].Kind != sim.BreachReserved {
-		t.Errorf("the breaches are %v", got)
+	if got := p.Violations(); len(got) != 1 || got[0].Kind != sim.ViolationReserved {
+		t.Errorf("the violations are %v", got)
 	}
 	if got := send(t, openSPI(t, "/dev/spidev1.0"), 0xFFFF, 0xFFFF); got != 0 {
 		t.Errorf("an empty bus reads %04X", got)

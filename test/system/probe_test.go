@@ -42,7 +42,7 @@ func TestProbeFindsSwappedLinesAndWalks(t *testing.T) {
 	b.edit(".yaml", "[rear, tail]", "[tail, rear]")
 	probe(1, `FAIL +left.pwm0 follows rear, not tail`, "--interface", "virtual")
 	b.wantSteady(walked, "left.0", "centre.0", "left.7")
-	for _, breach := range b.Breaches() {
-		t.Error(breach)
+	for _, violation := range b.Violations() {
+		t.Error(violation)
 	}
 }

@@ -56,8 +56,8 @@ func newBenchOf(t *testing.T, path string, wiring player.Wiring, flags ...string
 	b := &bench{t: t, path: path, folder: t.TempDir(), flags: flags}
 	b.Player = player.Start(t, rig.SpecOf(load(t, path)), wiring)
 	t.Cleanup(func() {
-		for _, breach := range b.Breaches() {
-			t.Error(breach)
+		for _, violation := range b.Violations() {
+			t.Error(violation)
 		}
 		if t.Failed() {
 			t.Log(b.read("lightgw"))

@@ -48,8 +48,8 @@ func newBench(t *testing.T) *bench {
 		ERR: map[int]int{0: 0, 1: 4}, Enable: map[int]int{1: 6}, Reset: map[int]int{2: 7},
 	})}
 	t.Cleanup(func() {
-		for _, breach := range b.Breaches() {
-			t.Error(breach)
+		for _, violation := range b.Violations() {
+			t.Error(violation)
 		}
 	})
 	// Earlier tests leave these behind. Here the gateway must do it, without root.

@@ -44,9 +44,9 @@ type Options struct {
 
 // Result is how a replay went.
 type Result struct {
-	End      time.Duration
-	Verdicts []Verdict // in the scenario's order
-	Breaches []sim.Breach
+	End        time.Duration
+	Verdicts   []Verdict // in the scenario's order
+	Violations []sim.Violation
 }
 
 type player struct {
@@ -97,7 +97,7 @@ func Run(cfg *config.Config, options Options) (Result, error) {
 	end := p.rig.Now()
 	verdicts := append(p.checker.finish(end), p.scheduler.tester.finish(end)...)
 	slices.SortStableFunc(verdicts, func(a, b Verdict) int { return a.Line - b.Line })
-	return Result{End: end, Verdicts: verdicts, Breaches: p.rig.Board.Breaches()}, err
+	return Result{End: end, Verdicts: verdicts, Violations: p.rig.Board.Violations()}, err
 }
 
 func (p *player) playRest() {

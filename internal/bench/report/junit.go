@@ -42,7 +42,7 @@ type problem struct {
 	Text    string `xml:",chardata"`
 }
 
-// WriteJUnit writes one suite, named after the scenario, with a case for each verdict and each datasheet breach.
+// WriteJUnit writes one suite, named after the scenario, with a case for each verdict and each datasheet violation.
 func WriteJUnit(w io.Writer, scenario string, result replay.Result) error {
 	s, names := suite{counts: counts{Name: scenario}}, uniqueNames{}
 	for _, v := range result.Verdicts {
@@ -53,9 +53,9 @@ func WriteJUnit(w io.Writer, scenario string, result replay.Result) error {
 		}
 		s.Cases = append(s.Cases, c)
 	}
-	for _, breach := range result.Breaches {
-		text := fmt.Sprint(breach)
-		s.Cases = append(s.Cases, testCase{Name: names.take("no datasheet breach"), Class: scenario, Error: &problem{text, text}})
+	for _, violation := range result.Violations {
+		text := fmt.Sprint(violation)
+		s.Cases = append(s.Cases, testCase{Name: names.take("no datasheet violation"), Class: scenario, Error: &problem{text, text}})
 		s.Errors++
 	}
 	s.Tests = len(s.Cases)

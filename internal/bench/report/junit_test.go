@@ -9,10 +9,10 @@ import (
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
-func TestTextStaysTextAndBreachesAreErrors(t *testing.T) {
+func TestTextStaysTextAndViolationsAreErrors(t *testing.T) {
 	const text, want = "</failure><a b='\"'>&amp; ]]>\n\x1b\x00\xff", "</failure><a b='\"'>&amp; ]]>\n\uFFFD\uFFFD\uFFFD"
 	var file bytes.Buffer
-	err := WriteJUnit(&file, text, replay.Result{Verdicts: []replay.Verdict{{File: text, Wanted: text, Got: text}}, Breaches: make([]sim.Breach, 1)})
+	err := WriteJUnit(&file, text, replay.Result{Verdicts: []replay.Verdict{{File: text, Wanted: text, Got: text}}, Violations: make([]sim.Violation, 1)})
 	var got suites
 	if err == nil {
 		err = xml.Unmarshal(file.Bytes(), &got)
@@ -27,6 +27,6 @@ func TestTextStaysTextAndBreachesAreErrors(t *testing.T) {
 		}
 	}
 	if got.Tests != 2 || got.Failures != 1 || got.Errors != 1 || got.Suite.Cases[1].Error == nil {
-		t.Errorf("the breach is not counted in %s", &file)
+		t.Errorf("the violation is not counted in %s", &file)
 	}
 }

@@ -27,13 +27,13 @@ var (
 
 // page is what report.js reads. Times are in microseconds.
 type page struct {
-	Config   string    `json:"config"`
-	Played   []string  `json:"played"`
-	End      int64     `json:"end"`
-	Groups   []group   `json:"groups"`
-	Reasons  []reason  `json:"reasons,omitempty"`
-	Verdicts []verdict `json:"verdicts,omitempty"`
-	Breaches []string  `json:"breaches,omitempty"`
+	Config     string    `json:"config"`
+	Played     []string  `json:"played"`
+	End        int64     `json:"end"`
+	Groups     []group   `json:"groups"`
+	Reasons    []reason  `json:"reasons,omitempty"`
+	Verdicts   []verdict `json:"verdicts,omitempty"`
+	Violations []string  `json:"breaches,omitempty"`
 }
 
 type group struct {
@@ -94,8 +94,8 @@ func (r *Report) Write(w io.Writer, result replay.Result) error {
 			From: v.From.Microseconds(), Until: v.Until.Microseconds(), At: v.At.Microseconds(),
 		})
 	}
-	for _, breach := range result.Breaches {
-		p.Breaches = append(p.Breaches, fmt.Sprint(breach))
+	for _, violation := range result.Violations {
+		p.Violations = append(p.Violations, fmt.Sprint(violation))
 	}
 	data, err := json.Marshal(p) // escapes <, so that no text can end the script element
 	if err != nil {

@@ -479,7 +479,7 @@ function addVerdicts() {
   if (verdicts.length + breaches.length === 0) return;
   const line = (tag, passed, text, place) => element(tag, "verdict",
     element("span", passed ? "passed" : "failed", passed ? "✓" : "✗"), element("span", passed ? "" : "failed", text), element("bdi", "place", place));
-  for (const breach of breaches) $("verdicts").append(line("div", false, breach, "datasheet breach"));
+  for (const breach of breaches) $("verdicts").append(line("div", false, breach, "datasheet violation"));
   for (const v of [...verdicts].sort((a, b) => a.passed - b.passed)) {
     v.button = $("verdicts").appendChild(line("button", v.passed, describeVerdict(v), v.place));
     v.button.onclick = () => jumpTo(v);
@@ -488,7 +488,7 @@ function addVerdicts() {
   $("verdicts").hidden = $("outcome").hidden = false;
   $("outcome").className = failed || breaches.length ? "failed" : "passed";
   $("outcome").textContent = failed ? `✗ ${failed} of ${verdicts.length} expectations failed`
-    : breaches.length ? "✗ datasheet breach" : `✓ ${verdicts.length} of ${verdicts.length} expectations met`;
+    : breaches.length ? "✗ datasheet violation" : `✓ ${verdicts.length} of ${verdicts.length} expectations met`;
 }
 
 function build() {

@@ -6,7 +6,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 )
 
-// Reload goes on with other lamps on the same lines and chips. The chips
+// Reload changes to other lamps on the same lines and chips. The chips
 // for which kept is false have a new driver, and will be adopted again.
 func (d *Dimmer) Reload(cfg *config.Config, kept func(chip int) bool) {
 	for i := range d.lines {

@@ -108,10 +108,10 @@ func (g *Gateway) sources() map[config.InputKind]inputs.Source {
 // ErrBusy says that Reload can be tried again after the next Finish.
 var ErrBusy = hardware.ErrBusy
 
-// Reload goes on with another configuration, also while transfers are under way. After an error nothing has changed.
+// Reload changes to another configuration, also while transfers are under way. After an error nothing has changed.
 // The events that it emits, that faults in removed places have healed, have the old configuration's indexes.
 func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
-	if err := cfg.CanSucceed(g.cfg); err != nil {
+	if err := cfg.CanReplace(g.cfg); err != nil {
 		return err
 	}
 	g.loop.Now = now
@@ -130,9 +130,6 @@ func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
 	g.status.Reload(cfg.Status)
 	g.published.Reload(cfg.Publish)
 	g.faults.Reload(cfg, messages)
-	if g.docan != nil {
-		g.docan.Reload(cfg.Diagnostics)
-	}
 	g.loop.Changed()
 	return nil
 }
@@ -150,8 +147,8 @@ func (g *Gateway) Step(now time.Duration) (due time.Duration) {
 		g.board.WatchLines()
 		g.sendFrames()
 	}
-	if g.docan != nil {
-		due = min(due, g.docan.Step(now))
+	if g.server != nil {
+		due = min(due, g.server.Step(now))
 	}
 	return min(due, g.loop.Due())
 }
@@ -181,6 +178,18 @@ func (g *Gateway) supervise() {
 	}
 }
 
+// watchControl takes the lamps back from a tester before they are next decided.
+func (g *Gateway) watchControl() {
+	if g.server == nil || !g.server.InControl() {
+		return
+	}
+	if until := g.receiver.TrueUntil(g.cfg.Diagnostics.ControlWhen); g.loop.Now < until {
+		g.loop.WakeAt(until)
+	} else {
+		g.server.EndControl()
+	}
+}
+
 func (g *Gateway) sendFrames() {
 	if g.server != nil && g.server.Silent() {
 		return
@@ -199,13 +208,11 @@ func (g *Gateway) Stop() {
 func (g *Gateway) HandOver() {
 	if g.server != nil {
 		g.server.Stop()
-		g.docan.Send(g.loop.Now, nil) // drops a response under way
 	}
 	g.loop.Changed()
 }
 
 // Settled reports whether the chips and the bus have been told everything that they can be.
 func (g *Gateway) Settled() bool {
-	answered := g.server == nil || g.server.Idle() && !g.docan.Sending()
-	return g.board.Settled() && g.published.Idle() && g.loop.Due() > 0 && g.status.Idle() && answered
+	return g.board.Settled() && g.published.Idle() && g.loop.Due() > 0 && g.status.Idle() && (g.server == nil || g.server.Idle())
 }

@@ -43,15 +43,3 @@ func (g *Gateway) HeldUp(span time.Duration) {
 
 // Hardware returns the part that the owner does the I/O for.
 func (g *Gateway) Hardware() *hardware.Board { return g.board }
-
-// watchControl takes the lamps back from a tester before they are next decided.
-func (g *Gateway) watchControl() {
-	if g.server == nil || !g.server.InControl() {
-		return
-	}
-	if until := g.receiver.TrueUntil(g.cfg.Diagnostics.ControlWhen); g.loop.Now < until {
-		g.loop.WakeAt(until)
-	} else {
-		g.server.EndControl()
-	}
-}

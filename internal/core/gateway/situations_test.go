@@ -65,8 +65,8 @@ func play(t *testing.T, cfg *config.Config, text string) {
 	var story strings.Builder
 	printer := timeline.NewText(cfg, &story)
 	result, err := replay.Run(cfg, replay.Options{Scenario: s, Entry: printer.Print, Warn: func(text string) { t.Error(text) }})
-	if err != nil || len(result.Verdicts) == 0 || len(result.Breaches) > 0 {
-		t.Fatalf("%v, %d verdicts, breaches %v", err, len(result.Verdicts), result.Breaches)
+	if err != nil || len(result.Verdicts) == 0 || len(result.Violations) > 0 {
+		t.Fatalf("%v, %d verdicts, violations %v", err, len(result.Verdicts), result.Violations)
 	}
 	for _, verdict := range result.Verdicts {
 		if !verdict.Passed {

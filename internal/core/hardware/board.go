@@ -126,7 +126,7 @@ type ChipState struct {
 	Resets, Repairs uint64
 }
 
-// Chip returns the state of one.
+// Chip returns a chip's state.
 func (b *Board) Chip(i int) ChipState {
 	c, link := &b.chips[i], b.buses[b.cfg.Chips[i].Bus].lastLink
 	return ChipState{Link: link, Reachable: link == lighting.LinkUp && !c.reported.NoAnswer, Resets: c.resets, Repairs: c.repairs}

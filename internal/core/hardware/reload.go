@@ -12,7 +12,7 @@ import (
 // ErrBusy says that Reload can be tried again after the next Finish.
 var ErrBusy = errors.New("a bus whose outputs have changed is in the middle of a transfer")
 
-// Reload goes on with other lamps on the same board. After an error nothing has changed.
+// Reload changes to other lamps on the same board. After an error nothing has changed.
 // A bus whose outputs differ gets a new driver, which takes its chips over as after a restart.
 func (b *Board) Reload(cfg *config.Config) error {
 	drivers, err := b.newDrivers(cfg)

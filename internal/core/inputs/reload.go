@@ -13,7 +13,7 @@ import (
 	"github.com/lightgw/lightgw/safety"
 )
 
-// Reload follows that of the slots. It matches messages by id, and returns the new index of each old one, or fault.None.
+// Reload must come after the slots have been reloaded. It matches messages by id, and returns the new index of each old one, or fault.None.
 func (r *Receiver) Reload() []int {
 	oldConfig, old, oldByID := r.cfg, r.messages, r.byID
 	indexes := slices.Repeat([]int{fault.None}, len(old))

@@ -68,6 +68,11 @@ func (in *Slots) Poll() (changed bool) {
 	return changed
 }
 
+func (in *Slots) lostToRule(p polledSlot) bool {
+	_, validity := p.source(in.cfg.Inputs[p.slot].Index)
+	return in.ruled[p.slot] && validity == lighting.Lost
+}
+
 // Evaluate returns a formula's present value.
 func (in *Slots) Evaluate(f *formula.Formula) formula.Result { return f.Eval(in.values) }
 

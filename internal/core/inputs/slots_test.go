@@ -5,6 +5,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/inputs"
 	"github.com/lightgw/lightgw/lighting"
 )
@@ -53,6 +54,7 @@ func TestASourceAloneBringsANewKindToTheLamps(t *testing.T) {
 		}
 		return value, validity
 	}})
+	receiver := inputs.NewReceiver(event.NewLoop(nil), nil, slots)
 	var rules inputs.Rules
 	rules.Bind(slots, &cfg.Lamps[0])
 	for _, step := range []struct {
@@ -69,6 +71,10 @@ func TestASourceAloneBringsANewKindToTheLamps(t *testing.T) {
 		{0, lighting.Valid, true, 0},
 	} {
 		value, validity = step.value, step.validity
+		receiver.Supervise()
+		if receiver.LimpHome() != (validity == lighting.Lost) {
+			t.Errorf("%+v: limp-home is %v", step, receiver.LimpHome())
+		}
 		if changed, level := slots.Poll(), rules.Decide().Level; changed != step.changed || level != step.level {
 			t.Errorf("%+v: changed is %v, and the level %v", step, changed, level)
 		}

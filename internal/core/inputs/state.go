@@ -17,7 +17,7 @@ type MessageState struct {
 	Frames   FrameCounts
 }
 
-// Message returns the state of one.
+// Message returns a message's state.
 func (r *Receiver) Message(i int) MessageState {
 	m := &r.messages[i]
 	validity, _ := m.supervisor.Values()

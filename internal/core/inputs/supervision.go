@@ -1,6 +1,8 @@
 package inputs
 
 import (
+	"slices"
+
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/lighting"
@@ -30,7 +32,7 @@ func (r *Receiver) followSupervisor(s *safety.Supervisor, before health) {
 // Supervise times messages out, and reports their faults and their signals' validities.
 func (r *Receiver) Supervise() {
 	r.updateSupervisors()
-	r.limpHome = false
+	r.limpHome = slices.ContainsFunc(r.in.polled, r.in.lostToRule)
 	for i := range r.messages {
 		r.reportMessage(i)
 		r.reportValidities(&r.messages[i])
@@ -38,7 +40,7 @@ func (r *Receiver) Supervise() {
 	}
 }
 
-// LimpHome reports whether any message caused limp-home in the last Supervise.
+// LimpHome reports whether any message or other input caused limp-home in the last Supervise.
 func (r *Receiver) LimpHome() bool { return r.limpHome }
 
 // updateSupervisors repeats until supervise_when is stable, since through ?? and valid() that reads

@@ -13,7 +13,7 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
-// Reload follows that of the slots and the board. It matches lamps by their outputs, so that they may be renamed, split or merged.
+// Reload must come after the slots and the board have been reloaded. It matches lamps by their outputs, so that they may be renamed, split or merged.
 func (s *Set) Reload(cfg *config.Config) {
 	old, lampOn := *s, fault.LampsOn(s.cfg)
 	s.allocate(cfg)

@@ -28,7 +28,7 @@ func NewDerating(loop *event.Loop, cfg *config.Config) *Derating {
 	return &Derating{loop: loop, cfg: cfg, chips: make([]chip, len(cfg.Chips))}
 }
 
-// Reload goes on with other lamps on the same chips.
+// Reload changes to other lamps on the same chips.
 func (d *Derating) Reload(cfg *config.Config) { d.cfg = cfg }
 
 // AddLoad counts an output at its mean level before derating, for the next Update.
@@ -77,7 +77,7 @@ func (d *Derating) Share(lamp *config.Lamp, o config.Output) float64 {
 	return d.chips[o.Chip].derating.Share(lamp.DerateFloor)
 }
 
-// Derated reports whether a chip is.
+// Derated reports whether a chip is derated.
 func (d *Derating) Derated(chip int) bool { return d.chips[chip].derating != safety.Derating{} }
 
 // Count returns how many chips are derated.

@@ -21,10 +21,11 @@ type Link struct {
 	send   func(*can.Frame)
 }
 
-// New returns an idle link. The frame given to send is valid only during the call.
+// New attaches an idle link to a server. The frame given to send is valid only during the call.
 func New(cfg *config.Diagnostics, server *ecu.Server, send func(*can.Frame)) *Link {
 	l := &Link{server: server, send: send}
 	l.Reload(cfg)
+	server.Attach(l)
 	return l
 }
 
@@ -44,7 +45,7 @@ func (l *Link) Listens(frame *can.Frame) bool {
 
 // Receive takes a frame that the link Listens to.
 func (l *Link) Receive(now time.Duration, frame *can.Frame) {
-	l.server.Advance(now, l.Sending() || l.Receiving())
+	l.server.Advance(now)
 	functional := can.ID{ID: frame.ID, Extended: frame.Extended} != l.cfg.Request
 	var message []byte
 	if functional {
@@ -57,10 +58,5 @@ func (l *Link) Receive(now time.Duration, frame *can.Frame) {
 	}
 }
 
-// Step sends the frames that are due, runs the server's Step, and returns when it should next be called.
-func (l *Link) Step(now time.Duration) (due time.Duration) {
-	l.server.Advance(now, l.Sending() || l.Receiving())
-	_ = l.Update(now) // a tester that has gone needs no telling
-	due = l.server.Step(now)
-	return min(due, l.Due())
-}
+// Step sends the frames that are due. An error only means that the tester has gone.
+func (l *Link) Step(now time.Duration) { _ = l.Update(now) }

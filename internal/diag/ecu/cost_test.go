@@ -43,7 +43,7 @@ func (b *bench) flood(span time.Duration, requests ...string) {
 		frame, request := can.Frame{ID: 0x740, Len: 8}, requests[i%len(requests)]
 		frame.Data[0] = byte(copy(frame.Data[1:], request))
 		b.link.Receive(b.now, &frame)
-		b.link.Step(b.now)
+		b.Step(b.now)
 		b.now += 100 * time.Microsecond
 	}
 }
@@ -65,15 +65,15 @@ func TestALooseContactIsWrittenOnceAMinute(t *testing.T) {
 	for active := true; b.now < 10*time.Minute; active = !active {
 		b.Faults.SetFault(fault.OfMessage(safety.Timeout, 0), active)
 		b.Faults.Tested(uds.Place{Scope: safety.OfMessage})
-		b.link.Step(b.now)
+		b.Step(b.now)
 		b.now += 100 * ms
 	}
 	if b.saves != 10 {
 		t.Errorf("%d writes in 10 minutes", b.saves)
 	}
 	b.Stop()
-	b.link.Step(b.now)
-	if b.link.Step(b.now + time.Hour); b.saves != 11 {
+	b.Step(b.now)
+	if b.Step(b.now + time.Hour); b.saves != 11 {
 		t.Errorf("%d writes after stopping, want 1", b.saves-10)
 	}
 }
@@ -105,14 +105,14 @@ func FuzzServer(f *testing.F) {
 			b.now += time.Duration(data[0]) * ms
 			data = data[2+copy(frame.Payload(), data[2:]):]
 			b.link.Receive(b.now, &frame)
-			b.link.Step(b.now)
+			b.Step(b.now)
 		}
 		for steps := 0; b.now != lighting.Never; steps++ {
-			if b.now = b.link.Step(b.now); steps > 1000 {
+			if b.now = b.Step(b.now); steps > 1000 {
 				t.Fatal("never comes to rest")
 			}
 		}
-		if b.InControl() || !b.Idle() || b.link.Sending() {
+		if b.InControl() || !b.Idle() {
 			t.Error("something outlasts the tester")
 		}
 	})

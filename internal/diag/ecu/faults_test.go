@@ -193,8 +193,8 @@ func TestSelfTestNamesEachFaultyOutput(t *testing.T) {
 	}
 	c.match("results", c.runSelfTest(func() {}), "00000000 00010000 03000000 000100000000 02000000 00000000 0000 0000 0002")
 	c.expect("19 02 08", "59 02 7F (......2F){5}")
-	if breaches := c.Board.Breaches(); len(breaches) > 0 {
-		t.Error(breaches)
+	if violations := c.Board.Violations(); len(violations) > 0 {
+		t.Error(violations)
 	}
 }
 

@@ -47,11 +47,16 @@ type Gateway interface {
 	Changed()
 }
 
-// Transport carries responses back to a tester.
+// Transport carries whole messages to and from testers. It gives their requests to Server.Request.
 type Transport interface {
-	// Send copies a response, and drops any that it is still sending.
+	// Send copies a response, and drops any that it is still sending. With nil it only drops.
 	Send(now time.Duration, response []byte)
 	Sending() bool
+	Receiving() bool // a request has come in part
+
+	Step(now time.Duration) // does what is due
+	Due() time.Duration
+	Reload(*config.Diagnostics)
 }
 
 // Server answers one tester at a time.
@@ -63,11 +68,12 @@ type Server struct {
 	gateway Gateway
 	now     time.Duration
 
-	queue    [queueDepth]request
-	first    int // of the queue
-	waiting  int
-	servedAt time.Duration
-	response []byte
+	transports []Transport
+	queue      [queueDepth]request
+	first      int // of the queue
+	waiting    int
+	servedAt   time.Duration
+	response   []byte
 
 	dids   map[uint16]*uds.DID
 	memory *dtc.Memory
@@ -98,12 +104,15 @@ func New(cfg *config.Config, host Host, gateway Gateway) *Server {
 	return s
 }
 
-// Reload goes on with another configuration, locked and in the default session.
+// Reload changes to another configuration, locked and in the default session.
 // The fault memory, its operation cycle and the delay after wrong keys are kept.
 func (s *Server) Reload(cfg *config.Config) {
 	dtcs := uds.DTCs(cfg)
 	s.configure(cfg, dtcs, s.memory.For(dtcs))
 	s.security.unlocked, s.security.seeded, s.waiting = false, false, 0
+	for _, t := range s.transports {
+		t.Reload(cfg.Diagnostics)
+	}
 }
 
 func (s *Server) configure(cfg *config.Config, dtcs []uds.DTC, memory *dtc.Memory) {
@@ -111,11 +120,14 @@ func (s *Server) configure(cfg *config.Config, dtcs []uds.DTC, memory *dtc.Memor
 	s.session, s.test, s.servedAt = session{overrides: map[int]Light{}}, newSelfTest(cfg), -requestGap
 }
 
+// Attach adds a transport.
+func (s *Server) Attach(t Transport) { s.transports = append(s.transports, t) }
+
 // Advance lets the session's time run, unless a transport is busy with a long message.
 // A transport calls it before it takes in data.
-func (s *Server) Advance(now time.Duration, busy bool) {
+func (s *Server) Advance(now time.Duration) {
 	s.now = now
-	if busy {
+	if slices.ContainsFunc(s.transports, Transport.Sending) || slices.ContainsFunc(s.transports, Transport.Receiving) {
 		s.session.endsAt = now + uds.S3
 	}
 	if s.session.extended && now >= s.session.endsAt {
@@ -135,12 +147,18 @@ func (s *Server) Request(via Transport, message []byte, functional bool) {
 
 // Step does what is due, and returns when it should next be called.
 func (s *Server) Step(now time.Duration) (due time.Duration) {
-	s.Advance(now, false)
+	s.Advance(now)
+	for _, t := range s.transports {
+		t.Step(now)
+	}
 	if s.waiting > 0 && now >= s.servedAt+requestGap {
 		s.serve(&s.queue[s.first])
 		s.first, s.waiting, s.servedAt = (s.first+1)%queueDepth, s.waiting-1, now
 	}
 	due = min(s.stepTest(), s.save())
+	for _, t := range s.transports {
+		due = min(due, t.Due())
+	}
 	if s.waiting > 0 {
 		due = min(due, s.servedAt+requestGap)
 	}
@@ -200,10 +218,15 @@ func (s *Server) Cycle() uint32 { return s.memory.State().Cycle }
 func (s *Server) Stop() {
 	s.endSession()
 	s.waiting, s.stopped = 0, true
+	for _, t := range s.transports {
+		t.Send(s.now, nil)
+	}
 }
 
-// Idle reports whether every request has been answered.
-func (s *Server) Idle() bool { return s.waiting == 0 }
+// Idle reports whether every request has been answered in full.
+func (s *Server) Idle() bool {
+	return s.waiting == 0 && !slices.ContainsFunc(s.transports, Transport.Sending)
+}
 
 func (s *Server) note(text string) {
 	if s.host.Note != nil {

@@ -93,8 +93,8 @@ func newGarage(t *testing.T) *garage {
 	g.record(1)
 	g.Board.Watch(func(_ time.Duration, chip int) { g.record(chip) })
 	t.Cleanup(func() {
-		for _, breach := range g.Board.Breaches() {
-			t.Error(breach)
+		for _, violation := range g.Board.Violations() {
+			t.Error(violation)
 		}
 	})
 	return g

@@ -83,7 +83,7 @@ func TestEveryLevelGetsTheNearestCurrentThatTheDatasheetsOffer(t *testing.T) {
 			}
 		}
 	}
-	if breaches := r.Board.Breaches(); len(breaches) > 0 {
-		t.Error(breaches)
+	if violations := r.Board.Violations(); len(violations) > 0 {
+		t.Error(violations)
 	}
 }

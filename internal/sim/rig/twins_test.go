@@ -84,8 +84,8 @@ func (d drive) run(t *testing.T, cfg *config.Config, reloads ...*config.Config) 
 			t.Fatal(err)
 		}
 	}
-	for _, breach := range r.Board.Breaches() {
-		t.Error(breach)
+	for _, violation := range r.Board.Violations() {
+		t.Error(violation)
 	}
 	return s
 }

@@ -110,9 +110,9 @@ func (c trial) run(t *testing.T) (o outcome) {
 	o.text = out.String()
 	wantFindings(t, o.text, c.want)
 	simulation.Do(func(b *sim.Board) {
-		for _, breach := range b.Breaches() {
-			if !strings.Contains(breach.Text, "6CA1 was shifted out of the chain") { // slowWires' own, which was not latched
-				t.Error(breach)
+		for _, violation := range b.Violations() {
+			if !strings.Contains(violation.Text, "6CA1 was shifted out of the chain") { // slowWires' own, which was not latched
+				t.Error(violation)
 			}
 		}
 		if left := litOutputs(built, b); len(left) != c.leftLit || c.dwell == 0 && len(o.lit) > 0 {

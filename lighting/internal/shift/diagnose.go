@@ -36,11 +36,11 @@ type diagnosis struct {
 
 // allow returns the commanded outputs that may be lit.
 func (g *diagnosis) allow(commanded lighting.Set) lighting.Set {
-	g.parked &= commanded
+	g.isolated &= commanded
 	if g.overheated {
 		return 0
 	}
-	return commanded &^ g.parked
+	return commanded &^ g.isolated
 }
 
 func (g *diagnosis) pollSoon() { g.due = min(g.due, g.earliest) }
@@ -177,14 +177,14 @@ func (d *Driver) reportOutputs() {
 		dark = 0
 	}
 
-	parked := g.parked
+	isolated := g.isolated
 	g.classify(d.pendingReport(), g.latest.outputs, lit, dark, d.model.TestsDark)
 	if g.latest.status&bits.WeakSupply != 0 && g.latest.status&bits.HeatShutdown == 0 {
 		d.reportSupply()
 	}
 	g.suspect &= testable
-	g.parked &= testable
-	if g.parked != parked {
+	g.isolated &= testable
+	if g.isolated != isolated {
 		g.quickLeft, d.reencode = quickWindows, true
 	}
 }
@@ -210,26 +210,26 @@ func (d *Driver) withoutPWM() (outputs lighting.Set) {
 
 // outputStates turns flags into causes. On a lit output an open LED, a short to
 // ground and a lack of headroom all read as "open". A chip that also tests dark
-// outputs can tell them apart, so such an output is parked: switched off until
-// two dark tests agree. Only a grounded one stays parked, since one that lacks
+// outputs can tell them apart, so such an output is isolated: switched off until
+// two dark tests agree. Only a grounded one stays isolated, since one that lacks
 // headroom still gives some light.
 //
 //	        open while lit           again          open twice while dark
-//	good  ------------------> suspect ----> parked -----------------------> broken
+//	good  ------------------> suspect ----> isolated ---------------------> broken
 //	  ^                                       | passes twice                  |
 //	  |                                       v          open while lit       |
 //	  +------------ passes while lit ----- cleared ------------> starved      |
 //	  '------------ passes while lit -------------------------------'---------'
 type outputStates struct {
-	suspect, parked, passedOnce, failedOnce, broken, cleared, starved lighting.Set
+	suspect, isolated, passedOnce, failedOnce, broken, cleared, starved lighting.Set
 }
 
 func (v *outputStates) forgetOutputs() {
-	v.suspect, v.parked, v.passedOnce, v.failedOnce = 0, 0, 0, 0
+	v.suspect, v.isolated, v.passedOnce, v.failedOnce = 0, 0, 0, 0
 }
 
 // classify fills in the report for the outputs that were tested lit and dark.
-func (v *outputStates) classify(report *lighting.Report, flagged [flagKinds]lighting.Set, lit, dark lighting.Set, canPark bool) {
+func (v *outputStates) classify(report *lighting.Report, flagged [flagKinds]lighting.Set, lit, dark lighting.Set, canIsolate bool) {
 	report.GroundShort = dark & flagged[GroundShort]
 	darkOpen := dark & flagged[Open] &^ report.GroundShort // a short to ground sets both
 	report.Short = (lit | dark) & flagged[Short] &^ flagged[Open] &^ report.GroundShort
@@ -239,7 +239,7 @@ func (v *outputStates) classify(report *lighting.Report, flagged [flagKinds]ligh
 	litOpen := lit & flagged[Open]
 	report.Open = darkOpen | litOpen&v.broken
 	report.Starved = litOpen &^ v.broken
-	if canPark {
+	if canIsolate {
 		report.Starved &= v.cleared
 	}
 	unexplained := litOpen &^ report.Starved &^ report.Open
@@ -248,10 +248,10 @@ func (v *outputStates) classify(report *lighting.Report, flagged [flagKinds]ligh
 	report.Tested = report.Lit | darkFailed | darkPassed&^v.starved
 
 	tested := lit | dark
-	passedTwice, failedTwice := v.parked&darkPassed&v.passedOnce, darkOpen&v.failedOnce
-	v.passedOnce = v.passedOnce&^tested | v.parked&darkPassed
+	passedTwice, failedTwice := v.isolated&darkPassed&v.passedOnce, darkOpen&v.failedOnce
+	v.passedOnce = v.passedOnce&^tested | v.isolated&darkPassed
 	v.failedOnce = v.failedOnce&^tested | darkOpen
-	v.parked = v.parked&^(passedTwice|failedTwice|report.Short) | unexplained&v.suspect
+	v.isolated = v.isolated&^(passedTwice|failedTwice|report.Short) | unexplained&v.suspect
 	v.suspect = v.suspect&^tested | unexplained
 	v.broken = v.broken&^(tested&^report.Open) | failedTwice
 
