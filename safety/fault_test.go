@@ -57,3 +57,12 @@ func TestEachFlagOfAChipIsOneKindOfItsFaults(t *testing.T) {
 		}
 	}
 }
+
+func TestAChipHasNoFaultOfAnotherScopeOrOfAnUnknownKind(t *testing.T) {
+	faults := safety.ChipFaults{NoAnswer: true}
+	for number := range 256 {
+		if kind := safety.FaultKind(number); faults.Has(kind) != (kind == safety.NoAnswer) {
+			t.Errorf("Has(%v) is %t", kind, faults.Has(kind))
+		}
+	}
+}

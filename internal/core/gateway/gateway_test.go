@@ -92,3 +92,18 @@ func TestAPublishedValueThatDoesNotFitIsAnEvent(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 }
+
+func TestALongAnswerKeepsAGatewayFromSettlingUntilAHandOverDropsIt(t *testing.T) {
+	w := newWorkshop(t, workshopNumbered, "fd: true", "fd: false")
+	w.request("19 0A") // all DTCs
+	w.wait("10ms")
+	if w.Settle(100 * time.Millisecond) {
+		t.Error("it has settled while it waits for the tester's flow control")
+	}
+	w.Gateway().HandOver()
+	w.Receive(&can.Frame{ID: 0x740, Len: 8, Data: [can.MaxFDLen]byte{0x30}}) // continue to send
+	w.settle()
+	if got := w.framesOf(0x748); len(got) != 1 || got[0].Data[0]>>4 != 1 {
+		t.Errorf("got %v, want only a first frame", got)
+	}
+}

@@ -68,3 +68,14 @@ func TestALampIsUpToDateOnceItsLinesWriteHasReturned(t *testing.T) {
 		t.Errorf("the lamp is at %v %%; settled: %v", got, o.Settled())
 	}
 }
+
+func TestALineThatHasFailedIsTriedAgainEvery50Milliseconds(t *testing.T) {
+	for failsFor := time.Duration(1000); failsFor < 1200; failsFor += 40 {
+		o := newOwner(t, ownerTwoLines)
+		o.lines[1].failing = true
+		o.run(failsFor)
+		o.lines[1].failing = false
+		o.run(52)
+		o.wantUnreached()
+	}
+}

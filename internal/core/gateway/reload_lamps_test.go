@@ -29,6 +29,21 @@ func TestALitLampWaitsTwoSecondsForANewMessageWithoutATimeout(t *testing.T) {
 	w.wantLight("c.0", 100, 0)
 }
 
+func TestTwoWaitingLampsMadeOneWaitAsLongAsTheLaterOne(t *testing.T) {
+	w := brakingWorkshop(t, `lamps:
+  stop: {outputs: [c.0], rules: [{when: Brake, level: 100%}]}
+  high: {outputs: [c.1], rules: [{when: Brake > 0, level: 100%}]}`)
+	w.reload("when: Brake,", "when: Crash,")
+	w.wait("1s")
+	w.reload("when: Brake,", "when: Crash,", "[c.0]", "[c.0-1]", "  high:", "# high:")
+	w.wait("990ms")
+	w.wantLight("c.0", 100)
+	w.wantLight("c.1", 100)
+	w.wait("20ms")
+	w.wantLight("c.0", 100, 0)
+	w.wantLight("c.1", 100, 0)
+}
+
 func TestALitLampWaitsForANewMessageUntilItsTimeout(t *testing.T) {
 	w := brakingWorkshop(t, workshopStopLamp)
 	w.reload("when: Brake", "when: Regen")
@@ -214,4 +229,18 @@ func TestAnEditedHeldRuleSeesTheOtherLamps(t *testing.T) {
 		w.wait("100ms")
 		w.wantLight("c.1", 0, 50, 25)
 	}
+}
+
+func TestAnEditedHeldRuleSeesThatTheSameReloadRemovedAFailedLED(t *testing.T) {
+	w := newWorkshop(t, `lamps:
+  stop: {outputs: [c.0, c.2], rules: [{level: 100%}]}
+  tail: {outputs: [c.1], limp_home: hold, rules: [{when: Position, level: 'lamps.stop.failed ? 100 : 50'}]}`)
+	w.inject("open", "c.0")
+	w.wait("100ms")
+	w.send("Position", 1)
+	w.wait("3s")
+	w.forget()
+	w.reload("[c.0, c.2]", "[c.2]", ": 50", ": 25")
+	w.wait("100ms")
+	w.wantLight("c.1", 100, 25)
 }

@@ -80,3 +80,12 @@ func TestASourceAloneBringsANewKindToTheLamps(t *testing.T) {
 		}
 	}
 }
+
+func TestAValueThatNoRuleReadsIsTakenButIsNoChange(t *testing.T) {
+	slots := inputs.NewSlots(stopLamp(t), map[config.InputKind]inputs.Source{
+		wired: func(int) (float64, lighting.Validity) { return inputs.Flag(true) },
+	})
+	if changed, got := slots.Poll(), slots.Evaluate(compile(t, "wire")); changed || !got.True() {
+		t.Errorf("changed is %v, and it reads as %+v", changed, got)
+	}
+}
