@@ -141,7 +141,7 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"shortestTakeover = 2 * time.Second", "shortestTakeover = time.Millisecond", wrongLight,
 	},
 	{
-		"an override outlasts control_when", "internal/core/gateway/io.go",
+		"an override outlasts control_when", "internal/core/gateway/gateway.go",
 		"\t\tg.server.EndControl()\n", "", wrongLight,
 	},
 	{

@@ -89,3 +89,14 @@ func TestAValueThatNoRuleReadsIsTakenButIsNoChange(t *testing.T) {
 		t.Errorf("changed is %v, and it reads as %+v", changed, got)
 	}
 }
+
+func TestALostValueThatNoRuleReadsBringsNoLimpHome(t *testing.T) {
+	slots := inputs.NewSlots(stopLamp(t), map[config.InputKind]inputs.Source{
+		wired: func(int) (float64, lighting.Validity) { return 0, lighting.Lost },
+	})
+	receiver := inputs.NewReceiver(event.NewLoop(nil), nil, slots)
+	receiver.Supervise()
+	if receiver.LimpHome() {
+		t.Error("it is in limp-home")
+	}
+}
