@@ -66,7 +66,7 @@ lamps:
     current: 31mA
     on_failure: all_off          # better fully off, with a tell-tale, than half lit
     rules:
-      - {when: Hazard || (Turn ?? "None") == "Left", level: 100%, flash: 1.5Hz}
+      - {when: Hazard || (Turn ?? "None") == "Left", level: 100%, flash: 1.5Hz, finish_flash: true}
     limp_home: hold              # the hazards keep flashing; a turn signal stops, because of its ??
     derate_floor: 80%
   turn_right:
@@ -74,7 +74,7 @@ lamps:
     current: 31mA
     on_failure: all_off
     rules:
-      - {when: Hazard || (Turn ?? "None") == "Right", level: 100%, flash: 1.5Hz}
+      - {when: Hazard || (Turn ?? "None") == "Right", level: 100%, flash: 1.5Hz, finish_flash: true}
     limp_home: hold
     derate_floor: 80%
 

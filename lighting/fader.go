@@ -24,17 +24,21 @@ func (f *Fader) FadeTo(now time.Duration, to Shade) {
 	f.from, f.to, f.began = f.Shade(now), to, now
 }
 
-// Shade returns what the lamp shows. Each colour moves straight from its one brightness to the other.
+// Shade returns what the lamp shows.
 func (f *Fader) Shade(now time.Duration) Shade {
 	if f.Due(now) == Never {
 		return f.to
 	}
-	share := float64(max(now-now%fadeStep-f.began, 0)) / float64(f.Time)
+	return Blend(f.from, f.to, float64(max(now-now%fadeStep-f.began, 0))/float64(f.Time))
+}
+
+// Blend returns the shade at a share of the way from one to another. Each colour moves straight from its one brightness to the other.
+func Blend(from, to Shade, share float64) Shade {
 	// The conversion keeps the product from being fused, which some processors would round differently.
-	between := func(from, to float64) float64 { return from + float64((to-from)*share) }
-	shade := Shade{Level: between(f.from.Level, f.to.Level)}
+	between := func(a, b float64) float64 { return a + float64((b-a)*share) }
+	shade := Shade{Level: between(from.Level, to.Level)}
 	for i := 0; shade.Level > 0 && i < len(shade.Color); i++ {
-		shade.Color[i] = between(float64(f.from.Level*f.from.Color[i]), float64(f.to.Level*f.to.Color[i])) / shade.Level
+		shade.Color[i] = between(float64(from.Level*from.Color[i]), float64(to.Level*to.Color[i])) / shade.Level
 	}
 	return shade
 }

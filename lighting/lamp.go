@@ -50,6 +50,7 @@ type Lamp struct {
 	HoldWhenLost bool // instead of taking LimpHome, go by what the lost rules last said
 
 	judgements []judgement // of each rule, when it could last be evaluated; only for HoldWhenLost
+	held       int         // one more than Held
 }
 
 type judgement struct {
@@ -74,6 +75,7 @@ func (l *Lamp) Decide() Decision {
 	if l.HoldWhenLost {
 		l.remember()
 	}
+	l.held = 0
 	decision := Decision{Rule: -1}
 	for i := range l.Rules {
 		setting, matches, validity := l.Rules[i].evaluate()
@@ -89,6 +91,9 @@ func (l *Lamp) Decide() Decision {
 	}
 	return decision
 }
+
+// Held returns the rule whose setting the last Decide has held for HoldWhenLost, or -1.
+func (l *Lamp) Held() int { return l.held - 1 }
 
 // remember keeps each rule's own result, so that a live brake signal is not held after its release.
 func (l *Lamp) remember() {
@@ -116,6 +121,7 @@ func (l *Lamp) fallback() (setting Setting, nothingToHold bool) {
 		}
 		nothingToHold = nothingToHold || !j.made
 		if j.matched {
+			l.held = i + 1
 			return j.setting, nothingToHold
 		}
 	}
@@ -170,6 +176,9 @@ type Shade struct {
 type Flash struct {
 	Period time.Duration
 	Lit    time.Duration // at the start of each period
+
+	Finish bool   // whole periods only: the lamp waits for the next one to begin, and other lamps do not restart its beat
+	Sync   string // names the beat for Flasher.Restart; lamps share a beat only if this is the same too
 }
 
 // Duty returns the share of time that is lit.

@@ -24,12 +24,13 @@ expect:
   - {after: 3s, within: 3ms, lamp: stop_left, level: 0%}
   - {at: 3s, lamp: reverse, level: 100%}
 
-  # The indicator starts lit, and the hazard switch synchronises both sides.
+  # The indicator starts lit, and the hazards join it with its next flash.
   - {from: 4.003s, until: 4.333s, lamp: turn_left, level: 100%}
   - {from: 4.336s, until: 4.666s, lamp: turn_left, level: 0%}
-  - {from: 5.103s, until: 5.433s, lamp: turn_left, level: 100%}
-  - {from: 5.103s, until: 5.433s, lamp: turn_right, level: 100%}
-  - {at: 5.44s, lamp: turn_right, level: 0%}
+  - {from: 5.003s, until: 5.333s, lamp: turn_left, level: 0%}
+  - {from: 5.336s, until: 5.666s, lamp: turn_left, level: 100%}
+  - {from: 5.336s, until: 5.666s, lamp: turn_right, level: 100%}
+  - {at: 5.67s, lamp: turn_right, level: 0%}
 
   - {at: 6.5s, lamp: fog, level: 100%}
   - {at: 7.1s, lamp: stop_right, level: 100%}

@@ -25,20 +25,23 @@ type (
 
 // Config is a valid configuration. Slices keep the file's order.
 type Config struct {
-	Path      string
-	Interface string
-	BitRates  BitRates
-	DBC       *dbc.Database
-	Messages  []Message     // those that some expression reads, or that can.messages or can.signals lists
-	Inputs    []Input       // what expressions read; a formula's slots index this
-	Checks    []SignalCheck // of each input
-	Lines     []Line
-	Buses     []Bus
-	Chips     []Chip // of all buses
-	Lamps     []Lamp
-	Safety    Safety
-	Status    Status
-	Publish   []Publication
+	Path        string
+	Interface   string
+	BitRates    BitRates
+	DBC         *dbc.Database
+	Messages    []Message     // those that some expression reads, or that can.messages or can.signals lists
+	Inputs      []Input       // what expressions read; a formula's slots index this
+	Checks      []SignalCheck // of each input
+	Values      []Value
+	Memories    []Memory
+	MemoryOrder []int // each comes after those that it reads, but for timers in its loop
+	Lines       []Line
+	Buses       []Bus
+	Chips       []Chip // of all buses
+	Lamps       []Lamp
+	Safety      Safety
+	Status      Status
+	Publish     []Publication
 
 	Diagnostics *Diagnostics // nil: off
 }
@@ -78,11 +81,13 @@ type InputKind int
 
 // The kinds of Input. Truth is 1 or 0.
 const (
-	SignalValue InputKind = iota // Message.Signal; Index is the message
-	LampFailed                   // lamps.NAME.failed; Index is the lamp
-	LampLevel                    // lamps.NAME.level, in percent; Index is the lamp
-	ChipDerated                  // chips.NAME.derated; Index is the chip
-	LimpHome                     // gateway.limp_home
+	SignalValue  InputKind = iota // Message.Signal; Index is the message
+	LampFailed                    // lamps.NAME.failed; Index is the lamp
+	LampLevel                     // lamps.NAME.level, in percent; Index is the lamp
+	ChipDerated                   // chips.NAME.derated; Index is the chip
+	LimpHome                      // gateway.limp_home
+	LampFlashing                  // lamps.NAME.flashing; Index is the lamp
+	Remembered                    // a function with memory; Index is into Memories
 )
 
 // Input is one value that expressions read. No two are equal.
@@ -129,7 +134,7 @@ type Lamp struct {
 	Name        string
 	Outputs     []Output
 	RGB         bool // the outputs come in threes: red, green, blue
-	Fade        time.Duration
+	Fade        Fade
 	Perceptual  bool
 	Indicator   bool
 	Vf          float64 // 0: not given
@@ -190,25 +195,31 @@ type Rule struct {
 	Level              *formula.Formula    // in percent
 	Color              [3]*formula.Formula // from 0 to 255; nil: white
 	Flash, FailedFlash lighting.Flash      // the second while the lamp has failed
+	FlashLow           *formula.Formula    // in percent; nil: dark
+	MinFlashes         int
+	Sync               *formula.Formula // true for the moment in which the beat restarts; nil: never
 	Sweep              time.Duration
+	Fade               *Fade      // nil: the lamp's
+	Animation          *Animation // nil: none
 	Source             Position
 }
 
-// Formulas returns those that the rule has.
+// Formulas returns those without which the rule is skipped.
 func (r *Rule) Formulas() []*formula.Formula {
 	all := []*formula.Formula{r.When, r.Level, r.Color[0], r.Color[1], r.Color[2]}
 	return slices.DeleteFunc(all, func(f *formula.Formula) bool { return f == nil })
 }
 
-// Slots returns those that the lamp's rules read, each once.
-func (l *Lamp) Slots() (slots []int) {
+// Slots returns those of its Formulas, each once.
+func (r *Rule) Slots() []int { return slotsOf(r.Formulas()) }
+
+// Slots returns those of the Formulas of the lamp's rules, each once.
+func (l *Lamp) Slots() []int {
+	var formulas []*formula.Formula
 	for i := range l.Rules {
-		for _, f := range l.Rules[i].Formulas() {
-			slots = append(slots, f.Slots()...)
-		}
+		formulas = append(formulas, l.Rules[i].Formulas()...)
 	}
-	slices.Sort(slots)
-	return slices.Compact(slots)
+	return slotsOf(formulas)
 }
 
 // Fallback is what a lamp does in limp-home.

@@ -37,7 +37,7 @@ func startEventLog(log *zap.Logger) *eventLog {
 }
 
 func (l *eventLog) add(cfg *config.Config, e *event.Event) {
-	if !l.verbose && (e.Kind == event.LampDecided || e.Kind == event.SignalChanged || e.Kind == event.ValidityChanged) {
+	if !l.verbose && (e.Kind == event.LampDecided || e.Kind == event.SignalChanged || e.Kind == event.ValidityChanged || e.Kind == event.ValueChanged) {
 		return
 	}
 	l.queue.add(loggedEvent{*e, cfg})
@@ -75,6 +75,9 @@ func (l *eventLog) write(e loggedEvent) {
 		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Float64("value", e.Value))
 	case event.ValidityChanged:
 		l.log.Debug("signal", zap.String("signal", e.Signal.Name), zap.Stringer("state", e.Validity))
+	case event.ValueChanged:
+		value := &e.cfg.Values[e.Input]
+		l.log.Debug("value", zap.String("name", value.Name), zap.String("value", value.Format(e.Value)), zap.Stringer("state", e.Validity))
 	case event.SignalSaturated:
 		l.log.Warn(e.Saturation())
 	}

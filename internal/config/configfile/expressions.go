@@ -3,6 +3,7 @@ package configfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lightgw/lightgw/dbc"
@@ -17,7 +18,7 @@ import (
 type purpose struct {
 	signalsOnly bool
 	result      *dbc.Signal
-	lampReads   *[]lampRead // collects the lamps that it reads, if not nil
+	reads       *[]read // collects what it reads, if not nil
 }
 
 // expression returns nil for one that is absent or wrong.
@@ -26,28 +27,52 @@ func (l *loader) expression(v yamlfile.Value, p purpose) *formula.Formula {
 	if !ok {
 		return nil
 	}
-	f, mistakes := formula.Compile(text, formula.Context{
-		Result: p.result,
-		Resolve: func(name []string) (formula.Variable, error) {
-			input, err := l.input(v, name)
-			if err != nil {
-				return formula.Variable{}, err
-			}
-			if p.signalsOnly && input.Kind != config.SignalValue {
-				return formula.Variable{}, fmt.Errorf("%s can read only signals; remove %s", v.Name(), strings.Join(name, "."))
-			}
-			if p.lampReads != nil && (input.Kind == config.LampFailed || input.Kind == config.LampLevel) {
-				*p.lampReads = append(*p.lampReads, lampRead{input, v})
-			}
-			return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal}, nil
-		},
-	})
+	f, mistakes := formula.Compile(text, l.context(v, p))
+	l.reportMistakes(v, mistakes)
+	if f != nil && p.reads != nil {
+		*p.reads = appendReads(*p.reads, f.Slots(), v)
+	}
+	return f
+}
+
+func (l *loader) context(v yamlfile.Value, p purpose) formula.Context {
+	context := formula.Context{Result: p.result, IsSignal: l.isSignal, Resolve: func(name []string) (formula.Variable, error) {
+		variable, signalsOnly, err := l.variable(v, name)
+		if err == nil && p.signalsOnly && !signalsOnly {
+			err = fmt.Errorf("%s can read only signals; remove %s", v.Name(), strings.Join(name, "."))
+		}
+		return variable, err
+	}}
+	if !p.signalsOnly {
+		context.Remember = func(call formula.Call) (int, error) { return l.remember(v, call) }
+	}
+	return context
+}
+
+func (l *loader) reportMistakes(v yamlfile.Value, mistakes []formula.Error) {
 	for _, mistake := range mistakes {
 		if !l.file.Full() {
 			l.file.Report(v.PositionAt(mistake.Offset).Problem(mistake.Text))
 		}
 	}
-	return f
+}
+
+func (l *loader) variable(v yamlfile.Value, name []string) (_ formula.Variable, signalsOnly bool, _ error) {
+	if l.isValue(name) {
+		f, err := l.value(name)
+		other := func(slot int) bool { return l.cfg.Inputs[slot].Kind != config.SignalValue }
+		return formula.Variable{Formula: f}, err == nil && !slices.ContainsFunc(f.Slots(), other), err
+	}
+	input, err := l.input(v, name)
+	if err != nil {
+		return formula.Variable{}, false, err
+	}
+	signal := input.Kind == config.SignalValue
+	return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal, Logical: !signal && input.Kind != config.LampLevel}, signal, nil
+}
+
+func (l *loader) isSignal(name string) bool {
+	return l.cfg.DBC != nil && l.signals.messagesWith(l.cfg.DBC, name) != nil
 }
 
 // constantOf returns the value of a formula that reads nothing. f may be nil.
@@ -100,7 +125,7 @@ func (l *loader) resolve(at config.Position, name []string) (config.Input, error
 	case name[0] == "gateway":
 		return config.Input{}, errors.New("the gateway has no such property; write gateway.limp_home")
 	case name[0] == "lamps":
-		return property(&l.lamps, name, []string{"failed", "level"}, config.LampFailed, config.LampLevel)
+		return property(&l.lamps, name, []string{"failed", "level", "flashing"}, config.LampFailed, config.LampLevel, config.LampFlashing)
 	case name[0] == "chips":
 		return property(&l.chips, name, []string{"derated"}, config.ChipDerated)
 	}

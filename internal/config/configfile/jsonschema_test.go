@@ -30,6 +30,7 @@ func TestJSONSchemaHasTheLoadersKeys(t *testing.T) {
 		"": fileSchema, "can": canSchema, "message": messageSchema, "signal": signalSchema, "e2e": e2eSchema, "line": lineSchema, "bus": busSchema,
 		"chip": chipSchema, "lamp": lampSchema, "rule": ruleSchema, "fallback": fallbackSchema, "safety": safetySchema,
 		"status": statusSchema, "publication": publicationSchema, "diagnostics": diagnosticsSchema, "identification": identificationSchema,
+		"fade": fadeSchema, "animation": animationSchema, "step": stepSchema,
 	}
 	equal(t, "kinds of mapping in schema.go", strings.Count(string(must(os.ReadFile("schema.go"))), "= schema("), len(loaders))
 

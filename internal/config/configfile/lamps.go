@@ -1,9 +1,6 @@
 package configfile
 
 import (
-	"slices"
-	"strings"
-
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
 	"github.com/lightgw/lightgw/internal/text/quantity"
@@ -22,11 +19,10 @@ func (l *loader) lampSection(section yamlfile.Value) {
 	for _, entry := range entries { // first, since a rule may read a later lamp
 		l.cfg.Lamps = append(l.cfg.Lamps, config.Lamp{Name: l.lamps.define(entry.Key()), Source: entry.Key().Position()})
 	}
-	l.lampReads = make([][]lampRead, len(entries))
+	l.lampReads = make([][]read, len(entries))
 	for i, entry := range entries {
 		l.lamp(i, entry.Fields(lampSchema))
 	}
-	l.checkLoops()
 }
 
 func (l *loader) lamp(i int, fields yamlfile.Fields) {
@@ -37,12 +33,12 @@ func (l *loader) lamp(i int, fields yamlfile.Fields) {
 	l.trim(lamp, fields.Get("trim"))
 	l.setInputs(fields.Get("pwm"), lamp.Outputs)
 	lamp.Vf = l.forwardVolts(fields.Get("vf"), lamp.Outputs)
+	lamp.Fade = readFade(fields.Get("fade"), config.Fade{})
 	lamp.Rules = l.rules(lamp, fields, &l.lampReads[i])
 	lamp.LimpHome = readFallback(lamp, fields.Get("limp_home"))
 	lamp.DerateFloor = readShare(fields.Get("derate_floor"))
 	action, _ := fields.Get("on_failure").Choice("keep_rest", "all_off")
 	lamp.AllOff = action == 1
-	lamp.Fade, _ = fields.Get("fade").Duration(0, maxAnimation)
 	curve, _ := fields.Get("curve").Choice("linear", "perceptual")
 	lamp.Perceptual = curve == 1
 	lamp.Indicator, _ = fields.Get("indicator").Bool()
@@ -61,7 +57,7 @@ func (l *loader) forwardVolts(v yamlfile.Value, outputs []config.Output) float64
 	return volts
 }
 
-func (l *loader) level(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
+func (l *loader) level(v yamlfile.Value, reads *[]read) *formula.Formula {
 	if v.Is("off") {
 		return formula.Number(0)
 	}
@@ -75,7 +71,7 @@ func (l *loader) level(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
 		}
 		return nil
 	}
-	f := l.expression(v, purpose{lampReads: reads})
+	f := l.expression(v, purpose{reads: reads})
 	if percent, constant := constantOf(f); constant && !isClearLevel(percent) {
 		v.Errorf("this level evaluates to %g, and levels are in percent; write it as 0%% to 100%%", percent)
 	}
@@ -87,7 +83,7 @@ func (l *loader) isQuantity(text string) bool {
 	if !quantity.Resembles(text) {
 		return false
 	}
-	return l.cfg.DBC == nil || formula.Spell(text) != text || l.signals.messagesWith(l.cfg.DBC, text) == nil
+	return formula.Spell(text) != text || !l.isSignal(text)
 }
 
 // isClearLevel reports whether a bare number is a percentage that cannot be meant as a fraction.
@@ -109,70 +105,4 @@ func ReadLevel(v yamlfile.Value) (float64, bool) {
 func readShare(v yamlfile.Value) float64 {
 	percent, _ := ReadLevel(v)
 	return percent / 100
-}
-
-const (
-	// The core makes one pass over the lamps for each level that is handed on, and bounds its passes.
-	maxHandovers = 8
-
-	shownLoop = 8 // lamps
-)
-
-// lampRead is a rule's use of lamps.NAME.failed or lamps.NAME.level.
-type lampRead struct {
-	config.Input
-	in yamlfile.Value
-}
-
-// loopFinder walks from each lamp to those that its rules read.
-type loopFinder struct {
-	*loader
-	path         []int
-	seen, onPath []bool
-	handovers    []int // the longest chain of levels that leads to each lamp
-}
-
-func (l *loader) checkLoops() {
-	n := len(l.cfg.Lamps)
-	f := loopFinder{loader: l, seen: make([]bool, n), onPath: make([]bool, n), handovers: make([]int, n)}
-	for lamp := range n {
-		f.visit(lamp)
-	}
-}
-
-func (f *loopFinder) visit(lamp int) {
-	if f.seen[lamp] {
-		return
-	}
-	f.seen[lamp], f.onPath[lamp], f.path = true, true, append(f.path, lamp)
-	var longest yamlfile.Value
-	for _, read := range f.lampReads[lamp] {
-		if f.onPath[read.Index] {
-			f.reportLoop(read)
-			continue
-		}
-		f.visit(read.Index)
-		if read.Kind == config.LampLevel && f.handovers[read.Index] >= f.handovers[lamp] {
-			f.handovers[lamp], longest = f.handovers[read.Index]+1, read.in
-		}
-	}
-	if f.handovers[lamp] == maxHandovers+1 {
-		longest.Errorf("a level is passed from lamp to lamp more than %d times to get here; read the first lamp's level instead", maxHandovers)
-	}
-	f.onPath[lamp], f.path = false, f.path[:len(f.path)-1]
-}
-
-func (f *loopFinder) reportLoop(read lampRead) {
-	if f.file.Full() {
-		return
-	}
-	loop := f.path[slices.Index(f.path, read.Index):]
-	names := []string{f.cfg.Lamps[loop[len(loop)-1]].Name}
-	for _, lamp := range loop[:min(len(loop), shownLoop)] {
-		names = append(names, f.cfg.Lamps[lamp].Name)
-	}
-	if len(loop) > shownLoop {
-		names = append(names, "...")
-	}
-	read.in.Errorf("the rules form a loop: %s reads %s; remove one of these uses", names[0], strings.Join(names[1:], ", which reads "))
 }

@@ -65,7 +65,11 @@ type loader struct {
 	unknownNames int
 
 	outputOwners map[[2]int]int // the lamp on a chip's channel
-	lampReads    [][]lampRead
+	lampReads    [][]read
+
+	values         values
+	animationNames names
+	animations     []*animation
 
 	claims        []claim
 	diagnosticIDs []diagnosticID
@@ -75,7 +79,8 @@ func load(files yamlfile.Files, path string) (*config.Config, []config.Problem) 
 	l := loader{
 		files: files, file: yamlfile.Load(files, path), cfg: &config.Config{Path: path},
 		lines: newNames("PWM line", "pwm"), chips: newNames("chip", "buses"), lamps: newNames("lamp", "lamps"),
-		usedFlaws: map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, e2eFields: map[*e2e.Config]yamlfile.Fields{},
+		animationNames: newNames("animation", "animations"),
+		usedFlaws:      map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, e2eFields: map[*e2e.Config]yamlfile.Fields{},
 		slots: map[config.Input]int{}, resolved: map[string]lookup{}, outputOwners: map[[2]int]int{},
 	}
 	if root := l.file.Root(); yamlfile.CheckVersion(root) {
@@ -94,10 +99,13 @@ func (l *loader) sections(file yamlfile.Fields) {
 	l.can(can)
 	l.pwm(file.Get("pwm"))
 	l.buses(file)
+	l.nameValues(file.Get("values"))
+	l.animationSection(file.Get("animations"))
 	l.lampSection(file.Need("lamps", "{stop: {outputs: [left.0-3], rules: [{when: Brake, level: 100%}]}}"))
 	l.safety(file.Get("safety").Fields(safetySchema))
 	l.diagnostics(file.Get("diagnostics"))
 	publishedAt := l.publish(file.Get("publish"))
+	l.finishValues()
 	l.status(file.Get("status"), publishedAt)
 	l.checkDiagnosticIDs(publishedAt)
 	l.sharePageTimeouts()

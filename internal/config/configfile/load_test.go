@@ -76,6 +76,7 @@ func evaluate(cfg *config.Config, f *formula.Formula, given map[string]float64) 
 			values[slot].Value = given[cfg.Chips[input.Index].Name+" derated"]
 		case config.LimpHome:
 			values[slot].Value = given["limp home"]
+		default:
 		}
 	}
 	return f.Eval(values).Value

@@ -18,10 +18,11 @@ import (
 const (
 	minFlashHz, maxFlashHz     = 0.1, 25
 	minFlashDuty, maxFlashDuty = 5, 95 // percent
+	maxMinFlashes              = 100
 	maxAnimation               = time.Minute
 )
 
-func (l *loader) rules(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampRead) (rules []config.Rule) {
+func (l *loader) rules(lamp *config.Lamp, fields yamlfile.Fields, reads *[]read) (rules []config.Rule) {
 	items, _ := fields.NeedList("rules", "[{when: Brake, level: 100%}]")
 	for i, item := range items {
 		fields := item.Fields(ruleSchema)
@@ -35,23 +36,73 @@ func (l *loader) rules(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampR
 	return rules
 }
 
-func (l *loader) rule(lamp *config.Lamp, fields yamlfile.Fields, reads *[]lampRead) config.Rule {
-	rule := config.Rule{
-		When:   l.expression(fields.Get("when"), purpose{lampReads: reads}),
-		Level:  l.level(fields.Need("level", "100%"), reads),
-		Color:  l.color(lamp, fields.Get("color"), reads),
-		Flash:  readFlash(fields, "flash"),
-		Source: fields.Position(),
+func (l *loader) rule(lamp *config.Lamp, fields yamlfile.Fields, reads *[]read) config.Rule {
+	rule := config.Rule{When: l.expression(fields.Get("when"), purpose{reads: reads}), Level: formula.Number(100), Source: fields.Position()}
+	if fields.Has("level") || !fields.Has("animation") {
+		rule.Level = l.level(fields.Need("level", "100%"), reads)
 	}
-	rule.FailedFlash = cmp.Or(readFlash(fields, "failed_flash"), rule.Flash)
-	if !fields.Has("flash") && fields.Complete {
-		fields.Refuse("needs a flash in the same rule", "flash_duty", "failed_flash")
+	rule.Color, rule.Animation = l.color(lamp, fields.Get("color"), reads), l.animation(lamp, fields)
+	l.flashing(&rule, fields, reads)
+	if fields.Has("fade") {
+		fade := readFade(fields.Get("fade"), lamp.Fade)
+		rule.Fade = &fade
 	}
 	rule.Sweep, _ = fields.Get("sweep").Duration(time.Millisecond, maxAnimation)
 	if lit := min(rule.Flash.Lit, rule.FailedFlash.Lit); lit > 0 && rule.Sweep >= lit {
 		fields.Get("sweep").Errorf("the lamp is lit for only %v of each flash, so its last output would never light; shorten the sweep", lit.Round(time.Millisecond))
 	}
 	return rule
+}
+
+func (l *loader) flashing(rule *config.Rule, fields yamlfile.Fields, reads *[]read) {
+	rule.Flash = readFlash(fields, "flash")
+	rule.FailedFlash = cmp.Or(readFlash(fields, "failed_flash"), rule.Flash)
+	if !fields.Has("flash") {
+		if fields.Complete {
+			fields.Refuse("needs a flash in the same rule", "flash_duty", "failed_flash", "flash_low", "min_flashes", "finish_flash", "sync")
+		}
+		return
+	}
+	count, _ := fields.Get("min_flashes").Integer(1, maxMinFlashes)
+	rule.MinFlashes, rule.FlashLow = int(count), l.level(fields.Get("flash_low"), reads)
+	low, fixedLow := constantOf(rule.FlashLow)
+	if level, fixed := constantOf(rule.Level); fixed && fixedLow && low >= level && level > 0 {
+		fields.Get("flash_low").Errorf("the lamp would not flash, since flash_low is not below the level of %g%%; lower it", level)
+	}
+	rule.Flash.Finish, _ = fields.Get("finish_flash").Bool()
+	rule.FailedFlash.Finish = rule.Flash.Finish
+
+	sync := fields.Get("sync")
+	tick := l.expression(sync, purpose{})
+	if tick == nil {
+		return
+	}
+	call := formula.RiseOf(tick)
+	if _, constant := tick.Constant(); constant {
+		sync.Errorf("this never rises; name the signal that gives the beat, as in sync: Tick")
+	} else if slot, err := l.remember(sync, call); report(sync, err) {
+		rule.Sync, *reads = formula.Slot(slot), append(*reads, read{slot, sync})
+		rule.Flash.Sync = call.Text
+		if !fields.Has("failed_flash") { // another rate cannot follow the same ticks
+			rule.FailedFlash = rule.Flash
+		}
+	}
+}
+
+// readFade reads one time for both ways, or {in, out}.
+func readFade(v yamlfile.Value, fade config.Fade) config.Fade {
+	if !v.IsMapping() {
+		length, _ := v.Duration(0, maxAnimation)
+		return config.Fade{In: length, Out: length}
+	}
+	fields := v.Fields(fadeSchema)
+	if length, given := fields.Get("in").Duration(0, maxAnimation); given {
+		fade.In = length
+	}
+	if length, given := fields.Get("out").Duration(0, maxAnimation); given {
+		fade.Out = length
+	}
+	return fade
 }
 
 func isConstant(r *config.Rule) bool {
@@ -69,7 +120,7 @@ func readFlash(fields yamlfile.Fields, key string) lighting.Flash {
 }
 
 // color reads "#ffd8a0", or three expressions.
-func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]lampRead) (color [3]*formula.Formula) {
+func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]read) (color [3]*formula.Formula) {
 	switch {
 	case !v.Given() || !hasColors(lamp, v):
 	case v.IsScalar():
@@ -89,8 +140,8 @@ func (l *loader) color(lamp *config.Lamp, v yamlfile.Value, reads *[]lampRead) (
 	return color
 }
 
-func (l *loader) colorPart(v yamlfile.Value, reads *[]lampRead) *formula.Formula {
-	f := l.expression(v, purpose{lampReads: reads})
+func (l *loader) colorPart(v yamlfile.Value, reads *[]read) *formula.Formula {
+	f := l.expression(v, purpose{reads: reads})
 	if value, constant := constantOf(f); constant && (value < 0 || value > 255 || value > 0 && value < 1) {
 		v.Errorf("this part of the color evaluates to %g; write it as 0 to 255", value)
 	}

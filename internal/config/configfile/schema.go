@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	fileSchema        = schema("the file", "version can pwm buses lamps safety status publish diagnostics")
+	fileSchema        = schema("the file", "version can pwm buses values animations lamps safety status publish diagnostics")
 	canSchema         = schema("can", "interface bitrate data_bitrate dbc messages signals")
 	signalSchema      = schema("a signal", "invalid valid timeout")
 	messageSchema     = schema("a message", "timeout e2e dtc did")
@@ -16,7 +16,10 @@ var (
 	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
 	chipSchema        = schema("a chip", "name type address "+strings.Join(resistorKeys(), " ")+" pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
 	lampSchema        = schema("a lamp", "outputs rgb current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
-	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash sweep")
+	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash flash_low min_flashes finish_flash sync sweep fade animation")
+	fadeSchema        = schema("fade", "in out")
+	animationSchema   = schema("an animation", "steps repeat reverse")
+	stepSchema        = schema("a step", "time level color fade")
 	fallbackSchema    = schema("limp_home", "level color flash flash_duty")
 	safetySchema      = schema("safety", "supervise_when on_exit ambient")
 	statusSchema      = schema("status", "id extended cycle")

@@ -15,12 +15,22 @@ const (
 
 // CanBeTrueWithout reports whether the formula can be true while some slots are missing.
 func (f *Formula) CanBeTrueWithout(missing func(slot int) bool) bool {
-	return f.root.outcomes(missing)&mayBeTrue != 0
+	return f.root.outcomes(only(missing, mayBeUnknown))&mayBeTrue != 0
 }
 
 // Needs reports whether the formula can be unknown because some slots are missing.
 func (f *Formula) Needs(missing func(slot int) bool) bool {
-	return f.root.outcomes(missing)&mayBeUnknown != 0
+	return f.root.outcomes(only(missing, mayBeUnknown))&mayBeUnknown != 0
+}
+
+// CanBeTrueWhileFalse reports whether the formula can be true while some slots are false.
+func (f *Formula) CanBeTrueWhileFalse(isFalse func(slot int) bool) bool {
+	return f.root.outcomes(only(isFalse, mayBeFalse))&mayBeTrue != 0
+}
+
+// only gives some slots one outcome, and the others any value.
+func only(some func(slot int) bool, outcome outcomes) func(slot int) outcomes {
+	return func(slot int) outcomes { return onlyIf(some(slot), outcome) | onlyIf(!some(slot), anyValue) }
 }
 
 // Alternatives splits a || b || c into its parts. They have no text.
@@ -57,17 +67,17 @@ func (t *term) walk(visit func(*term)) {
 	}
 }
 
-// outcomes takes the operands to be independent, and all other slots to be valid.
-func (t *term) outcomes(missing func(slot int) bool) outcomes {
+// outcomes takes the operands to be independent.
+func (t *term) outcomes(ofSlot func(slot int) outcomes) outcomes {
 	of := make([]outcomes, len(t.operands))
 	for i := range of {
-		of[i] = t.operands[i].outcomes(missing)
+		of[i] = t.operands[i].outcomes(ofSlot)
 	}
 	switch t.op {
 	case opConstant:
 		return onlyIf(isTrue(t.value), mayBeTrue) | onlyIf(t.value == 0, mayBeFalse)
 	case opInput:
-		return onlyIf(missing(t.slot), mayBeUnknown) | onlyIf(!missing(t.slot), anyValue)
+		return ofSlot(t.slot)
 	case opNot:
 		return of[0].not()
 	case opAnd:

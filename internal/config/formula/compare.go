@@ -27,7 +27,7 @@ func (c *compiler) comparison(n *node) term {
 		}
 		return c.fail(n, "in needs a list of values; write Signal in [1, 2]")
 	}
-	return binary(subject, c.bound(subject, right), orderings[operator])
+	return logical(binary(subject, c.bound(subject, right), orderings[operator]))
 }
 
 func (n *node) isNegation() bool { return n.kind == kindUnary && (n.text == "!" || n.text == "not") }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/lightgw/lightgw/dbc"
@@ -29,6 +30,11 @@ func (c *compiler) fail(n *node, format string, args ...any) term {
 	return c.markFailed()
 }
 
+func (c *compiler) sortedErrors() []Error {
+	slices.SortStableFunc(c.errors, func(a, b Error) int { return a.Offset - b.Offset })
+	return slices.Compact(c.errors)
+}
+
 // result compiles a node whose value is that of the whole expression.
 func (c *compiler) result(n *node) term {
 	switch {
@@ -51,7 +57,7 @@ func (c *compiler) term(n *node) term {
 	}
 	switch n.kind {
 	case kindBool:
-		return constant(truth(n.text == "true"))
+		return logical(constant(truth(n.text == "true")))
 	case kindNumber:
 		return constant(n.number)
 	case kindName:
@@ -67,19 +73,31 @@ func (c *compiler) term(n *node) term {
 	case kindString:
 		return c.fail(n, "the value name %s is not compared with anything; compare a signal with it, as in Signal == %[1]s", suggest.Quote(n.text))
 	default:
-		return c.fail(n, "square brackets belong only after in, as in Gear in [1, 2]; group with parentheses")
+		return c.fail(n, "square brackets belong only in lookup, and after in, as in Gear in [1, 2]; group with parentheses")
 	}
 }
 
 func (c *compiler) name(n *node) term {
+	if c.isTime(n) {
+		return c.fail(n, "a time belongs in a timer, as in on_delay(x, %s); use a number here", n.text)
+	}
 	v, err := c.Resolve(n.name)
+	return c.variable(n, v, err)
+}
+
+func (c *compiler) variable(n *node, v Variable, err error) term {
 	switch {
 	case errors.Is(err, ErrReported):
 		return c.markFailed()
 	case err != nil:
 		return c.fail(n, "%v", err)
+	case v.Formula == nil:
+		return term{op: opInput, slot: v.Slot, signal: v.Signal, logical: v.Logical}
+	case c.terms+v.Formula.terms >= maxTerms:
+		return c.fail(n, "the expression is too complex with this value in it; simplify either")
 	}
-	return variable(v)
+	c.terms += v.Formula.terms
+	return v.Formula.root
 }
 
 func (c *compiler) unary(n *node) term {
@@ -138,6 +156,10 @@ func (c *compiler) call(n *node) term {
 	switch count := len(n.operands); {
 	case name == "":
 		return c.fail(n, "an operator is missing before the bracket; add one")
+	case slices.Contains(memoryNames, name):
+		return c.remember(n, Function(slices.Index(memoryNames, name)))
+	case name == "lookup":
+		return c.lookup(n)
 	case name == "abs" && count == 1:
 		return unary(c.term(n.operands[0]), math.Abs)
 	case name == "abs":
@@ -147,7 +169,7 @@ func (c *compiler) call(n *node) term {
 	case name == "valid":
 		return c.fail(n, "valid takes one value; write valid(a) && valid(b)")
 	case name != "min" && name != "max":
-		return c.fail(n, "unknown function %s; %s", suggest.Quote(name), suggest.Hint(name, []string{"min", "max", "abs", "valid"}, ""))
+		return c.fail(n, "unknown function %s; %s", suggest.Quote(name), suggest.Hint(name, append([]string{"min", "max", "abs", "valid", "lookup"}, memoryNames...), ""))
 	case count < 2:
 		return c.fail(n, "%s takes two or more values; write %[1]s(x, y)", name)
 	}

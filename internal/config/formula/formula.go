@@ -30,21 +30,27 @@ type Formula struct {
 	text  string
 	slots []int
 	root  term
+	terms int
 }
 
 func newFormula(text string, root term) *Formula {
 	var slots []int
+	terms := 0
 	root.walk(func(t *term) {
+		terms++
 		if t.op == opInput {
 			slots = append(slots, t.slot)
 		}
 	})
 	slices.Sort(slots)
-	return &Formula{text: text, slots: slices.Compact(slots), root: root}
+	return &Formula{text: text, slots: slices.Compact(slots), root: root, terms: terms}
 }
 
 // Number returns a formula whose value is always x.
 func Number(x float64) *Formula { return newFormula(strconv.FormatFloat(x, 'g', -1, 64), constant(x)) }
+
+// Slot returns a formula whose value is that of a slot.
+func Slot(slot int) *Formula { return newFormula("", term{op: opInput, slot: slot}) }
 
 // Eval returns the formula's value. inputs must cover all its Slots. It does not allocate.
 func (f *Formula) Eval(inputs []Input) Result { return f.root.eval(inputs, false) }
@@ -65,16 +71,31 @@ func (f *Formula) Constant() (float64, bool) {
 // String returns the formula as it was written.
 func (f *Formula) String() string { return f.text }
 
+// Logical reports whether the formula is only ever true or false.
+func (f *Formula) Logical() bool { return f.root.logical }
+
+// Signal returns the signal whose values the formula has, if it is nothing more than that. Otherwise it is nil.
+func (f *Formula) Signal() *dbc.Signal { return f.root.signal }
+
 // Variable is what a name stands for.
 type Variable struct {
-	Slot   int
-	Signal *dbc.Signal // gives it value names and steps; may be nil
+	Slot    int
+	Signal  *dbc.Signal // gives it value names and steps; may be nil
+	Logical bool        // it is only ever true or false
+
+	Formula *Formula // in place of a slot: the name stands for this
 }
 
 // Context is what an expression may read, and what it is for.
 type Context struct {
 	// Resolve looks up a name, split at its dots.
 	Resolve func(name []string) (Variable, error)
+
+	// Remember returns the slot of a function with memory. If it is nil, they are refused.
+	Remember func(Call) (slot int, err error)
+
+	// IsSignal reports whether a name that looks like a time is a signal's. It may be nil.
+	IsSignal func(name string) bool
 
 	Result *dbc.Signal // the result may be one of this signal's value names
 }
@@ -98,8 +119,7 @@ func Compile(text string, context Context) (*Formula, []Error) {
 	c := compiler{Context: context}
 	result := c.result(tree)
 	if c.failed {
-		slices.SortStableFunc(c.errors, func(a, b Error) int { return a.Offset - b.Offset })
-		return nil, slices.Compact(c.errors)
+		return nil, c.sortedErrors()
 	}
 	return newFormula(text, result), nil
 }

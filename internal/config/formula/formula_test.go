@@ -41,7 +41,7 @@ var (
 		case slot < 0:
 			return Variable{}, fmt.Errorf("no %s", name)
 		case slot < len(signals):
-			return Variable{slot, signals[slot]}, nil
+			return Variable{Slot: slot, Signal: signals[slot]}, nil
 		default:
 			return Variable{Slot: slot}, nil
 		}
@@ -130,9 +130,9 @@ var refused = map[string]string{
 	"a / (1 - 1)":                 "2: this divides by zero",
 	"1e999":                       "0: this number is too large",
 	"M.":                          "0: this name is incomplete",
-	"a[0:3]":                      "1: square brackets belong only after in",
+	"a[0:3]":                      "1: square brackets belong only in lookup, and after in",
 	"2(a)":                        "0: an operator is missing before the bracket",
-	"a[0]":                        "1: square brackets belong only after in",
+	"a[0]":                        "1: square brackets belong only in lookup, and after in",
 	"a in b":                      "2: in needs a list",
 	"mn(a, b)":                    `0: unknown function "mn"; did you mean "min"?`,
 	"min(a)":                      "0: min takes two or more",

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/lightgw/lightgw/internal/text/quantity"
 )
 
 // kind is what a token or a node is.
@@ -29,11 +31,12 @@ const (
 type node struct {
 	token
 	operands []*node
+	source   string // of kindCall: its tokens, with one space between them
 }
 
 func newNode(k kind, t token, operands ...*node) *node {
 	t.kind = k
-	return &node{t, operands}
+	return &node{token: t, operands: operands}
 }
 
 // An operator with a higher precedence binds more tightly. The lowest, 0, is that of a ? b : c.
@@ -173,12 +176,18 @@ func (p *parser) unary() *node {
 }
 
 func (p *parser) operand() *node {
+	tokens := p.tokens
 	t := p.take()
 	switch {
+	case t.kind == kindNumber && p.peek().kind == kindName && isTimeUnit(p.peek().text): // 30 s is 30s
+		t.kind, t.text = kindName, t.text+p.take().text
+		t.name = []string{t.text}
 	case t.kind == kindString:
 		t.text = p.unquote(t)
 	case t.kind != kindSymbol && p.accept("("):
-		return newNode(kindCall, t, p.list(")")...)
+		call := newNode(kindCall, t, p.list(")")...)
+		call.source = spaced(tokens[:len(tokens)-len(p.tokens)])
+		return call
 	case t.text == "true" || t.text == "false":
 		return newNode(kindBool, t)
 	case t.text == "[":
@@ -191,6 +200,19 @@ func (p *parser) operand() *node {
 		p.unexpected(t)
 	}
 	return &node{token: t}
+}
+
+func isTimeUnit(text string) bool {
+	_, err := quantity.Time.Parse("1 " + text)
+	return err == nil
+}
+
+func spaced(tokens []token) string {
+	texts := make([]string, len(tokens))
+	for i, t := range tokens {
+		texts[i] = t.text
+	}
+	return strings.Join(texts, " ")
 }
 
 // list reads expressions up to the closing bracket. A comma may follow the last.

@@ -30,17 +30,26 @@ type term struct {
 	slot     int                        // of opInput
 	function func(x, y float64) float64 // of opArithmetic
 
-	signal *dbc.Signal // if the term is that signal and nothing more, with or without a fallback
-	broken bool        // its error has been reported, and must cause no other
+	signal  *dbc.Signal // if the term is that signal and nothing more, with or without a fallback
+	logical bool        // it is only ever true or false
+	broken  bool        // its error has been reported, and must cause no other
 }
 
 func constant(x float64) term { return term{value: x} }
 
 func (t *term) isConstant() bool { return t.op == opConstant && !t.broken }
 
-func variable(v Variable) term { return term{op: opInput, slot: v.Slot, signal: v.Signal} }
+func logical(t term) term {
+	t.logical = true
+	return t
+}
 
-func combine(op operation, operands ...term) term { return fold(term{op: op, operands: operands}) }
+// combine is for all operations but opArithmetic.
+func combine(op operation, operands ...term) term {
+	t := fold(term{op: op, operands: operands})
+	t.logical = op != opChoice && op != opFallback || operands[len(operands)-2].logical && operands[len(operands)-1].logical
+	return t
+}
 
 func binary(a, b term, function func(x, y float64) float64) term {
 	return fold(term{op: opArithmetic, operands: []term{a, b}, function: function})

@@ -25,6 +25,7 @@ const (
 	SignalChanged               // Signal, Value, and Input, its slot
 	SignalSaturated             // Message, Signal: a published value did not fit
 	ValidityChanged             // Signal, Validity, and Input, its slot
+	ValueChanged                // Input, which indexes the named values; Validity; Value, the last valid one
 )
 
 // Event is a change that the owner may want to log or show.

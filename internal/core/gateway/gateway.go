@@ -55,6 +55,8 @@ type Gateway struct {
 
 	slots     *inputs.Slots
 	receiver  *inputs.Receiver
+	memory    *inputs.Memory
+	values    *inputs.Values
 	lamps     *lamps.Set
 	derating  *thermal.Derating
 	board     *hardware.Board
@@ -83,8 +85,9 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 	}
 	g.slots = inputs.NewSlots(cfg, g.sources())
 	g.receiver = inputs.NewReceiver(g.loop, g.faults, g.slots)
+	g.memory, g.values = inputs.NewMemory(g.loop, g.slots), inputs.NewValues(g.loop, g.slots)
 	g.derating = thermal.NewDerating(g.loop, cfg)
-	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Board: g.board, Derating: g.derating, Server: g.server})
+	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Memory: g.memory, Board: g.board, Derating: g.derating, Server: g.server})
 	g.published = publish.New(cfg.Publish, publish.Ports{
 		Evaluate: g.slots.Evaluate, Send: ports.Send,
 		Saturated: func(m *dbc.Message, s *dbc.Signal) {
@@ -95,13 +98,14 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 	return g, nil
 }
 
-// sources lists every kind of input but CAN signals.
+// sources lists every kind of input but CAN signals and memories.
 func (g *Gateway) sources() map[config.InputKind]inputs.Source {
 	return map[config.InputKind]inputs.Source{
-		config.LampFailed:  func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Failed(lamp)) },
-		config.LampLevel:   func(lamp int) (float64, lighting.Validity) { return 100 * g.lamps.Level(lamp), lighting.Valid },
-		config.ChipDerated: func(chip int) (float64, lighting.Validity) { return inputs.Flag(g.derating.Derated(chip)) },
-		config.LimpHome:    func(int) (float64, lighting.Validity) { return inputs.Flag(g.receiver.LimpHome()) },
+		config.LampFailed:   func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Failed(lamp)) },
+		config.LampLevel:    func(lamp int) (float64, lighting.Validity) { return 100 * g.lamps.Level(lamp), lighting.Valid },
+		config.LampFlashing: func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Flashing(lamp)) },
+		config.ChipDerated:  func(chip int) (float64, lighting.Validity) { return inputs.Flag(g.derating.Derated(chip)) },
+		config.LimpHome:     func(int) (float64, lighting.Validity) { return inputs.Flag(g.receiver.LimpHome()) },
 	}
 }
 
@@ -125,6 +129,8 @@ func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
 	g.cfg = cfg
 	g.slots.Reload(cfg)
 	messages := g.receiver.Reload()
+	g.memory.Reload()
+	g.values.Reload()
 	g.derating.Reload(cfg)
 	g.lamps.Reload(cfg)
 	g.status.Reload(cfg.Status)
@@ -158,7 +164,11 @@ func (g *Gateway) update() {
 	g.watchControl()
 	g.receiver.WatchLink()
 	g.board.Watch()
+	if g.lamps.Remembers() {
+		g.receiver.MarkRead()
+	}
 	g.lamps.Update()
+	g.values.Update()
 	g.board.Apply()
 	g.lamps.MeasureSwitches(g.receiver.TakeChange())
 }

@@ -21,6 +21,11 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 	}
 	if message, ok := g.receiver.Listens(frame); ok {
 		g.loop.Now = now
+		if g.lamps.Remembers() && (g.receiver.Unread(message) || now > g.memory.Due()) {
+			g.receiver.MarkRead() // the owner is behind, and what has happened before this frame must count first
+			g.lamps.Update()
+			g.loop.Changed()
+		}
 		g.receiver.Receive(message, frame)
 	} else if g.Serves(frame) {
 		g.faults.Tested(safety.OfGateway, 0)

@@ -19,6 +19,7 @@ type State struct {
 	Chips    []ChipState
 	Messages []inputs.MessageState
 	Inputs   []inputs.State
+	Values   []inputs.State // the named ones
 
 	Faults    []event.Event          // that raised the active ones, oldest first
 	Confirmed map[fault.Fault]uint64 // how often each fault has come
@@ -36,7 +37,7 @@ type ChipState struct {
 func (g *Gateway) State() State {
 	s := State{
 		Config: g.cfg, Mode: g.mode, Derating: float64(g.summary().DeratingPercent) / 100,
-		Inputs: g.receiver.Inputs(), Latency: g.board.Latency(),
+		Inputs: g.receiver.Inputs(), Values: g.values.States(), Latency: g.board.Latency(),
 	}
 	s.Faults, s.Confirmed = g.faults.Copy()
 	for i := range g.cfg.Buses {

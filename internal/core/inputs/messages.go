@@ -28,6 +28,7 @@ type message struct {
 	everGood   bool
 	last       can.Frame // good one
 	frames     FrameCounts
+	unread     bool // a signal has changed since MarkRead
 
 	reported, reportedInvalid safety.FaultKind
 }

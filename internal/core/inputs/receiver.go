@@ -92,6 +92,17 @@ func (r *Receiver) accept(i int, frame *can.Frame) {
 	m.lastGood, m.everGood = r.loop.Now, true
 }
 
+// Unread reports whether a message has changed a signal since MarkRead, so that its next frame could hide that.
+func (r *Receiver) Unread(message int) bool { return r.messages[message].unread }
+
+// MarkRead brings the slots up to date with the frames so far. It times nothing out, since more may be waiting.
+func (r *Receiver) MarkRead() {
+	r.refreshValidities()
+	for i := range r.messages {
+		r.messages[i].unread = false
+	}
+}
+
 // TakeChange returns when a signal first changed since the last call, or Never.
 func (r *Receiver) TakeChange() (at time.Duration) {
 	at, r.changedAt = r.changedAt, lighting.Never

@@ -14,15 +14,20 @@ type Rules struct {
 	lighting.Lamp
 	in    *Slots
 	cfg   *config.Lamp
-	slots []int // that they read
+	slots []int // that they read, also through memories
 }
 
 // Bind connects rules to a lamp's configuration. What they hold for limp_home: hold is kept.
 func (r *Rules) Bind(in *Slots, cfg *config.Lamp) {
-	r.in, r.cfg, r.slots = in, cfg, cfg.Slots()
+	r.in, r.cfg, r.slots = in, cfg, in.cfg.Behind(cfg.Slots())
 	r.HoldWhenLost, r.LimpHome, r.Rules = cfg.LimpHome.Hold, cfg.LimpHome.Setting, nil
 	for i := range cfg.Rules {
 		r.Rules = append(r.Rules, in.bind(&cfg.Rules[i]))
+		if low := cfg.Rules[i].FlashLow; low != nil {
+			for _, slot := range low.Slots() { // another lamp's level needs another pass, but a lost signal brings no limp-home
+				in.ruled[slot] = in.ruled[slot] || in.cfg.Inputs[slot].Kind != config.SignalValue
+			}
+		}
 	}
 	for _, slot := range r.slots {
 		in.ruled[slot] = true

@@ -54,6 +54,7 @@ func (r *Receiver) decode(m *message, payload []byte) {
 			r.loop.Emit(event.Event{Kind: event.SignalChanged, Signal: s.Signal, Input: s.slot, Value: value})
 		}
 		if !same || !s.fresh {
+			m.unread = true
 			r.changedAt = min(r.changedAt, r.loop.Now)
 			r.loop.Changed()
 		}

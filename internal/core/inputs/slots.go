@@ -1,5 +1,6 @@
 // Package inputs holds everything that expressions read, as slots with a value and a validity.
-// The Receiver fills those of CAN signals. Each other kind of input is a Source.
+// The Receiver fills those of CAN signals, and the Memory those of timers and latches.
+// Each other kind of input is a Source.
 package inputs
 
 import (
@@ -73,6 +74,11 @@ func (in *Slots) lostToRule(p polledSlot) bool {
 	return in.ruled[p.slot] && validity == lighting.Lost
 }
 
+// Assume gives a slot a valid value, for trying a configuration without frames.
+func (in *Slots) Assume(slot int, value float64) {
+	in.values[slot] = formula.Input{Value: value, Seen: true}
+}
+
 // Evaluate returns a formula's present value.
 func (in *Slots) Evaluate(f *formula.Formula) formula.Result { return f.Eval(in.values) }
 
@@ -89,13 +95,20 @@ func (in *Slots) trueOnlyWhileUnseen(f *formula.Formula) bool {
 
 // awaits reports whether a formula, which may be nil, reads a value that has yet to come.
 func (in *Slots) awaits(f *formula.Formula) bool {
-	return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool { return in.values[slot].Validity == lighting.Pending })
+	return f != nil && slices.ContainsFunc(f.Slots(), func(slot int) bool {
+		m := in.cfg.MemoryAt(slot)
+		return in.pending(slot) || m != nil && slices.ContainsFunc(m.Behind, in.pending)
+	})
 }
 
+func (in *Slots) pending(slot int) bool { return in.values[slot].Validity == lighting.Pending }
+
 // Flag returns a truth value as a Source does.
-func Flag(b bool) (float64, lighting.Validity) {
+func Flag(b bool) (float64, lighting.Validity) { return truth(b), lighting.Valid }
+
+func truth(b bool) float64 {
 	if b {
-		return 1, lighting.Valid
+		return 1
 	}
-	return 0, lighting.Valid
+	return 0
 }

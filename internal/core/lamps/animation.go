@@ -1,70 +1,72 @@
 package lamps
 
 import (
+	"slices"
+	"sort"
 	"time"
 
-	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
 	"github.com/lightgw/lightgw/lighting"
 )
 
-// animation turns a lamp's settings into the light of each of its outputs.
-type animation struct {
-	fader lighting.Fader
-	shown lighting.Setting
-	sweep sweep // of a steady lamp
-	on    bool  // after the last update it was lit, flashing or fading out
+const (
+	// animationStep is that of a fade, so that both share transfers.
+	animationStep = 10 * time.Millisecond
 
-	// A lamp that an earlier gateway may have left lit must not start again from dark.
-	resuming bool
+	// longAgo is before any animation that is still playing began.
+	longAgo = -formula.MaxTime
+)
 
-	outputs []float64 // each one's level while it is lit, before derating
+// animationStart returns when a rule's animation began. It runs from when the rule's condition
+// came true, also behind an earlier rule, so that it does not start again after each brake light.
+func (s *Set) animationStart(l *lamp, rule int) time.Duration {
+	if l.resuming && !l.cfg.Rules[rule].Animation.Repeat && l.began[rule] == lighting.Never {
+		return longAgo // the lamp was found lit
+	}
+	return min(l.began[rule], s.loop.Now)
 }
 
-type sweep struct{ began, length time.Duration }
-
-// follow takes the present setting. Flashing is never blurred by a fade.
-func (a *animation) follow(now time.Duration, setting lighting.Setting, atOnce bool) {
-	switch {
-	case a.resuming || setting.Flash.Period > 0 || setting.Level > 0 && setting.Sweep == 0:
-		a.sweep = sweep{}
-	case !a.on:
-		a.sweep = sweep{now, setting.Sweep}
+func (s *Set) commitAnimations(l *lamp) {
+	for i := range l.began {
+		rule := &l.cfg.Rules[i]
+		if rule.Animation == nil {
+			continue
+		}
+		when := formula.Result{Value: 1}
+		if rule.When != nil {
+			when = s.parts.Slots.Evaluate(rule.When)
+		}
+		switch {
+		case i == l.rule:
+		case when.True():
+			l.began[i] = s.animationStart(l, i)
+		case when.Validity != lighting.Lost:
+			l.began[i] = lighting.Never
+		}
 	}
-	if atOnce || a.resuming || setting.Flash.Period > 0 || a.shown.Flash.Period > 0 {
-		a.fader.Jump(setting.Shade)
-	} else {
-		a.fader.FadeTo(now, setting.Shade)
-	}
-	a.shown = setting
 }
 
-// commit ends an update, so that what a pass within it decided starts no sweep.
-func (a *animation) commit(now time.Duration) {
-	a.on = a.shown.Level > 0 || a.fader.Shade(now).Level > 0
-}
-
-// paint returns when it should next be called.
-func (a *animation) paint(now time.Duration, cfg *config.Lamp) time.Duration {
-	shade := a.fader.Shade(now)
-	for i := range a.outputs {
-		a.outputs[i] = cfg.OutputLevel(i, shade)
+// animate sets the lamp's pattern from the animation of its rule.
+func (s *Set) animate(l *lamp) {
+	a := l.cfg.Rules[l.rule].Animation
+	l.began[l.rule] = s.animationStart(l, l.rule)
+	now := s.loop.Now
+	elapsed := now - l.began[l.rule]
+	if a.Repeat {
+		elapsed %= a.Length
 	}
-	return a.fader.Due(now)
-}
-
-// litOutputs returns how many of a lamp's outputs its flash and its sweep have lit.
-func (s *Set) litOutputs(i int) int {
-	a, cfg := &s.lamps[i].animation, s.lamps[i].cfg
-	if !s.flasher.Lit(s.loop.Now, i) {
-		return 0
+	step, share := &a.Steps[len(a.Steps)-1], 1.0
+	if elapsed < a.Length && !s.loop.Stopping {
+		step = &a.Steps[sort.Search(len(a.Steps), func(i int) bool { return a.Steps[i].Begins > elapsed })-1]
+		elapsed -= step.Begins
+		share = float64(max(elapsed-now%animationStep, 0)) / float64(step.Time)
+		s.loop.WakeAt(now - elapsed + step.Time)
+		if !slices.Equal(step.From, step.To) {
+			s.loop.WakeAt(now - now%animationStep + animationStep)
+		}
 	}
-	length, elapsed := a.sweep.length, s.loop.Now-a.sweep.began
-	if s.flashes[i].Period > 0 {
-		length, elapsed = a.shown.Sweep, s.flasher.Phase(s.loop.Now, i)
+	l.pattern = l.pattern[:0]
+	for led := range max(len(step.From), len(step.To)) {
+		l.pattern = append(l.pattern, lighting.Blend(step.From.At(led), step.To.At(led), share))
 	}
-	segments, next := lighting.Swept(length, elapsed, len(cfg.Outputs)/cfg.SegmentSize())
-	if next != lighting.Never {
-		s.loop.WakeAt(s.loop.Now + next)
-	}
-	return segments * cfg.SegmentSize()
 }

@@ -4,23 +4,52 @@ import (
 	"slices"
 
 	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
 // arbitrate gathers all that wants to set a lamp, for package safety to decide between.
-func (s *Set) arbitrate(i int) safety.Verdict {
+// It also returns the rule whose setting has won, be it matching or held.
+func (s *Set) arbitrate(i int) (_ safety.Verdict, rule int) {
 	l := &s.lamps[i]
 	decision := l.rules.Decide()
-	if decision.Rule >= 0 && l.failed {
-		decision.Flash = l.cfg.Rules[decision.Rule].FailedFlash
+	if decision.Rule >= 0 {
+		decision.Flash = l.flashOf(&l.cfg.Rules[decision.Rule])
+	}
+	wanted := choice{max(decision.Rule, l.rules.Held()), decision.Setting}
+	chosen := wanted
+	if s.loop.Stopping {
+		chosen = s.withoutMotion(l, wanted)
+	} else if l.sequenced {
+		chosen = s.sequence(i, wanted)
+	}
+	decision.Setting = chosen.Setting
+	if chosen.rule != wanted.rule {
+		decision.Rule, decision.LimpHome = chosen.rule, false
 	}
 	override, overridden := s.override(i)
-	return safety.Arbitrate(&safety.Claims{
+	verdict := safety.Arbitrate(&safety.Claims{
 		Rules: decision, LimpHome: l.rules.LimpHome, Trust: l.rules.Trust(),
 		Awaiting: s.awaiting(l, &decision), Found: s.foundLevel(l),
 		Overridden: overridden, Override: override.Shade, SelfTest: s.setBySelfTest(l.cfg),
 		Exit: s.exit(l.cfg),
 	})
+	if verdict.Setting != chosen.Setting && (verdict.Level > 0 || chosen.Level > 0) || overridden {
+		return verdict, noRule
+	}
+	return verdict, chosen.rule
+}
+
+// withoutMotion returns what can stay of a rule's light once the gateway has gone.
+func (s *Set) withoutMotion(l *lamp, c choice) choice {
+	if low := s.lowLevel(l, c); low > 0 {
+		c.Level, c.Flash = low, lighting.Flash{}
+	}
+	if c.rule != noRule && l.cfg.Rules[c.rule].Animation != nil && l.cfg.Rules[c.rule].Animation.Repeat {
+		c.Level = 0
+	}
+	c.Level = min(c.Level, l.exitLimit)
+	return c
 }
 
 func (s *Set) exit(lamp *config.Lamp) safety.Exit {
@@ -36,6 +65,6 @@ func (s *Set) exit(lamp *config.Lamp) safety.Exit {
 }
 
 func onlyFlashes(lamp *config.Lamp) bool {
-	isSteady := func(r config.Rule) bool { return r.Flash.Period == 0 }
+	isSteady := func(r config.Rule) bool { return r.Flash.Period == 0 || r.FlashLow != nil }
 	return !slices.ContainsFunc(lamp.Rules, isSteady) && (lamp.LimpHome.Level == 0 || lamp.LimpHome.Flash.Period > 0)
 }

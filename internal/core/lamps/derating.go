@@ -11,7 +11,7 @@ func (s *Set) derate() {
 	for i := range s.lamps {
 		l, duty := &s.lamps[i], s.flashes[i].Duty()
 		for j, o := range l.cfg.Outputs {
-			mean := duty * l.outputs[j]
+			mean := float64(duty*l.outputs[j]) + float64((1-duty)*l.lows[j])
 			if l.darkenedByFailure() {
 				mean *= heatWhileDarkened(s.parts.Board.LEDFault(o))
 			}

@@ -20,10 +20,18 @@ import (
 // refused on loading, but derating could still close one.
 const maxPasses = 16
 
+// Memories that read lamps, and edges, need further rounds in the same instant.
+// After so many, the rest waits a moment, so that the buses are served.
+const (
+	maxRounds  = 64
+	roundPause = time.Millisecond
+)
+
 // Parts are the rest of the core, as the lamps use it.
 type Parts struct {
 	Loop     *event.Loop
 	Slots    *inputs.Slots
+	Memory   *inputs.Memory
 	Board    *hardware.Board
 	Derating *thermal.Derating
 	Server   *ecu.Server // nil without a diagnostics section
@@ -35,9 +43,11 @@ type Set struct {
 	loop  *event.Loop
 	cfg   *config.Config
 
-	lamps   []lamp
-	flashes []lighting.Flash // of each lamp
-	flasher lighting.Flasher
+	lamps     []lamp
+	flashes   []lighting.Flash // of each lamp
+	flasher   lighting.Flasher
+	synced    []*config.Rule // those with sync
+	remembers bool           // the lamps must see every change of a signal, however brief
 
 	failed, deratingPercent int
 }
@@ -46,7 +56,13 @@ type lamp struct {
 	cfg     *config.Lamp
 	rules   inputs.Rules
 	verdict safety.Verdict
-	animation
+	rule    int // that gave the verdict's setting, be it matching or held; or noRule
+	light
+
+	sequenced      bool            // a rule has min_flashes or finish_flash
+	flashing, next flashing        // as of the last round, and of the last pass
+	began          []time.Duration // each rule's animation, or Never
+	exitLimit      float64         // the highest level that it may be left at
 
 	inherited    []float64 // each output's level as a restart or a reload found it, or nil
 	takeoverEnds time.Duration
@@ -70,8 +86,8 @@ func New(cfg *config.Config, parts Parts) *Set {
 }
 
 func (s *Set) allocate(cfg *config.Config) {
-	s.cfg, s.flashes, s.flasher = cfg, make([]lighting.Flash, len(cfg.Lamps)), lighting.Flasher{}
-	s.lamps = slices.Repeat([]lamp{{verdict: safety.Verdict{Rule: -1}}}, len(cfg.Lamps))
+	s.cfg, s.flashes, s.synced, s.remembers = cfg, make([]lighting.Flash, len(cfg.Lamps)), nil, len(cfg.Memories) > 0
+	s.lamps = slices.Repeat([]lamp{{verdict: safety.Verdict{Rule: noRule}, rule: noRule, flashing: notFlashing(), exitLimit: 1}}, len(cfg.Lamps))
 }
 
 // configure sets what a lamp takes from the configuration, and leaves the rest.
@@ -79,14 +95,69 @@ func (s *Set) configure(i int) {
 	l := &s.lamps[i]
 	l.cfg = &s.cfg.Lamps[i]
 	l.rules.Bind(s.parts.Slots, l.cfg)
-	l.fader.Time, l.outputs = l.cfg.Fade, make([]float64, len(l.cfg.Outputs))
+	l.outputs, l.lows = make([]float64, len(l.cfg.Outputs)), make([]float64, len(l.cfg.Outputs))
+	l.sequenced, l.began = false, nil
+	for j := range l.cfg.Rules {
+		rule := &l.cfg.Rules[j]
+		l.sequenced = l.sequenced || rule.MinFlashes > 0 || rule.Flash.Finish
+		if rule.Sync != nil {
+			s.synced = append(s.synced, rule)
+		}
+		if rule.Animation != nil {
+			l.began = slices.Repeat([]time.Duration{lighting.Never}, len(l.cfg.Rules))
+		}
+	}
+	s.remembers = s.remembers || l.sequenced
 }
 
-// Update decides every lamp, and sets the dimmer's levels.
+// Remembers reports whether a change of a signal matters even if the next frame takes it back.
+func (s *Set) Remembers() bool { return s.remembers }
+
+// Update advances the memories, decides every lamp, and sets the dimmer's levels.
 func (s *Set) Update() {
-	slots, derating := s.parts.Slots, s.parts.Derating
+	memory := s.parts.Memory
 	s.findFailed()
-	slots.Poll()
+	s.parts.Slots.Poll()
+	memory.Step()
+	if s.loop.Stopping {
+		s.endTimers()
+	}
+	s.decideAll()
+	for round := 1; memory.Step(); round++ {
+		s.decideAll()
+		if round == maxRounds {
+			s.loop.WakeAt(s.loop.Now + roundPause)
+			break
+		}
+	}
+	for i := range s.lamps {
+		l := &s.lamps[i]
+		l.commit(s.loop.Now)
+		s.commitAnimations(l)
+		if l.sequenced {
+			s.commitFlash(i)
+		}
+	}
+	s.lightOutputUnderTest()
+	s.loop.WakeAt(min(s.flasher.Due(s.loop.Now), memory.Due()))
+}
+
+// endTimers keeps on_exit from holding a light that a timer was about to end. It makes no lamp brighter.
+func (s *Set) endTimers() {
+	for round := 0; round < maxRounds && s.parts.Memory.EndTimers(); round++ {
+		for i := range s.lamps {
+			l := &s.lamps[i]
+			l.exitLimit = min(l.exitLimit, l.verdict.Level)
+		}
+		s.parts.Memory.Step()
+		s.decideAll()
+		s.parts.Memory.Step()
+	}
+}
+
+func (s *Set) decideAll() {
+	slots, derating := s.parts.Slots, s.parts.Derating
+	s.followSync()
 	for range maxPasses {
 		wasDerating := derating.Count() > 0
 		for i := range s.lamps {
@@ -101,27 +172,35 @@ func (s *Set) Update() {
 		}
 	}
 	for i := range s.lamps {
-		s.lamps[i].commit(s.loop.Now)
+		if l := &s.lamps[i]; l.sequenced && !s.loop.Stopping {
+			l.flashing = l.next
+		}
 	}
-	s.lightOutputUnderTest()
-	s.loop.WakeAt(s.flasher.Due(s.loop.Now))
 }
 
 func (s *Set) decide(i int) {
-	l, verdict := &s.lamps[i], s.arbitrate(i)
+	l := &s.lamps[i]
+	verdict, number := s.arbitrate(i)
 	if l.endTransition(verdict.Setting) {
-		verdict = s.arbitrate(i)
+		verdict, number = s.arbitrate(i)
 	}
 	l.resuming = l.resuming || verdict.KeepFound && l.inherited != nil
 	if was := &l.verdict; verdict.Setting != was.Setting || verdict.Reason != was.Reason || verdict.Rule != was.Rule {
 		s.loop.Emit(event.Event{Kind: event.LampDecided, Lamp: i, Verdict: verdict})
 		l.redecided = true
 	}
-	l.verdict, s.flashes[i] = verdict, verdict.Flash
+	l.verdict, l.rule, s.flashes[i] = verdict, number, verdict.Flash
 
 	override, overridden := s.override(i)
-	l.follow(s.loop.Now, verdict.Setting, overridden || s.loop.Stopping)
-	s.loop.WakeAt(l.paint(s.loop.Now, l.cfg))
+	var rule *config.Rule
+	if number != noRule {
+		rule = &l.cfg.Rules[number]
+	}
+	l.follow(s.loop.Now, verdict.Setting, l.cfg, rule, overridden || s.loop.Stopping)
+	if l.animated {
+		s.animate(l)
+	}
+	s.loop.WakeAt(l.paint(s.loop.Now, l.cfg, s.lowLevel(l, choice{number, verdict.Setting})))
 	copy(l.outputs, override.Outputs)
 	l.keepInherited(verdict.KeepFound)
 	s.parts.Board.Dimmer.SetUndecided(i, verdict.KeepFound)
@@ -132,10 +211,8 @@ func (s *Set) setLevels() {
 		l, lit := &s.lamps[i], s.litOutputs(i)
 		l.level = 0
 		for j, o := range l.cfg.Outputs {
-			level := l.outputs[j] * s.parts.Derating.Share(l.cfg, o)
+			level := l.output(j, lit) * s.parts.Derating.Share(l.cfg, o)
 			switch {
-			case j >= lit:
-				level = 0
 			case !l.darkenedByFailure():
 				l.level = max(l.level, level)
 			case s.parts.Board.LEDFault(o) == safety.NoFault:

@@ -1,10 +1,7 @@
 package lamps
 
 import (
-	"cmp"
-	"maps"
 	"slices"
-	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
@@ -17,8 +14,8 @@ import (
 func (s *Set) Reload(cfg *config.Config) {
 	old, lampOn := *s, fault.LampsOn(s.cfg)
 	s.allocate(cfg)
-	phases := map[time.Duration]time.Duration{} // of each flash period
-	var rewritten []*lamp                       // those with nothing to hold yet
+	beats := slices.Repeat([]int{fault.None}, len(s.lamps)) // the earlier lamp whose beat each one keeps
+	var rewritten []*lamp                                   // those with nothing to hold yet
 	for i := range s.lamps {
 		l, earlier := &s.lamps[i], lampsOn(lampOn, cfg.Lamps[i].Outputs)
 		if len(earlier) == 1 {
@@ -34,14 +31,14 @@ func (s *Set) Reload(cfg *config.Config) {
 				l.transition = noTransition // it is still being taken over
 			}
 			if flash := old.flashes[j]; flash.Period > 0 {
-				s.flashes[i], phases[flash.Period] = flash, old.flasher.Phase(s.loop.Now, j)
+				s.flashes[i], beats[i] = flash, j
 			}
 		}
 		if l.rules.AwaitNewSignal() {
 			l.takeoverEnds = s.loop.Now + s.takeoverTime()
 		}
 	}
-	s.resumeBeats(phases)
+	s.flasher.Renumber(beats)
 	s.findFailed()
 	s.parts.Slots.Poll() // since the rules may read other lamps
 	for _, l := range rewritten {
@@ -60,8 +57,33 @@ func (s *Set) reloadLamp(i int, old *Set, lampOn [][]int) {
 		return
 	}
 	l.resuming, l.transition = was.resuming, transitionBegins
-	if l.fader.Time != was.fader.Time {
-		l.fader.Jump(was.fader.Shade(s.loop.Now))
+	l.renumberRules(&was)
+}
+
+// renumberRules lets the flashes and animations of rules with the same condition go on.
+func (l *lamp) renumberRules(was *lamp) {
+	renumber := func(old int) int {
+		if old == noRule {
+			return noRule
+		}
+		rule := &was.cfg.Rules[old]
+		same := func(r config.Rule) bool {
+			return alike(r.When, rule.When) && (r.Flash.Period > 0) == (rule.Flash.Period > 0)
+		}
+		if old < len(l.cfg.Rules) && same(l.cfg.Rules[old]) {
+			return old
+		}
+		return slices.IndexFunc(l.cfg.Rules, same)
+	}
+	f := &l.flashing
+	l.rule, f.matched, f.owed.rule, f.shown.rule = renumber(l.rule), renumber(f.matched), renumber(f.owed.rule), renumber(f.shown.rule)
+	if !l.sequenced {
+		*f = notFlashing()
+	}
+	for old, began := range was.began {
+		if rule := renumber(old); rule != noRule && l.began != nil {
+			l.began[rule] = began
+		}
 	}
 }
 
@@ -70,10 +92,11 @@ func heldAlike(a, b *config.Lamp) bool {
 	return a.LimpHome.Hold && b.LimpHome.Hold && slices.EqualFunc(a.Rules, b.Rules, writtenAlike)
 }
 
+func alike(f, g *formula.Formula) bool {
+	return f == nil && g == nil || f != nil && g != nil && f.String() == g.String()
+}
+
 func writtenAlike(a, b config.Rule) bool {
-	alike := func(f, g *formula.Formula) bool {
-		return f == nil && g == nil || f != nil && g != nil && f.String() == g.String()
-	}
 	return alike(a.When, b.When) && alike(a.Level, b.Level) && slices.EqualFunc(a.Color[:], b.Color[:], alike) && a.Flash == b.Flash && a.Sweep == b.Sweep
 }
 
@@ -95,7 +118,7 @@ func (s *Set) inheritOutputs(i int, old *Set, lampOn [][]int) {
 		}
 		outputs := old.cfg.Lamps[j].Outputs
 		k := slices.IndexFunc(outputs, func(p config.Output) bool { return p.Chip == o.Chip && p.Channel == o.Channel })
-		if level := old.lamps[j].outputs[k]; level > 0 && k < old.litOutputs(j) {
+		if level := old.lamps[j].output(k, old.litOutputs(j)); level > 0 {
 			s.Inherit(i, output, min(level*outputs[k].Amps/o.Amps, 1))
 		}
 	}
@@ -123,18 +146,4 @@ func (l *lamp) endTransition(setting lighting.Setting) bool {
 		l.transition = inTransition
 	}
 	return false
-}
-
-// resumeBeats starts each beat again at the moment when its present period began.
-func (s *Set) resumeBeats(phases map[time.Duration]time.Duration) {
-	begun := make([]lighting.Flash, len(s.flashes))
-	earliestFirst := func(a, b time.Duration) int { return cmp.Compare(phases[b], phases[a]) }
-	for _, period := range slices.SortedFunc(maps.Keys(phases), earliestFirst) {
-		for i, flash := range s.flashes {
-			if flash.Period == period {
-				begun[i] = flash
-			}
-		}
-		s.flasher.Update(s.loop.Now-phases[period], begun)
-	}
 }

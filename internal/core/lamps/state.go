@@ -27,6 +27,12 @@ func (s *Set) State(i int) State {
 // Level returns the share of its current that a lamp's brightest output has now.
 func (s *Set) Level(lamp int) float64 { return s.lamps[lamp].level }
 
+// Flashing reports whether a lamp is in a period of its flashing, be that lit or dark.
+func (s *Set) Flashing(lamp int) bool {
+	_, begun := s.flasher.Cycle(s.loop.Now, lamp)
+	return begun
+}
+
 // Failed reports whether any output of a lamp cannot give its light.
 func (s *Set) Failed(lamp int) bool { return s.lamps[lamp].failed }
 

@@ -24,7 +24,10 @@ func (s *Set) Shown(lamp int) ecu.Light {
 	l := &s.lamps[lamp]
 	light := ecu.Light{Outputs: make([]float64, len(l.outputs))}
 	if l.level > 0 {
-		copy(light.Outputs, l.outputs[:s.litOutputs(lamp)])
+		lit := s.litOutputs(lamp)
+		for i := range light.Outputs {
+			light.Outputs[i] = l.output(i, lit)
+		}
 		light.Shade = l.fader.Shade(s.loop.Now)
 	}
 	return light

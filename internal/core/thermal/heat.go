@@ -37,7 +37,12 @@ func WorstCase(cfg *config.Config) (full, atFloors []float64) {
 		lamp := &cfg.Lamps[i]
 		level := dimming.PeakLevel(lamp, lamp.LimpHome.Level) * lamp.LimpHome.Flash.Duty()
 		for _, rule := range lamp.Rules {
-			level = max(level, dimming.PeakLevel(lamp, dimming.RuleLevel(rule))*rule.Flash.Duty())
+			peak, duty := dimming.PeakLevel(lamp, dimming.RuleLevel(rule)), rule.Flash.Duty()
+			low := 0.0
+			if rule.FlashLow != nil {
+				low = min(dimming.PeakLevel(lamp, dimming.RuleLevel(config.Rule{Level: rule.FlashLow})), peak)
+			}
+			level = max(level, peak*duty+low*(1-duty))
 		}
 		for _, o := range lamp.Outputs {
 			watts := level * Watts(cfg, lamp, o)

@@ -80,8 +80,11 @@ func readersOf(cfg *config.Config) [][]*formula.Formula {
 	}
 	for _, lamp := range cfg.Lamps {
 		for _, rule := range lamp.Rules {
-			all = append(all, rule.Formulas()...)
+			all = append(append(all, rule.FlashLow), rule.Formulas()...)
 		}
+	}
+	for _, m := range cfg.Memories {
+		all = append(all, m.Arguments[:]...)
 	}
 	for _, p := range cfg.Publish {
 		for _, v := range p.Values {

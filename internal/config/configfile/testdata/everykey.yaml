@@ -47,6 +47,7 @@ lamps:
     indicator: true
     rules:
       - {when: Hazard, level: 100%, flash: 1.5Hz, flash_duty: 60%, failed_flash: 3Hz, sweep: 100ms}
+      - {when: values.late, level: 100%, flash: 1.5Hz, flash_low: 20%, min_flashes: 3, finish_flash: true, sync: Position}
     limp_home: hold
     derate_floor: 80%
     on_failure: all_off
@@ -58,8 +59,12 @@ lamps:
     fade: 400ms
     curve: perceptual
     rules:
-      - {when: Position, level: 50%, color: [255, 128, 0]}
+      - {when: Position, level: 50%, color: [255, 128, 0], fade: {in: 1s, out: 2s}}
+      - {when: Hazard, animation: welcome}
     limp_home: {level: 100%, color: "#ff0000", flash: 1Hz, flash_duty: 25%}
+values: {late: 'on_delay(Position, 1s)'}
+animations:
+  welcome: {repeat: true, reverse: true, steps: [{time: 1s, level: 50%, color: "#ff8000", fade: true}]}
 safety: {supervise_when: Ignition == "On", on_exit: hold, ambient: 85C}
 status: {id: 0x600, extended: true, cycle: 50ms}
 publish:

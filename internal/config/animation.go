@@ -1,0 +1,33 @@
+package config
+
+import (
+	"time"
+
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// Fade is how long a change of light takes.
+type Fade struct {
+	In  time.Duration // to a rule
+	Out time.Duration // to dark
+}
+
+// Animation is a sequence of patterns, which scale a rule's level and colour.
+type Animation struct {
+	Name   string
+	Steps  []Step // in the order in which they are played
+	Repeat bool
+	Length time.Duration
+}
+
+// Step moves evenly from one pattern to another, which may be the same.
+type Step struct {
+	Begins, Time time.Duration
+	From, To     Pattern
+}
+
+// Pattern has a shade for each LED of a lamp, or one for them all.
+type Pattern []lighting.Shade
+
+// At returns the shade of one LED.
+func (p Pattern) At(led int) lighting.Shade { return p[min(led, len(p)-1)] }

@@ -1,0 +1,174 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lightgw/lightgw/internal/config"
+	"github.com/lightgw/lightgw/internal/config/formula"
+	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/lighting"
+)
+
+// This file finds where a timer, a latch or an edge would give the wrong light.
+
+// A loop that is still running after so many of its timers have ended is taken to run for ever.
+const settlingSteps = 200
+
+// momentary finds conditions and published signals that are never true for long enough to be seen.
+func momentary(cfg *config.Config) (warnings []config.Problem) {
+	isEdge := func(slot int) bool { m := cfg.MemoryAt(slot); return m != nil && m.Function.IsEdge() }
+	onlyAtEdges := func(f *formula.Formula) bool {
+		return f != nil && slices.ContainsFunc(f.Slots(), isEdge) && !f.CanBeTrueWhileFalse(isEdge)
+	}
+	for _, lamp := range cfg.Lamps {
+		for _, rule := range lamp.Rules {
+			lasts := rule.MinFlashes > 0 || rule.Fade != nil && rule.Fade.In == 0 && rule.Fade.Out > 0
+			if level, fixed := rule.Level.Constant(); onlyAtEdges(rule.When) && !lasts && (!fixed || level > 0) {
+				warnings = append(warnings, rule.Source.Warning(fmt.Sprintf(
+					"lamp %s: this rule matches only for an instant, so it lights nothing; use pulse(x, 1s), or min_flashes", lamp.Name)))
+			}
+		}
+	}
+	for _, p := range cfg.Publish {
+		for _, v := range p.Values {
+			if slots := v.Value.Slots(); onlyAtEdges(v.Value) {
+				warnings = append(warnings, cfg.MemoryAt(slots[slices.IndexFunc(slots, isEdge)]).Source.Warning(fmt.Sprintf(
+					"%s is true only for an instant, so no frame will show it; use pulse(x, 1s)", v.Signal.Name)))
+			}
+		}
+	}
+	return warnings
+}
+
+// endless finds the rules that a latch or a loop can keep matching in a parked car. It sets each memory
+// in turn, puts every signal at its start value, and runs the core's own memories until they rest.
+func endless(cfg *config.Config) (warnings []config.Problem) {
+	if len(cfg.Memories) == 0 {
+		return nil
+	}
+	untouched := rest(cfg, nil)
+	warned := map[*config.Rule]bool{}
+	warn := func(lit litRule, m *config.Memory, text string) {
+		if !warned[lit.rule] {
+			warned[lit.rule] = true
+			warnings = append(warnings, lit.rule.Source.Warning(fmt.Sprintf("lamp %s can stay lit for ever: with every signal back at its start value, the %s on line %d %s",
+				lit.lamp.Name, m.Function, m.Source.Line, text)))
+		}
+	}
+	const loopFix = "keeps its loop going; add a condition that ends it, such as the ignition"
+	for i := range cfg.Memories {
+		m := &cfg.Memories[i]
+		if m.Function != formula.Latch && !m.InLoop {
+			continue
+		}
+		for _, lit := range rest(cfg, m) {
+			j := slices.IndexFunc(untouched, func(other litRule) bool { return other.rule == lit.rule })
+			switch {
+			case !slices.Contains(cfg.Behind(lit.rule.Slots()), m.Slot):
+			case m.InLoop && (j < 0 || lit.changing):
+				warn(lit, m, loopFix)
+			case j < 0:
+				warn(lit, m, "stays set; let the ignition or a timer reset it too")
+			}
+		}
+	}
+	return warnings
+}
+
+// litRule is one that lights its lamp in the end.
+type litRule struct {
+	lamp     *config.Lamp
+	rule     *config.Rule
+	changing bool // but not all the time
+}
+
+// rest returns the rules that light their lamps long after a memory, which may be nil, was set.
+func rest(cfg *config.Config, set *config.Memory) (lit []litRule) {
+	c := newParkedCar(cfg)
+	c.settle()
+	if set != nil {
+		c.memory.Set(set)
+	}
+	counts, samples := map[*config.Rule]int{}, 0
+	for step := range 2 * settlingSteps {
+		c.settle()
+		resting := c.memory.Due() == lighting.Never
+		if resting || step >= settlingSteps {
+			samples++
+			for _, rule := range c.lighting {
+				counts[rule]++
+			}
+		}
+		if resting {
+			break
+		}
+		c.loop.Now = c.memory.Due()
+	}
+	for i := range cfg.Lamps {
+		for j := range cfg.Lamps[i].Rules {
+			if rule := &cfg.Lamps[i].Rules[j]; counts[rule] > 0 {
+				lit = append(lit, litRule{&cfg.Lamps[i], rule, counts[rule] < samples})
+			}
+		}
+	}
+	return lit
+}
+
+// parkedCar runs the memories and the rules without a board. Nothing has failed, and a flashing lamp counts as lit.
+type parkedCar struct {
+	cfg      *config.Config
+	loop     *event.Loop
+	slots    *inputs.Slots
+	memory   *inputs.Memory
+	levels   []float64
+	lighting []*config.Rule // each lamp, or nil
+}
+
+func newParkedCar(cfg *config.Config) *parkedCar {
+	c := &parkedCar{cfg: cfg, loop: event.NewLoop(nil), levels: make([]float64, len(cfg.Lamps)), lighting: make([]*config.Rule, len(cfg.Lamps))}
+	never := func(int) (float64, lighting.Validity) { return inputs.Flag(false) }
+	c.slots = inputs.NewSlots(cfg, map[config.InputKind]inputs.Source{
+		config.LampFailed: never, config.ChipDerated: never, config.LimpHome: never,
+		config.LampLevel: func(lamp int) (float64, lighting.Validity) { return c.levels[lamp], lighting.Valid },
+		config.LampFlashing: func(lamp int) (float64, lighting.Validity) {
+			return inputs.Flag(c.lighting[lamp] != nil && c.lighting[lamp].Flash.Period > 0)
+		},
+	})
+	for slot, input := range cfg.Inputs {
+		if input.Kind == config.SignalValue {
+			value, _ := input.Signal.Decode(cfg.Messages[input.Index].InitialPayload())
+			c.slots.Assume(slot, value)
+		}
+	}
+	c.memory = inputs.NewMemory(c.loop, c.slots)
+	return c
+}
+
+func (c *parkedCar) settle() {
+	for range settlingSteps {
+		c.slots.Poll()
+		changed := c.memory.Step()
+		for i := range c.cfg.Lamps {
+			rule, level := c.decide(&c.cfg.Lamps[i])
+			changed = changed || level != c.levels[i]
+			c.lighting[i], c.levels[i] = rule, level
+		}
+		if !changed {
+			return
+		}
+	}
+}
+
+func (c *parkedCar) decide(lamp *config.Lamp) (lighting *config.Rule, percent float64) {
+	for i := range lamp.Rules {
+		if rule := &lamp.Rules[i]; rule.When == nil || c.slots.Evaluate(rule.When).True() {
+			if percent = c.slots.Evaluate(rule.Level).Value; percent > 0 {
+				return rule, min(percent, 100)
+			}
+			break
+		}
+	}
+	return nil, 0
+}
