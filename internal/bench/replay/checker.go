@@ -27,6 +27,7 @@ type checker struct {
 	lights []rig.Light
 	faults []fault.Fault
 	mode   status.Mode
+	values []valueState
 	frames sentFrames
 }
 
@@ -40,6 +41,7 @@ type check struct {
 
 func newChecker(cfg *config.Config, expectations []scenario.Expectation) *checker {
 	c := &checker{cfg: cfg, lights: make([]rig.Light, len(cfg.Lamps))}
+	c.values = slices.Repeat([]valueState{{validity: lighting.Pending}}, len(cfg.Values))
 	for i := range expectations {
 		e := &expectations[i]
 		t := check{Expectation: e, verdict: Verdict{File: e.File, Line: e.Line, From: e.From, Until: e.Until, Wanted: c.wanted(e)}}
@@ -68,6 +70,8 @@ func (c *checker) observe(e *timeline.Entry) {
 	case e.Kind == timeline.Measured:
 		c.lights[e.Reading.Lamp] = e.Reading.Light
 	case e.Kind != timeline.Reported:
+	case reported.Kind == event.ValueChanged:
+		c.values[reported.Input] = valueState{reported.Value, reported.Validity}
 	case reported.Kind == event.ModeChanged:
 		c.mode = reported.Mode
 	case reported.Kind == event.FaultChanged && reported.Active:
@@ -169,9 +173,26 @@ func (c *checker) holds(e *scenario.Expectation) bool {
 		})
 	case scenario.OfMessage:
 		return c.frames.hold(e)
+	case scenario.OfValue:
+		return c.values[e.Value].is(e)
 	default:
 		return c.mode == e.Mode
 	}
+}
+
+type valueState struct {
+	result   float64
+	validity lighting.Validity
+}
+
+func (v valueState) is(e *scenario.Expectation) bool {
+	if v.validity != lighting.Valid || e.Validity != lighting.Valid {
+		return v.validity == e.Validity
+	}
+	const rounding = 1e-9 // so that a result matches as the timeline prints it
+	return slices.ContainsFunc(e.Results, func(want float64) bool {
+		return math.Abs(v.result-want) <= e.Tolerance+rounding*max(math.Abs(want), 1)
+	})
 }
 
 // shows reports whether a lamp's light is as expected.

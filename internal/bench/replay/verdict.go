@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/internal/bench/scenario"
+	"github.com/lightgw/lightgw/internal/bench/timeline"
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/sim/rig"
@@ -41,6 +42,8 @@ func (c *checker) state(e *scenario.Expectation) string {
 		return strings.TrimSpace(fmt.Sprintf("it was at %g%% %s", c.lights[e.Lamp].Percent, c.lights[e.Lamp].Hex()))
 	case e.Subject == scenario.OfMode:
 		return "it was " + c.mode.String()
+	case e.Subject == scenario.OfValue:
+		return "it was " + timeline.Value(&c.cfg.Values[e.Value], c.values[e.Value].result, c.values[e.Value].validity)
 	case e.Subject == scenario.OfMessage:
 		return c.frames.describe(e)
 	case len(c.faults) == 0:
@@ -62,6 +65,12 @@ func (c *checker) wanted(e *scenario.Expectation) string {
 		}
 	case scenario.OfMode:
 		what = "mode " + e.Mode.String()
+	case scenario.OfValue:
+		value, result := &c.cfg.Values[e.Value], e.Validity.String()
+		if len(e.Results) > 0 {
+			result = value.Format(e.Results[0])
+		}
+		what = "value " + value.Name + " to be " + result
 	case scenario.OfMessage:
 		what = e.Message.Name + " with " + listSignals(e.Signals)
 	}

@@ -21,21 +21,24 @@ func (l *loader) expectation(v yamlfile.Value) Expectation {
 	e := Expectation{File: at.File, Line: at.Line}
 	l.timing(fields, &e)
 	switch {
+	case fields.Has("value"):
+		fields.Refuse("does not belong in an expectation of a value", "lamp", "level", "color", "fault", "target", "active", "mode", "message", "signals")
+		l.value(fields, &e)
 	case fields.Has("lamp"):
-		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode", "message", "signals")
+		fields.Refuse("does not belong in an expectation of a lamp", "fault", "target", "active", "mode", "message", "signals", "is")
 		l.lamp(fields, &e)
 	case fields.Has("fault"):
-		fields.Refuse("does not belong in an expectation of a fault", "level", "color", "tolerance", "mode", "message", "signals")
+		fields.Refuse("does not belong in an expectation of a fault", "level", "color", "tolerance", "mode", "message", "signals", "is")
 		l.fault(fields, &e)
 	case fields.Has("mode"):
-		fields.Refuse("does not belong in an expectation of a mode", "level", "color", "tolerance", "target", "active", "message", "signals")
+		fields.Refuse("does not belong in an expectation of a mode", "level", "color", "tolerance", "target", "active", "message", "signals", "is")
 		e.Subject = OfMode
 		e.Mode, _ = yamlfile.Choose(fields.Get("mode"), []status.Mode{status.Normal, status.LimpHome})
 	case fields.Has("message") || fields.Has("signals"):
-		fields.Refuse("does not belong in an expectation of a message", "level", "color", "target", "active")
+		fields.Refuse("does not belong in an expectation of a message", "level", "color", "target", "active", "is")
 		l.message(fields, &e)
 	case fields.Complete:
-		fields.Errorf("an expectation needs a subject; add lamp and level, or fault, or mode, or message and signals")
+		fields.Errorf("an expectation needs a subject; add lamp and level, or value and is, or fault, or mode, or message and signals")
 	}
 	return e
 }

@@ -28,7 +28,7 @@ var (
 	sendSchema        = schema("a send", "at message signals stop corrupt")
 	injectionSchema   = schema("an injection", "at until fault target value rate")
 	ambientSchema     = schema("an ambient", "at temperature")
-	expectationSchema = schema("an expectation", "at after within from until never lamp level color tolerance fault target active mode message signals")
+	expectationSchema = schema("an expectation", "at after within from until never lamp level color tolerance fault target active mode message signals value is")
 	requestSchema     = schema("a request", "at request functional answer refused unlock")
 )
 
@@ -51,6 +51,7 @@ type loader struct {
 	cfg      *config.Config
 	board    sim.Spec
 	lamps    nameList
+	values   nameList
 	targets  map[safety.FaultKind]nameList
 	sent     []*dbc.Message // by the gateway
 	duration time.Duration
@@ -75,6 +76,9 @@ func newLoader(cfg *config.Config) *loader {
 	l := &loader{cfg: cfg, board: rig.SpecOf(cfg), targets: map[safety.FaultKind]nameList{}, sent: sentMessages(cfg)}
 	for _, lamp := range cfg.Lamps {
 		l.lamps.add(lamp.Name)
+	}
+	for _, value := range cfg.Values {
+		l.values.add(value.Name)
 	}
 	return l
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lightgw/lightgw/dbc"
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/sim"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -97,6 +98,7 @@ const (
 	OfFault
 	OfMode
 	OfMessage // one that the gateway sends
+	OfValue   // a named one
 )
 
 // Expectation is a condition and the time for it.
@@ -110,7 +112,7 @@ type Expectation struct {
 	Subject Subject
 
 	Lamp             int     // indexes the configuration's lamps
-	Level, Tolerance float64 // shares of the lamp's current; for a signal, Tolerance is in its unit
+	Level, Tolerance float64 // shares of the lamp's current; for a signal or a value, Tolerance is in its unit
 	Color            [3]byte // all 0: any
 	HasTolerance     bool
 
@@ -122,4 +124,8 @@ type Expectation struct {
 
 	Message *dbc.Message // with its real Cycle, which is 0 for the fault frame
 	Signals []SignalValue
+
+	Value    int // indexes the configuration's values
+	Validity lighting.Validity
+	Results  []float64 // if it is to be valid, one of these; a name may stand for several
 }

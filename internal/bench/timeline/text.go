@@ -18,6 +18,7 @@ import (
 	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/diag/uds"
 	"github.com/lightgw/lightgw/internal/sim/rig"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 // Lamps that reach one level this close together share a line.
@@ -149,6 +150,14 @@ func (p *textPrinter) printLine(at time.Duration, label, text string) {
 func (p *textPrinter) Close() error {
 	p.printLamps()
 	return p.out.Flush()
+}
+
+// Value writes the result of a named value for people, or why it has none.
+func Value(value *config.Value, result float64, validity lighting.Validity) string {
+	if validity != lighting.Valid {
+		return validity.String()
+	}
+	return value.Format(result)
 }
 
 const shownBytes = 64
