@@ -89,7 +89,7 @@ func (l *lamp) renumberRules(was *lamp) {
 
 // heldAlike reports whether limp_home: hold can go by what the old rules last said.
 func heldAlike(a, b *config.Lamp) bool {
-	return a.LimpHome.Hold && b.LimpHome.Hold && slices.EqualFunc(a.Rules, b.Rules, writtenAlike)
+	return b.LimpHome.Hold && slices.EqualFunc(a.Rules, b.Rules, writtenAlike)
 }
 
 func alike(f, g *formula.Formula) bool {

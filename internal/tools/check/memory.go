@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
@@ -42,6 +43,32 @@ func momentary(cfg *config.Config) (warnings []config.Problem) {
 	return warnings
 }
 
+// waitingMemories finds those that miss what they are meant to see, because a message without a timeout has not come yet.
+func waitingMemories(cfg *config.Config) (warnings []config.Problem) {
+	for i := range cfg.Memories {
+		m := &cfg.Memories[i]
+		sources := sourcesOf(cfg, m.Slots())
+		for _, s := range sources {
+			needs := func(f *formula.Formula) bool { return f != nil && f.Needs(s.carries) }
+			if cfg.Messages[s.message].Timeout > 0 || !slices.ContainsFunc(m.Arguments[:], needs) || strings.HasPrefix(m.Text, "sync ") {
+				continue
+			}
+			var harm string
+			switch {
+			case m.Function.IsEdge() || m.Function == formula.Pulse:
+				harm = "misses the first frame of"
+			case len(sources) > 1:
+				harm = "waits for"
+			default:
+				continue
+			}
+			warnings = append(warnings, m.Source.Warning(fmt.Sprintf("this %s %s %s, which has no timeout and may be sent only when it changes; give a default value, as in (%s ?? 0)",
+				m.Function, harm, cfg.Messages[s.message].Name, s.firstSignalIn(m.Slots()))))
+		}
+	}
+	return warnings
+}
+
 // endless finds the rules that a latch or a loop can keep matching in a parked car. It sets each memory
 // in turn, puts every signal at its start value, and runs the core's own memories until they rest.
 func endless(cfg *config.Config) (warnings []config.Problem) {
@@ -57,17 +84,21 @@ func endless(cfg *config.Config) (warnings []config.Problem) {
 				lit.lamp.Name, m.Function, m.Source.Line, text)))
 		}
 	}
+	isLamp := func(slot int) bool {
+		return cfg.Inputs[slot].Kind == config.LampLevel || cfg.Inputs[slot].Kind == config.LampFlashing
+	}
 	const loopFix = "keeps its loop going; add a condition that ends it, such as the ignition"
 	for i := range cfg.Memories {
 		m := &cfg.Memories[i]
-		if m.Function != formula.Latch && !m.InLoop {
+		mayLoop := m.InLoop || m.Function.IsTimer() && slices.ContainsFunc(m.Behind, isLamp)
+		if m.Function != formula.Latch && !mayLoop {
 			continue
 		}
 		for _, lit := range rest(cfg, m) {
 			j := slices.IndexFunc(untouched, func(other litRule) bool { return other.rule == lit.rule })
 			switch {
 			case !slices.Contains(cfg.Behind(lit.rule.Slots()), m.Slot):
-			case m.InLoop && (j < 0 || lit.changing):
+			case mayLoop && (j < 0 || lit.changing):
 				warn(lit, m, loopFix)
 			case j < 0:
 				warn(lit, m, "stays set; let the ignition or a timer reset it too")

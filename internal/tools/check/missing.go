@@ -115,24 +115,41 @@ type source struct {
 	message int
 }
 
+// has reports whether a slot is missing while the message is: its signals, and memories that need them.
 func (s source) has(slot int) bool {
+	m := s.cfg.MemoryAt(slot)
+	if m == nil {
+		return s.carries(slot)
+	}
+	needs := func(f *formula.Formula) bool {
+		return f != nil && f.Needs(func(read int) bool { // one level only, since memories may form loops
+			inner := s.cfg.MemoryAt(read)
+			return s.carries(read) || inner != nil && !inner.InLoop && slices.ContainsFunc(inner.Behind, s.carries)
+		})
+	}
+	return slices.ContainsFunc(m.Behind, s.carries) && slices.ContainsFunc(m.Arguments[:], needs)
+}
+
+func (s source) carries(slot int) bool {
 	input := s.cfg.Inputs[slot]
 	return input.Kind == config.SignalValue && input.Index == s.message
 }
 
-// firstSignalIn returns the first of the message's signals in a formula, as an expression writes it.
-func (s source) firstSignalIn(f *formula.Formula) string {
-	name := nameOf(s.cfg, f.Slots()[slices.IndexFunc(f.Slots(), s.has)])
-	return strings.Join(config.Names(name, formula.Spell), ".")
+// firstSignalIn returns the first of the message's signals behind some slots, as an expression writes it.
+func (s source) firstSignalIn(slots []int) string {
+	slots = s.cfg.Behind(slots)
+	name := nameOf(s.cfg, slots[slices.IndexFunc(slots, s.carries)])
+	for i := range name {
+		name[i] = formula.Spell(name[i])
+	}
+	return strings.Join(name, ".")
 }
 
-func sourcesOf(cfg *config.Config, rule *config.Rule) (sources []source) {
-	for _, f := range rule.Formulas() {
-		for _, slot := range f.Slots() {
-			s := source{cfg, cfg.Inputs[slot].Index}
-			if s.has(slot) && !slices.Contains(sources, s) {
-				sources = append(sources, s)
-			}
+func sourcesOf(cfg *config.Config, slots []int) (sources []source) {
+	for _, slot := range cfg.Behind(slots) {
+		s := source{cfg, cfg.Inputs[slot].Index}
+		if s.carries(slot) && !slices.Contains(sources, s) {
+			sources = append(sources, s)
 		}
 	}
 	return sources
@@ -145,7 +162,7 @@ func fragileRules(cfg *config.Config, lamp *config.Lamp) (warnings []config.Prob
 		if rule.When == nil {
 			continue
 		}
-		for _, s := range sourcesOf(cfg, rule) {
+		for _, s := range sourcesOf(cfg, rule.Slots()) {
 			for _, text := range []string{s.blocks(rule), s.needsFallback(rule)} {
 				if text != "" {
 					warnings = append(warnings, rule.Source.Warning("lamp "+lamp.Name+": "+text))
@@ -168,7 +185,7 @@ func (s source) blocks(rule *config.Rule) string {
 		readsOthers := slices.ContainsFunc(part.Slots(), func(slot int) bool { return !s.has(slot) })
 		if part.Needs(s.has) && !part.CanBeTrueWithout(s.has) && (readsOthers || part.Eval(atRest).True()) {
 			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; give a default value, as in (%s ?? 0), or give the message a timeout",
-				m.Name, s.firstSignalIn(part))
+				m.Name, s.firstSignalIn(part.Slots()))
 		}
 	}
 	return ""
@@ -186,7 +203,7 @@ func (s source) needsFallback(rule *config.Rule) string {
 		}
 		if f.Needs(s.has) {
 			return fmt.Sprintf("this rule's %s reads %s, so it is skipped while that is missing, even if its when is true; give a fallback value, as in (%s ?? %d)",
-				key, s.cfg.Messages[s.message].Name, s.firstSignalIn(f), example)
+				key, s.cfg.Messages[s.message].Name, s.firstSignalIn(f.Slots()), example)
 		}
 	}
 	return ""
