@@ -21,6 +21,7 @@
 //	<!-- test: text -->         an illustration
 //	<!-- test: output -->       lines that lightgw last printed, in this order; … is any text
 //	<!-- test: exit 2 -->       the status of the block's last lightgw command
+//	<!-- test: no-warning -->   that command prints no warning
 //	<!-- test: file NAME -->    saves the block as NAME
 //	<!-- test: merge NAME -->   merges the YAML into the file NAME; lists are replaced
 //	<!-- test: under KEY -->    the YAML belongs under this key, such as lamps or can.messages

@@ -25,6 +25,16 @@ func (r *reader) checkOutput(shown []string) error {
 	}
 }
 
+func (r *reader) checkNoWarning() error {
+	if r.printed == nil {
+		return errors.New("the command was not run, so its warnings are unknown")
+	}
+	if printed, _ := r.printed(); strings.Contains(printed, "warning:") {
+		return fmt.Errorf("the command gave a warning:\n%s", printed)
+	}
+	return nil
+}
+
 // firstMissing allows for other lines between those shown, and for other spacing.
 func firstMissing(shown []string, printed string) string {
 	tidy := func(line string) string { return strings.Join(strings.Fields(line), " ") }

@@ -82,7 +82,7 @@ var commandLine = regexp.MustCompile(`(?m)^\s*(?:\$ )?(?:sudo )?lightgw [a-z]+ .
 
 func (r *reader) block(b block) error {
 	for marker := range b.markers {
-		if !slices.Contains([]string{"text", "output", "exit", "file", "merge", "under", "with", "include"}, marker) {
+		if !slices.Contains([]string{"text", "output", "exit", "file", "merge", "under", "with", "include", "no-warning"}, marker) {
 			return fmt.Errorf("unknown marker %q; see test/manual/doc.go", marker)
 		}
 	}
@@ -150,6 +150,9 @@ func (r *reader) shell(b block) (err error) {
 		if err := r.command(c, status); err != nil {
 			return fmt.Errorf("%s: %w", c, err)
 		}
+	}
+	if b.has("no-warning") {
+		return r.checkNoWarning()
 	}
 	return nil
 }
