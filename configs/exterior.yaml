@@ -11,6 +11,10 @@ can:
     TurnLever: {valid: dbc}
     BeamLever: {valid: dbc}
     BrakePedal: {valid: dbc}
+    Brightness: {valid: dbc}
+    Voltage: {valid: dbc}
+    Speed: {valid: dbc}
+    Steering: {valid: dbc}
 
 buses:
   - spi: /dev/spidev0.0
@@ -50,12 +54,11 @@ values:
   ambient: values.ambient_time && AmbientLight && !values.comfort_off
 
   parking: Key == "Out" && LightSwitch == "On" && !values.low_voltage      # ELS-28, 46
-  low_beam: values.driving || values.ambient || values.standing || values.daytime
 
-  # ELS-24, 26. Without the ignition, the lever selects the parking light instead.
-  slow: values.low_beam && Speed < 10
-  turning_left: values.slow && (values.ignition && values.left || Steering > 10)
-  turning_right: values.slow && (values.ignition && values.right || Steering < -10)
+  # ELS-24, 26. The daytime, ambient and parking lights do not count as low beam.
+  slow: (values.driving || values.standing) && Speed < 10
+  turning_left: values.slow && (values.left || Steering > 10)
+  turning_right: values.slow && (values.right || Steering < -10)
 
   pushed: BeamLever == "Pushed"
   adaptive: values.pushed && LightSwitch == "Auto" && Camera == "Ready"    # ELS-32, 49
