@@ -104,10 +104,11 @@ results() {
   "$@" demo
   "$@" demo --json --can-out frames.log --report report.html --vcd wires.vcd
   cat frames.log report.html wires.vcd
-  for scenario in "$examples"/scenarios/*.yaml; do
+  for scenario in "$examples"/scenarios/{,exterior/}*.yaml; do
     case $scenario in
     */demo.yaml) continue ;;
     */cabin.yaml) config=cabin.yaml ;;
+    */exterior/*) config=exterior.yaml ;;
     *) config=rear.yaml ;;
     esac
     "$@" replay -c $examples/$config --scenario "$scenario"
