@@ -60,8 +60,8 @@ func newMessage(cfg *config.Config, received *config.Message) *message {
 		if !read || received.CheckSettable(signal) != nil {
 			continue
 		}
-		value, selected := signal.Decode(m.Frame.Payload())
-		if !selected || math.IsNaN(value) || math.IsInf(value, 0) {
+		value := m.Get(signal)
+		if math.IsNaN(value) || math.IsInf(value, 0) {
 			value = signal.Physical(0)
 		}
 		m.values = append(m.values, sender.Value{Signal: signal, Value: value})

@@ -27,6 +27,14 @@ func startValues(m *dbc.Message) map[*dbc.Signal]float64 {
 	return values
 }
 
+// Get returns a signal's value, also if it is on a page that Frame does not select.
+func (s *Sender) Get(signal *dbc.Signal) float64 {
+	if value, selected := signal.Decode(s.Frame.Payload()); selected {
+		return value
+	}
+	return s.hidden[signal]
+}
+
 // Set changes a signal that Frame selects. Setting a multiplexer brings back the last values of the new page.
 func (s *Sender) Set(signal *dbc.Signal, value float64) {
 	if present, _ := signal.Decode(s.Frame.Payload()); present != value {
