@@ -27,6 +27,7 @@ buses:
 lamps:
   dome:
     outputs: [roof.0-3]
+    lens: white
     pwm: dome
     vf: 3V
     fade: 600ms
@@ -35,12 +36,14 @@ lamps:
       - {when: DoorOpen, level: 100%}
   reading_left:
     outputs: [roof.4-5]
+    lens: white
     vf: 3V
     rules:
       - {when: ReadingLeft, level: 100%}
     limp_home: hold
   reading_right:
     outputs: [roof.6-7]
+    lens: white
     vf: 3V
     rules:
       - {when: ReadingRight, level: 100%}
@@ -67,12 +70,14 @@ lamps:
       - {when: Night, level: Dimmer, color: [Red ?? 255, Green ?? 216, Blue ?? 160]}   # warm white without the HMI
   door_warning:
     outputs: [strip.r7]
+    lens: red
     current: 20mA
     rules:
       - {when: DoorOpen, level: 100%, flash: 2Hz, flash_duty: 25%}
 
   switches:
     outputs: [dash.0-11]
+    lens: white
     current: 10mA                # what each resistor gives
     trim: {dash.10-11: 70%}      # these LEDs are from a brighter bin
     rules:

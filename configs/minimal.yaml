@@ -15,5 +15,6 @@ buses:
 lamps:
   stop:
     outputs: [board.0-3]
+    lens: red
     rules:
       - {when: Brake, level: 100%}

@@ -33,6 +33,7 @@ buses:
 lamps:
   tail:
     outputs: [left.0-1, right.0-1]
+    lens: red
     current: 31mA
     pwm: tail
     rules:
@@ -42,6 +43,7 @@ lamps:
 
   stop_left:
     outputs: [left.2-5]
+    lens: red
     current: 31mA
     rules: &stop
       - {when: (EmergencyStop ?? 0) && not (Hazard ?? 0), level: 100%, flash: 4Hz}   # unless the hazards are known to be on
@@ -50,12 +52,14 @@ lamps:
     derate_floor: 80%
   stop_right:
     outputs: [right.2-5]
+    lens: red
     current: 31mA
     rules: *stop
     limp_home: hold
     derate_floor: 80%
   stop_centre:
     outputs: [centre.0-5]
+    lens: red
     current: 26.5mA
     rules: *stop
     limp_home: hold
@@ -80,6 +84,7 @@ lamps:
 
   fog:
     outputs: [left.10-11]
+    lens: red
     current: 31mA
     rules:
       - {when: RearFog, level: 100%}
@@ -89,6 +94,7 @@ lamps:
 
   reverse:
     outputs: [right.10-11]
+    lens: white
     current: 31mA
     vf: 3V
     rules:
@@ -97,6 +103,7 @@ lamps:
 
   plate:
     outputs: [centre.6-7]
+    lens: white
     current: 13mA
     vf: 3V
     rules:

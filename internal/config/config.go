@@ -133,7 +133,8 @@ func (c *Config) OutputsOf(chip int) (outputs []Output) {
 type Lamp struct {
 	Name        string
 	Outputs     []Output
-	RGB         bool // the outputs come in threes: red, green, blue
+	RGB         bool    // the outputs come in threes: red, green, blue
+	Lens        [3]byte // all 0: amber
 	Fade        Fade
 	Perceptual  bool
 	Indicator   bool

@@ -29,6 +29,7 @@ func (l *loader) lamp(i int, fields yamlfile.Fields) {
 	lamp := &l.cfg.Lamps[i]
 	lamp.RGB = fields.Has("rgb")
 	lamp.Outputs = l.outputs(i, fields)
+	lamp.Lens = readLens(lamp, fields)
 	l.setCurrent(fields.Get("current"), lamp.Outputs)
 	l.trim(lamp, fields.Get("trim"))
 	l.setInputs(fields.Get("pwm"), lamp.Outputs)

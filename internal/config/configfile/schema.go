@@ -15,7 +15,7 @@ var (
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
 	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
 	chipSchema        = schema("a chip", "name type address "+strings.Join(resistorKeys(), " ")+" pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
-	lampSchema        = schema("a lamp", "outputs rgb current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
+	lampSchema        = schema("a lamp", "outputs rgb lens current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
 	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash flash_low min_flashes finish_flash sync sweep fade animation")
 	fadeSchema        = schema("fade", "in out")
 	animationSchema   = schema("an animation", "steps repeat reverse")

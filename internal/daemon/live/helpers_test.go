@@ -15,6 +15,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 	"github.com/lightgw/lightgw/internal/daemon"
 )
@@ -78,11 +79,20 @@ type bench struct {
 
 // onBench runs a gateway on simulated chips and the virtual bus. adjust may change what its view is given.
 func onBench(t *testing.T, adjust func(*Subject), test func(*bench)) {
+	onBenchWith(t, load(t, carDBC, carYAML), adjust, test)
+}
+
+func load(t *testing.T, database, text string) *config.Config {
+	t.Helper()
+	cfg, problems := configfile.LoadFS(fstest.MapFS{"car.dbc": {Data: []byte(database)}, "car.yaml": {Data: []byte(text)}}, "car.yaml")
+	if cfg == nil {
+		t.Fatal(problems)
+	}
+	return cfg
+}
+
+func onBenchWith(t *testing.T, cfg *config.Config, adjust func(*Subject), test func(*bench)) {
 	synctest.Test(t, func(t *testing.T) {
-		cfg, problems := configfile.LoadFS(fstest.MapFS{"car.dbc": {Data: []byte(carDBC)}, "car.yaml": {Data: []byte(carYAML)}}, "car.yaml")
-		if cfg == nil {
-			t.Fatal(problems)
-		}
 		b, log := &bench{T: t, pipes: make(pipes)}, zap.NewNop()
 		link, err := daemon.OpenLink(cfg, false, log)
 		b.must(err)

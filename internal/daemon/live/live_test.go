@@ -269,8 +269,8 @@ func TestAStoppedGatewayIsNotShownAsRunning(t *testing.T) {
 // The names are promised, so this list only ever grows.
 func TestTheFieldsAreThoseOfTheManual(t *testing.T) {
 	const promised = "age bus celsius chip chips choices color config controls derated failed fault faults health id injected interface " +
-		"lamp lamps leds level max measured messages min mode name outputs reachable reason reloads rule signals since source state step stopped " +
-		"t target targets text type unit value write_only"
+		"lamp lamps leds lens level max measured messages min mode name outputs reachable reason reloads rule rule_text signals since source state step stopped " +
+		"t target targets text type unit value values write_only"
 	manual, err := os.ReadFile("../../../docs/guide/live.md")
 	onBench(t, nil, func(b *bench) {
 		b.must(err)

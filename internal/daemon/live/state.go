@@ -34,6 +34,7 @@ type state struct {
 	Controls  bool           `json:"controls"`
 	Mode      string         `json:"mode"`
 	Lamps     []lampState    `json:"lamps"`
+	Values    []signalState  `json:"values"`
 	Chips     []chipState    `json:"chips"`
 	Messages  []messageState `json:"messages"`
 	Faults    []faultState   `json:"faults"`
@@ -47,12 +48,14 @@ type light struct {
 type lampState struct {
 	Name string `json:"name"`
 	light
-	Source  string     `json:"source"`
-	Reason  string     `json:"reason"`
-	Rule    int        `json:"rule,omitempty"`
-	Failed  bool       `json:"failed"`
-	Derated bool       `json:"derated"`
-	LEDs    []ledState `json:"leds,omitempty"`
+	Source   string     `json:"source"`
+	Reason   string     `json:"reason"`
+	Rule     int        `json:"rule,omitempty"`
+	RuleText string     `json:"rule_text,omitempty"`
+	Lens     string     `json:"lens,omitempty"`
+	Failed   bool       `json:"failed"`
+	Derated  bool       `json:"derated"`
+	LEDs     []ledState `json:"leds,omitempty"`
 }
 
 type ledState struct {
@@ -121,7 +124,7 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 	s := &state{
 		T: seconds(snapshot.At), Config: cfg.Path, Reloads: snapshot.Reloads, Interface: cfg.Interface,
 		Measured: v.Simulation != nil, Controls: v.controlled, Mode: snapshot.Mode.String(),
-		Messages: describeMessages(cfg, snapshot), Faults: []faultState{},
+		Messages: describeMessages(cfg, snapshot), Values: describeValues(cfg, snapshot.Values), Faults: []faultState{},
 	}
 	for i, lamp := range snapshot.Lamps {
 		s.Lamps = append(s.Lamps, describeLamp(&cfg.Lamps[i], lamp))
@@ -145,7 +148,10 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 func describeLamp(cfg *config.Lamp, lamp lamps.State) lampState {
 	s := lampState{Name: cfg.Name, Source: uds.SourceOf(lamp.Reason).Name, Reason: lamp.Reason.String(), Failed: lamp.Failed, Derated: lamp.Derated}
 	if lamp.Reason == safety.ByRule {
-		s.Rule = lamp.Rule + 1
+		s.Rule, s.RuleText = lamp.Rule+1, cfg.RuleName(lamp.Rule)
+	}
+	if !cfg.RGB {
+		s.Lens = fmt.Sprintf("#%x", cfg.LensColor())
 	}
 	var driven rig.Light
 	if brightest := max(lamp.Color[0], lamp.Color[1], lamp.Color[2]); lamp.Level > 0 {
@@ -215,6 +221,17 @@ func describeMessages(cfg *config.Config, snapshot *daemon.Snapshot) []messageSt
 		messages[input.Index].Signals = append(messages[input.Index].Signals, signal)
 	}
 	return messages
+}
+
+func describeValues(cfg *config.Config, states []inputs.State) []signalState {
+	values := make([]signalState, len(states))
+	for i, in := range states {
+		values[i] = signalState{Name: cfg.Values[i].Name, State: in.Validity.String()}
+		if in.Known {
+			values[i].Text = cfg.Values[i].Format(in.Value)
+		}
+	}
+	return values
 }
 
 func health(m inputs.MessageState) string {

@@ -53,6 +53,7 @@ lamps:
     on_failure: all_off
     dtc: 0x9005
     did: 0x4005
+    lens: red
   mood:
     rgb: [[cabin.r0, cabin.g0, cabin.b0]]
     trim: [100%, 80%, 60%]

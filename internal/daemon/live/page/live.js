@@ -46,10 +46,10 @@ let controls = null;
 
 // Lamps
 
-function glow(element, light) {
+function glow(element, light, lens) {
   const brightness = Math.min(light.level / 100, 1) ** 0.45; // as the eye takes it
   element.style.setProperty("--glow", brightness.toFixed(2));
-  if (light.color) element.style.setProperty("--tint", light.color);
+  element.style.setProperty("--tint", light.color ?? lens);
 }
 
 function ledView({outputs}) {
@@ -64,7 +64,7 @@ function ledView({outputs}) {
 }
 
 function reason(lamp) {
-  const source = {rule: `rule ${lamp.rule}`, no_rule: "no rule matches", override: "tester"}[lamp.reason] ?? spaced(lamp.reason);
+  const source = {rule: lamp.rule_text, no_rule: "no rule matches", override: "tester"}[lamp.reason] ?? spaced(lamp.reason);
   if (lamp.failed) return [`failed · ${source}`, "fault"];
   if (lamp.derated) return [`derated · ${source}`, "heat"];
   return [source, lamp.source === "limp_home" ? "limp" : ""];
@@ -77,17 +77,30 @@ function lampView(first, index) {
   card.classList.toggle("wide", leds.length > MOST_NARROW_LEDS);
   stateViews.push(state => {
     const lamp = state.lamps[index];
-    glow(housing, lamp);
+    glow(housing, lamp, lamp.lens);
     (lamp.leds ?? [lamp]).forEach((led, i) => {
-      glow(leds[i], led);
+      glow(leds[i], led, lamp.lens);
       const isHere = fault => led.outputs?.includes(fault.target);
       leds[i].classList.toggle("faulty", [...state.faults, ...controls?.injected ?? []].some(isHere));
     });
     show(level, lamp.level ? `${lamp.color ? lamp.color + " · " : ""}${lamp.level}%` : "off");
     show(why, ...reason(lamp));
+    why.title = why.textContent;
     card.classList.toggle("failed", lamp.failed);
   });
   return card;
+}
+
+// Values
+
+function valueView(first, index) {
+  const text = make("span", "pill");
+  stateViews.push(state => {
+    const value = state.values[index];
+    if (value.state === "valid") show(text, value.text, value.text === "false" ? "" : "signal");
+    else show(text, value.state, value.state === "lost" ? "fault" : "");
+  });
+  return make("div", "row value", make("span", "grow", first.name), text);
 }
 
 // Chips and faults
@@ -277,6 +290,8 @@ async function build(state) {
   show($("config"), state.config);
   show($("basis"), state.measured ? "as measured at the simulated outputs" : "as driven, not measured");
   $("lamps").append(...state.lamps.map(lampView));
+  $("values").append(...state.values.map(valueView));
+  $("named").hidden = state.values.length === 0;
   $("chips").append(...state.chips.map(chipView));
   $("messages").append(...state.messages.map(messageView));
   stateViews.push(showHeader, showFaults);
