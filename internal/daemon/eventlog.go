@@ -37,10 +37,15 @@ func startEventLog(log *zap.Logger) *eventLog {
 }
 
 func (l *eventLog) add(cfg *config.Config, e *event.Event) {
-	if !l.verbose && (e.Kind == event.LampDecided || e.Kind == event.SignalChanged || e.Kind == event.ValidityChanged || e.Kind == event.ValueChanged) {
-		return
+	switch e.Kind {
+	case event.FaultChanged, event.ModeChanged, event.DeratingChanged, event.SignalSaturated:
+		l.queue.add(loggedEvent{*e, cfg})
+	case event.LampDecided, event.SignalChanged, event.ValidityChanged, event.ValueChanged:
+		if l.verbose {
+			l.queue.add(loggedEvent{*e, cfg})
+		}
+	default:
 	}
-	l.queue.add(loggedEvent{*e, cfg})
 }
 
 func (l *eventLog) close() {
@@ -80,6 +85,7 @@ func (l *eventLog) write(e loggedEvent) {
 		l.log.Debug("value", zap.String("name", value.Name), zap.String("value", value.Format(e.Value)), zap.Stringer("state", e.Validity))
 	case event.SignalSaturated:
 		l.log.Warn(e.Saturation())
+	default:
 	}
 }
 

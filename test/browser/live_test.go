@@ -125,7 +125,7 @@ func (p *livePage) screenshot(name string) {
 
 func TestTheLiveDemo(t *testing.T) {
 	p := openLive(t, "demo", "--http")
-	p.awaitLamp("tail", "30%\n\nrule 1")
+	p.awaitLamp("tail", "30%\n\nPosition || LowBeam")
 	p.awaitText("#mode", "normal")
 	p.awaitText("#basis", "as measured")
 	if !chromium.Eval[bool](p.Page, `document.querySelector("#faults").children.length == 0`) {
@@ -134,13 +134,14 @@ func TestTheLiveDemo(t *testing.T) {
 	p.Screenshot("live-start")
 
 	p.choose("Brake", "Pressed")
-	p.awaitLamp("stop_left", "rule 2")
+	p.awaitLamp("stop_left", `Brake == "Pressed"`)
 	led := named(".lamp", "stop_left") + `.querySelectorAll(".led")[1]`
 	p.Await(led + `.style.getPropertyValue("--glow") == 1`)
+	p.Await(led + `.style.getPropertyValue("--tint") == "#f02d22"`)
 	p.click(led)
 	p.awaitText("#faults", "left.3")
 	p.awaitLamp("stop_left", "failed")
-	p.awaitLamp("fog", "rule 2")
+	p.awaitLamp("fog", "lamps.stop_left.failed")
 	p.Await(led + `.style.getPropertyValue("--glow") == 0`)
 
 	p.enter("#kind", "overheat")
@@ -171,6 +172,25 @@ func TestTheLiveDemo(t *testing.T) {
 	p.Problems()
 }
 
+func TestTheLiveViewShowsValues(t *testing.T) {
+	p := openLive(t, "run", "-c", "../../configs/exterior.yaml", "--sim", "--interface", "virtual", "--http", "0")
+	awaitValue := func(name, text string) {
+		t.Helper()
+		p.Await(fmt.Sprintf(`[...document.querySelectorAll(".value")].some(e => e.textContent === %q)`, name+text))
+	}
+	awaitValue("night", "true")
+	p.enter("input[type=number][aria-label=Brightness]", "300") // only latches and timers read it
+	awaitValue("night", "false")
+	p.enter("input[type=number][aria-label=Voltage]", "13")
+	p.enter("input[type=number][aria-label=BrakePedal]", "10")
+	p.choose("Key", "Ignition")
+	p.choose("LightSwitch", "On")
+	p.awaitLamp("low_left", "values.driving")
+	p.screenshot("live-exterior")
+	p.click(named(".message", "Sensors") + `.querySelector(".stop")`)
+	awaitValue("night", "lost")
+}
+
 func TestMarkupStaysTextInTheLiveView(t *testing.T) {
 	archive, err := txtar.ParseFile("testdata/live_markup.txtar")
 	must(t, err)
@@ -180,7 +200,7 @@ func TestMarkupStaysTextInTheLiveView(t *testing.T) {
 
 	p.enter(`input[type=number][aria-label=Dim]`, "40")
 	p.choose("Brake", "</script><img src=x onerror=alert(2)>")
-	p.awaitLamp("stop", "rule 1")
+	p.awaitLamp("stop", "</script>")
 	p.enter(`select[aria-label=Scene]`, "<s>4")
 	p.awaitLamp("mood", "#00ffff")
 	p.enter("#kind", "bus_error")

@@ -144,7 +144,7 @@ func TestReportDrawsAndExplainsTheDemo(t *testing.T) {
 	p.Settle()
 	for _, scheme := range []string{"light", "dark"} {
 		p.Prefer(scheme)
-		p.wantTip("stop_left", 10, "0 → 75 %", "rule 2", `Brake == "Pressed" → 100 %`, "The LED on left.3 is open.", "Brake = Pressed")
+		p.wantTip("stop_left", 10, "0 → 75 %", "rule", `Brake == "Pressed" → 100 %`, "The LED on left.3 is open.", "Brake = Pressed")
 		p.Screenshot("report-" + scheme)
 	}
 }
@@ -200,6 +200,31 @@ func TestReportKeepsMarkupAsText(t *testing.T) {
 	}
 	if n := chromium.Eval[int](p.Page, `document.querySelectorAll("img, b, i, u, script").length`); n != 2 {
 		t.Errorf("found %d such elements, want only the page's two scripts", n)
+	}
+}
+
+func TestReportShowsValuesAndTimers(t *testing.T) {
+	p := openReport(t, makeReport(t, "../../configs/exterior.yaml", "", "testdata/exterior.scenario.yaml"))
+	p.Resize(1280, 1500)
+	p.Settle()
+	p.wantTip("values.night", 0.1, "pending")
+	p.wantTip("values.night", 3, "true", "latch(Brightness")
+	p.wantTip("values.night", 11.8, "(lost)")
+	p.wantTip("turn_left", 3, "only completes its flashes", "TurnLever = Neutral")
+	p.wantTip("corner_left", 6.7, "timer", "has run out")
+	p.Screenshot("report-exterior")
+}
+
+func TestReportDrawsALampInItsLens(t *testing.T) {
+	p := openDemo(t)
+	colors := func() string {
+		return chromium.Eval[string](p.Page, `["stop_left", "turn_left", "plate"].map(name => colorAt(lanes.find(l => l.name === name), 0)).join()`)
+	}
+	for scheme, white := range map[string]string{"dark": "rgb(255 255 255)", "light": "rgb(185 185 185)"} {
+		p.Prefer(scheme)
+		if got, want := colors(), "rgb(240 45 34),rgb(245 166 35),"+white; got != want {
+			t.Errorf("%s: got %s, want %s", scheme, got, want)
+		}
 	}
 }
 

@@ -65,9 +65,9 @@ type lane struct {
 	Why   []int   `json:"why,omitempty"`   // for each step, an index of Reasons
 	Reads []int   `json:"reads,omitempty"` // Slots
 
-	// Of a signal.
+	// Of a signal or a value.
 	Slot   *int    `json:"slot,omitempty"`
-	Health *series `json:"health,omitempty"` // of its message
+	Health *series `json:"health,omitempty"` // a lighting.Validity
 }
 
 type label struct {
@@ -110,6 +110,7 @@ func (r *Report) groups() []group {
 	return slices.DeleteFunc([]group{
 		{"Lamps", r.lamps},
 		{"Mode and faults", append([]*lane{r.mode}, r.faults...)},
+		{"Values", r.values},
 		{"Signals", r.shownSignals()},
 		{"Die temperature", slices.Concat(r.dies, r.derating)},
 		{"Scenario", r.scenario},

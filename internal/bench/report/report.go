@@ -2,6 +2,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -27,17 +28,14 @@ type Report struct {
 	lamps, dies                []*lane
 	mode                       *lane
 	signals                    []*lane // by slot; nil for an input that is no signal
+	values                     []*lane
 	faults, derating, scenario laneSet
 }
 
-// colorOf returns the colour in which a reading is drawn, as 0xRRGGBB.
-// Lamps without colours are all drawn alike.
-func colorOf(reading rig.Reading) float64 {
-	const amber = 0xF5A623
-	if c := reading.Color; c != [3]byte{} {
-		return float64(int(c[0])<<16 | int(c[1])<<8 | int(c[2]))
-	}
-	return amber
+// colorOf returns the colour in which a lamp's light is drawn, as 0xRRGGBB.
+func colorOf(lamp *config.Lamp, light rig.Light) float64 {
+	c := cmp.Or(light.Color, lamp.LensColor())
+	return float64(int(c[0])<<16 | int(c[1])<<8 | int(c[2]))
 }
 
 // Attach returns the report of a replay that is then run with these options. Their Entry is still called.
@@ -61,11 +59,11 @@ func Attach(cfg *config.Config, options *replay.Options) *Report {
 }
 
 func newReport(cfg *config.Config) *Report {
-	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: signalLanes(cfg)}
+	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: signalLanes(cfg), values: valueLanes(cfg)}
 	for i := range cfg.Lamps {
 		r.lamps = append(r.lamps, &lane{
-			Name: cfg.Lamps[i].Name, Kind: lampLane, Unit: "%", Reads: signalsBehind(cfg, i),
-			Steps: startingAt(0), Color: startingAt(colorOf(rig.Reading{})), Why: []int{r.why.start()},
+			Name: cfg.Lamps[i].Name, Kind: lampLane, Unit: "%", Reads: lanesBehind(cfg, i),
+			Steps: startingAt(0), Color: startingAt(colorOf(&cfg.Lamps[i], rig.Light{})), Why: []int{r.why.start()},
 		})
 	}
 	for _, chip := range cfg.Chips {
@@ -97,7 +95,7 @@ func (r *Report) addReading(reading rig.Reading) {
 	l := r.lamps[reading.Lamp]
 	l.Why = append(l.Why, r.why.explain(reading, l.Steps.last()))
 	l.Steps.add(reading.At, reading.Percent)
-	l.Color.set(reading.At, colorOf(reading))
+	l.Color.set(reading.At, colorOf(&r.cfg.Lamps[reading.Lamp], reading.Light))
 }
 
 func (r *Report) addEvent(e *event.Event) {
@@ -108,6 +106,17 @@ func (r *Report) addEvent(e *event.Event) {
 		r.signals[e.Input].Steps.set(e.At, e.Value)
 	case event.ValidityChanged:
 		r.signals[e.Input].Health.set(e.At, float64(e.Validity))
+	case event.ValueChanged:
+		r.values[e.Input].Steps.set(e.At, e.Value)
+		r.values[e.Input].Health.set(e.At, float64(e.Validity))
+	case event.TimerRanOut:
+		r.why.ranOut(e.At, e.Input)
+	case event.FadeBegan, event.FadeEnded, event.FadeInterrupted:
+		r.why.fading(e.At, e.Lamp, e.Kind == event.FadeBegan)
+	case event.CompletingChanged:
+		r.why.completing(e.Lamp, e.Active)
+	case event.PhaseChanged:
+		r.why.lamps[e.Lamp].note(e.At, flashEdge(e.Active))
 	case event.ModeChanged:
 		r.mode.Steps.set(e.At, float64(e.Mode))
 	case event.DeratingChanged:
@@ -198,12 +207,17 @@ func signalLane(m *dbc.Message, signal *dbc.Signal, ambiguous bool) *lane {
 	if ambiguous {
 		l.Name = m.Name + "." + signal.Name
 	}
+	l.Labels = labelsOf(signal)
+	return l
+}
+
+func labelsOf(signal *dbc.Signal) (labels []label) {
 	for _, named := range signal.Values {
 		if value := signal.Physical(named.Raw); !math.IsNaN(value) && !math.IsInf(value, 0) {
-			l.Labels = append(l.Labels, label{value, named.Name})
+			labels = append(labels, label{value, named.Name})
 		}
 	}
-	return l
+	return labels
 }
 
 // shownSignals draws a signal as a switch if it has no unit and few values, or a name for each that it took.
@@ -223,19 +237,4 @@ func (r *Report) shownSignals() (lanes []*lane) {
 		lanes = append(lanes, l)
 	}
 	return lanes
-}
-
-// signalsBehind returns the slots of the signals that a lamp's rules read, also through other lamps' levels.
-func signalsBehind(cfg *config.Config, lamp int) (slots []int) {
-	for lamps, i := []int{lamp}, 0; i < len(lamps); i++ {
-		for _, slot := range cfg.Lamps[lamps[i]].Slots() {
-			switch input := cfg.Inputs[slot]; {
-			case input.Kind == config.SignalValue && !slices.Contains(slots, slot):
-				slots = append(slots, slot)
-			case input.Kind == config.LampLevel && !slices.Contains(lamps, input.Index):
-				lamps = append(lamps, input.Index)
-			}
-		}
-	}
-	return slots
 }

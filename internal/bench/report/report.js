@@ -93,14 +93,15 @@ class Series {
   }
 }
 
+const firstHeard = lane => lane.health?.at(0) === UNHEARD ? lane.health.times[1] ?? END : 0;
+
 function unpack(lane) {
   for (const key of ["steps", "color", "health"]) lane[key] &&= new Series(lane[key]);
   lane.labels = new Map(lane.labels?.map(label => [round(label.value), label.text]));
   if (lane.kind !== "curve") return;
   [lane.low, lane.high] = [Infinity, -Infinity];
   const {values} = lane.steps;
-  const firstHeard = lane.health?.at(0) === UNHEARD ? lane.health.times[1] ?? END : 0;
-  for (let i = Math.max(lane.steps.index(firstHeard), 0); i < values.length; i++) {
+  for (let i = Math.max(lane.steps.index(firstHeard(lane)), 0); i < values.length; i++) {
     if (!Number.isFinite(values[i])) continue;
     lane.low = Math.min(lane.low, values[i]);
     lane.high = Math.max(lane.high, values[i]);
@@ -121,10 +122,15 @@ const spell = (lane, value) => lane.labels.get(round(value)) ?? `${round(value)}
 function valueAt(lane, t) {
   if (!lane.steps?.length || lane.kind === "marks") return "";
   const health = lane.health?.at(t) ?? HEALTHY, value = spell(lane, lane.steps.at(t));
-  return health === HEALTHY ? value : health === UNHEARD ? "not received" : value + " (lost)";
+  return health === HEALTHY ? value : health === UNHEARD ? (lane.tone === "value" ? "pending" : "not received") : value + " (lost)";
 }
 
-const colorAt = (lamp, t) => "#" + lamp.color.at(t).toString(16).padStart(6, "0");
+// colorAt darkens a pale light, which a light page would not show.
+function colorAt(lamp, t) {
+  const color = lamp.color.at(t), parts = [color >> 16, color >> 8 & 255, color & 255];
+  const luma = 0.3 * parts[0] + 0.59 * parts[1] + 0.11 * parts[2], scale = Math.min(1, theme.palest / luma);
+  return `rgb(${parts.map(part => Math.round(part * scale)).join(" ")})`;
+}
 
 // ---- Drawing
 
@@ -157,13 +163,15 @@ const painters = {
   },
 
   state(pen, lane, height) {
+    const heard = Math.floor(toX(firstHeard(lane))); // a text before it would be cut off
     lane.steps.eachRun((x, width, low, high) => {
       const on = low !== 0 || high !== 0;
       if (on) fill(pen, theme[lane.tone], width < 3 ? 0.8 : 0.22, x, 3, width, height - 6);
       if (on) fill(pen, theme[lane.tone], 0.9, x, 3, 1, height - 6);
       else fill(pen, theme.line, 1, x, height - 4, width, 1);
       const plainBit = lane.labels.size === 0 && (low === 0 || low === 1); // the bar says it all
-      if (width > 12 && !plainBit) write(pen, spell(lane, low), on ? theme.text : theme.faint, x + 5, height / 2, width - 7);
+      const start = Math.max(x, heard), room = x + width - start;
+      if (room > 12 && !plainBit) write(pen, spell(lane, low), on ? theme.text : theme.faint, start + 5, height / 2, room - 7);
     });
   },
 
@@ -287,7 +295,7 @@ function redraw() {
 
 function readTheme() {
   const style = getComputedStyle(document.documentElement);
-  const names = ["card", "text", "faint", "line", "signal", "fault", "limp", "heat", "staged", "good"];
+  const names = ["card", "text", "faint", "line", "signal", "value", "fault", "limp", "heat", "staged", "good", "palest"];
   theme = Object.fromEntries(names.map(name => [name, style.getPropertyValue("--" + name)]));
   const tile = Object.assign(document.createElement("canvas"), {width: 6, height: 6}), pen = tile.getContext("2d");
   for (let i = 0; i < 6; i++) fill(pen, theme.fault, 1, i, 5 - i, 1, 1);

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/lightgw/lightgw/internal/bench/replay"
 	"github.com/lightgw/lightgw/internal/bench/scenario"
 	"github.com/lightgw/lightgw/internal/bench/timeline"
+	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/configfile"
 )
 
@@ -33,7 +35,11 @@ func play(t *testing.T, archive *txtar.Archive, name string) *Report {
 	t.Helper()
 	folder := t.TempDir()
 	must(t, txtar.Write(archive, folder))
-	cfg, problems := configfile.Load(folder + "/c.yaml")
+	path := folder + "/" + name + ".yaml"
+	if _, err := os.Stat(path); err != nil {
+		path = folder + "/c.yaml"
+	}
+	cfg, problems := configfile.Load(path)
 	if cfg == nil {
 		t.Fatal(problems)
 	}
@@ -79,6 +85,22 @@ func TestReasons(t *testing.T) {
 	}
 	if *update {
 		must(t, os.WriteFile(whyPath, txtar.Format(archive), 0o600))
+	}
+}
+
+func TestALampListsItsValuesAndTheSignalsBehindThem(t *testing.T) {
+	archive, err := txtar.ParseFile(whyPath)
+	must(t, err)
+	r := play(t, archive, "memory")
+	lanes := slices.Concat(r.signals, r.values)
+	for lamp, want := range []string{"[values.home Brake]", "[Speed Brake]", "[values.lit Brake]", "[values.home Dim Brake]", "[Turn]"} {
+		if got := config.Names(r.lamps[lamp].Reads, func(slot int) string { return lanes[slot].Name }); fmt.Sprint(got) != want {
+			t.Errorf("%s reads %v, want %s", r.lamps[lamp].Name, got, want)
+		}
+	}
+	home := r.values[0]
+	if got := fmt.Sprint(*home.Steps, *home.Health); got != "{[0 100000000 700000000] [0 1 0]} {[0 3200000000] [0 2]}" {
+		t.Errorf("values.home is %s", got)
 	}
 }
 

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -40,15 +41,21 @@ type explainer struct {
 	spec  sim.Spec
 	lamps []lampState
 
+	timers   []int // the slots of those that have last run out
+	timersAt time.Duration
+
 	messageFaults []fault.Fault
 	reasons       []reason
 	known         map[string]int
 }
 
 type lampState struct {
-	decision cause // the gateway's last decision
-	flashing bool
-	active   []condition
+	verdict    safety.Verdict
+	decision   cause // that verdict, in words
+	trigger    cause // what led to it; the decision itself if that was a signal
+	completing bool
+	fadesUntil time.Duration
+	active     []condition
 
 	latest    cause // what no change has followed yet, if anything
 	latestAt  time.Duration
@@ -66,7 +73,7 @@ type condition struct {
 func newExplainer(cfg *config.Config) *explainer {
 	x := &explainer{cfg: cfg, spec: rig.SpecOf(cfg), lamps: make([]lampState, len(cfg.Lamps)), known: map[string]int{}}
 	for i := range x.lamps {
-		x.lamps[i].decision = noRule
+		x.lamps[i] = lampState{verdict: safety.Verdict{Rule: -1}, decision: noRule, trigger: noRule}
 	}
 	return x
 }
@@ -90,7 +97,7 @@ func (x *explainer) number(r reason) int {
 // explain returns the number of the reason for a change from a level.
 func (x *explainer) explain(reading rig.Reading, was float64) int {
 	l := &x.lamps[reading.Lamp]
-	edge, age := l.flashing && (was == 0) != (reading.Percent == 0), reading.At-l.latestAt
+	edge, age := l.verdict.Flash.Period > 0 && (was == 0) != (reading.Percent == 0), reading.At-l.latestAt
 	lead := l.latest
 	l.latest, l.guessed, l.changedAt = cause{}, false, reading.At
 	switch {
@@ -98,12 +105,15 @@ func (x *explainer) explain(reading rig.Reading, was float64) int {
 	case edge:
 		lead = flashEdge(reading.Percent > 0)
 	default:
-		lead, l.guessed = l.guess(), true
+		lead, l.guessed = l.guess(reading.At), true
 	}
 	return x.number(l.reason(lead))
 }
 
-func (l *lampState) guess() cause {
+func (l *lampState) guess(at time.Duration) cause {
+	if at < l.fadesUntil && l.trigger != l.decision {
+		return l.trigger
+	}
 	for _, c := range slices.Backward(l.active) {
 		if c.drifts {
 			return c.cause
@@ -127,7 +137,7 @@ func (l *lampState) reason(lead cause) reason {
 
 // note lets a decision outrank what follows from it in the same instant, such as derating.
 func (l *lampState) note(at time.Duration, latest cause) {
-	if l.latest != l.decision || at > l.latestAt {
+	if l.latest != l.trigger || at > l.latestAt {
 		l.latest, l.latestAt = latest, at
 	}
 }
@@ -141,8 +151,10 @@ func (l *lampState) set(c condition, active bool) {
 
 func (x *explainer) decided(at time.Duration, lamp int, v safety.Verdict) {
 	l := &x.lamps[lamp]
-	l.decision, l.flashing = x.describeVerdict(lamp, v), v.Flash.Period > 0
-	l.latest, l.latestAt = l.decision, at
+	decision := x.describeVerdict(lamp, v)
+	trigger := cmp.Or(x.trigger(at, lamp, v), decision)
+	l.verdict, l.decision, l.trigger = v, decision, trigger
+	l.latest, l.latestAt = trigger, at
 }
 
 // eachLamp visits the lamps that have a matching output.
@@ -238,7 +250,7 @@ func (x *explainer) describeVerdict(lamp int, v safety.Verdict) cause {
 	cfg, setting := &x.cfg.Lamps[lamp], describeSetting(v.Setting)
 	switch v.Reason {
 	case safety.ByRule:
-		return cause{fmt.Sprintf("rule %d", v.Rule+1), describeRule(&cfg.Rules[v.Rule], v.Setting)}
+		return cause{"rule", cfg.RuleName(v.Rule) + " → " + describeEffect(&cfg.Rules[v.Rule], v.Setting)}
 	case safety.ByLimpHome:
 		if cfg.LimpHome.Hold {
 			return cause{"limp-home", x.describeLoss(cfg) + ", so it holds " + setting + "."}
@@ -259,15 +271,21 @@ func (x *explainer) describeVerdict(lamp int, v safety.Verdict) cause {
 	}
 }
 
-func describeRule(rule *config.Rule, setting lighting.Setting) string {
-	when, level := "always", describeSetting(setting)
-	if rule.When != nil {
-		when = rule.When.String()
-	}
+func describeEffect(rule *config.Rule, setting lighting.Setting) string {
+	effect := describeSetting(setting)
 	if _, constant := rule.Level.Constant(); !constant {
-		level = rule.Level.String() + describeFlash(setting) // the value is the step's own
+		effect = rule.Level.String() + describeFlash(setting) // the value is the step's own
 	}
-	return when + " → " + level
+	if low := rule.FlashLow; low != nil {
+		effect += ", with flash_low " + low.String()
+		if _, constant := low.Constant(); constant {
+			effect += " %"
+		}
+	}
+	if rule.Animation != nil {
+		effect += ", playing " + rule.Animation.Name
+	}
+	return effect
 }
 
 func describeSetting(s lighting.Setting) string {
@@ -284,7 +302,7 @@ func describeFlash(s lighting.Setting) string {
 func (x *explainer) describeLoss(lamp *config.Lamp) string {
 	var lost []string
 	for _, f := range x.messageFaults {
-		if slices.ContainsFunc(lamp.Slots(), func(slot int) bool {
+		if slices.ContainsFunc(x.cfg.Behind(lamp.Slots()), func(slot int) bool {
 			return x.cfg.Inputs[slot].Kind == config.SignalValue && x.cfg.Inputs[slot].Index == f.Message
 		}) {
 			lost = append(lost, fmt.Sprintf("%s (%v)", f.Target(x.cfg), f.Kind))

@@ -5,11 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/lighting"
 )
 
 type jsonPrinter struct {
@@ -60,8 +62,23 @@ func (p *jsonPrinter) printEvent(e *event.Event) {
 		p.print(e.At, "mode", field{"mode", quote(e.Mode.String())})
 	case event.DeratingChanged:
 		p.print(e.At, "derating", field{"chip", quote(p.cfg.Chips[e.Chip].Name)}, active)
+	case event.ValueChanged:
+		p.printValue(e)
 	default:
 	}
+}
+
+func (p *jsonPrinter) printValue(e *event.Event) {
+	value, result, text := &p.cfg.Values[e.Input], field{key: "result"}, field{key: "text"}
+	if e.Validity == lighting.Valid {
+		text.value = quote(value.Format(e.Value))
+		if value.Formula.Logical() {
+			result.value = strconv.FormatBool(e.Value != 0)
+		} else if !math.IsInf(e.Value, 0) { // JSON has no number for that
+			result.value = strconv.FormatFloat(e.Value, 'g', 15, 64)
+		}
+	}
+	p.print(e.At, "value", field{"value", quote(value.Name)}, field{"state", quote(e.Validity.String())}, result, text)
 }
 
 // field has its value in JSON. It is left out if that is empty.

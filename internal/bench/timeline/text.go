@@ -21,73 +21,150 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
-// Lamps that reach one level this close together share a line.
-const together = 3 * time.Millisecond
+const (
+	// Lamps that reach one level this close together share a line.
+	together = 3 * time.Millisecond
+
+	// A number that lasts for less than briefNumber is left out, except for one in each numberInterval.
+	briefNumber    = 250 * time.Millisecond
+	numberInterval = time.Second
+)
 
 type textPrinter struct {
 	cfg     *config.Config
 	out     *bufio.Writer
 	started bool
-	groups  []lampGroup // not printed yet
+
+	lines   []*line // not printed yet, in order of time
+	groups  []*line // those of them that further lamps can join
+	lamps   []lampState
+	numbers []number // of each value
 }
 
-type lampGroup struct {
-	at    time.Duration
-	light rig.Light
-	lamps []int
+// line waits until it and all before it are complete.
+type line struct {
+	at, completeAt time.Duration
+	label, text    string // no label: it is left out
+	lamps          []int  // whose names follow the text
+	suffix         string
+}
+
+type number struct {
+	quietUntil time.Duration
+	last       *line // may still be left out
 }
 
 // NewText returns a printer for people.
 func NewText(cfg *config.Config, w io.Writer) Printer {
-	return &textPrinter{cfg: cfg, out: bufio.NewWriter(w)}
+	return &textPrinter{cfg: cfg, out: bufio.NewWriter(w), lamps: make([]lampState, len(cfg.Lamps)), numbers: make([]number, len(cfg.Values))}
 }
 
 func (p *textPrinter) Print(e *Entry) {
+	p.flush(e.At)
 	switch e.Kind {
 	case Measured:
-		p.addLamp(e)
+		if !p.addStep(e.Reading) {
+			p.addLamp(e.Reading)
+		}
+		p.lamps[e.Reading.Lamp].light = e.Reading.Light
 	case Reported:
-		if label, text := p.describe(&e.Event); label != "" {
-			p.printEntry(e.At, label, text)
-		}
+		p.addEvent(&e.Event)
 	case Action:
-		p.printEntry(e.At, "scenario", e.Note)
+		p.add(e.At, "scenario", e.Note)
 	case Asked:
-		p.printEntry(e.At, "request", Hex(e.Data))
+		p.add(e.At, "request", Hex(e.Data))
 	case Answered:
-		p.printEntry(e.At, "answer", Answer(e.Data))
+		p.add(e.At, "answer", Answer(e.Data))
 	}
 }
 
-func (p *textPrinter) printEntry(at time.Duration, label, text string) {
-	p.printLamps()
-	p.printLine(at, label, text)
-}
-
-func (p *textPrinter) addLamp(e *Entry) {
-	again := slices.ContainsFunc(p.groups, func(g lampGroup) bool { return slices.Contains(g.lamps, e.Reading.Lamp) })
-	if again || len(p.groups) > 0 && e.At-p.groups[0].at > together {
-		p.printLamps()
-	}
-	i := slices.IndexFunc(p.groups, func(g lampGroup) bool { return g.light == e.Reading.Light })
-	if i < 0 {
-		i, p.groups = len(p.groups), append(p.groups, lampGroup{at: e.At, light: e.Reading.Light})
-	}
-	p.groups[i].lamps = append(p.groups[i].lamps, e.Reading.Lamp)
-}
-
-func (p *textPrinter) printLamps() {
-	for _, group := range p.groups {
-		slices.Sort(group.lamps)
-		names := config.Names(group.lamps, func(lamp int) string { return p.cfg.Lamps[lamp].Name })
-		lit := min(int(math.Ceil(group.light.Percent/10-0.25)), 10)
-		if group.light.Percent > 0 {
-			lit = max(lit, 1)
+func (p *textPrinter) addEvent(e *event.Event) {
+	switch e.Kind {
+	case event.ValueChanged:
+		p.addValue(e)
+	case event.FadeBegan, event.FadeEnded, event.FadeInterrupted, event.LampDecided:
+		p.followFade(e)
+	default:
+		if label, text := p.describe(e); label != "" {
+			p.add(e.At, label, text)
 		}
-		bar := strings.Repeat("#", lit) + strings.Repeat(".", 10-lit)
-		p.printLine(group.at, "lamp", fmt.Sprintf("%s %5.1f%%  %s", bar, group.light.Percent, strings.TrimSpace(strings.Join(names, ", ")+" "+group.light.Hex())))
 	}
-	p.groups = p.groups[:0]
+}
+
+func (p *textPrinter) add(at time.Duration, label, text string) *line {
+	l := &line{at: at, label: label, text: text}
+	p.lines, p.groups = append(p.lines, l), p.groups[:0]
+	return l
+}
+
+func (p *textPrinter) addValue(e *event.Event) {
+	value, n := &p.cfg.Values[e.Input], &p.numbers[e.Input]
+	if e.Validity != lighting.Valid {
+		*n = number{}
+		p.add(e.At, "value", value.Name+" is "+e.Validity.String())
+		return
+	}
+	l := p.add(e.At, "value", value.Name+" = "+value.Format(e.Value))
+	if n.last != nil && e.At < n.last.completeAt {
+		n.last.label, n.last.completeAt = "", 0
+	}
+	switch {
+	case isSwitch(value, e.Value):
+		*n = number{}
+	case e.At >= n.quietUntil:
+		*n = number{quietUntil: e.At + numberInterval}
+	default:
+		n.last, l.completeAt = l, e.At+briefNumber
+	}
+}
+
+func isSwitch(value *config.Value, result float64) (is bool) {
+	if signal := value.Formula.Signal(); signal != nil {
+		_, is = switchPosition(signal, result)
+	}
+	return is || value.Formula.Logical()
+}
+
+func (p *textPrinter) addLamp(r rig.Reading) {
+	again := slices.ContainsFunc(p.groups, func(g *line) bool { return slices.Contains(g.lamps, r.Lamp) })
+	if again || len(p.groups) > 0 && r.At-p.groups[0].at > together {
+		p.groups = p.groups[:0]
+	}
+	text, color := describeLevel(r.Percent), r.Hex()
+	i := slices.IndexFunc(p.groups, func(g *line) bool { return g.text == text && g.suffix == color })
+	if i < 0 {
+		l := &line{at: r.At, completeAt: r.At + together + 1, label: "lamp", text: text, suffix: color}
+		i, p.groups, p.lines = len(p.groups), append(p.groups, l), append(p.lines, l)
+	}
+	p.groups[i].lamps = append(p.groups[i].lamps, r.Lamp)
+}
+
+func describeLevel(percent float64) string {
+	lit := min(int(math.Ceil(percent/10-0.25)), 10)
+	if percent > 0 {
+		lit = max(lit, 1)
+	}
+	return fmt.Sprintf("%s%s %5.1f%%", strings.Repeat("#", lit), strings.Repeat(".", 10-lit), percent)
+}
+
+// flush prints the lines that are complete by now.
+func (p *textPrinter) flush(now time.Duration) {
+	for len(p.lines) > 0 && p.lines[0].completeAt <= now {
+		l := p.lines[0]
+		if l.label == fadeLabel && !p.joinFades(now) {
+			return
+		}
+		p.lines = p.lines[1:]
+		if l.label == "" {
+			continue
+		}
+		if len(l.lamps) > 0 {
+			slices.Sort(l.lamps)
+			names := config.Names(l.lamps, func(lamp int) string { return p.cfg.Lamps[lamp].Name })
+			l.text += "  " + strings.TrimSpace(strings.Join(names, ", ")+" "+l.suffix)
+		}
+		p.printLine(l.at, l.label, l.text)
+	}
 }
 
 func (p *textPrinter) describe(e *event.Event) (label, text string) {
@@ -105,7 +182,7 @@ func (p *textPrinter) describe(e *event.Event) (label, text string) {
 		if value, ok := switchPosition(e.Signal, e.Value); ok {
 			return "signal", e.Signal.Name + " = " + value
 		}
-	case event.LampDecided, event.SignalSaturated, event.ValidityChanged:
+	default:
 	}
 	return "", ""
 }
@@ -148,7 +225,10 @@ func (p *textPrinter) printLine(at time.Duration, label, text string) {
 }
 
 func (p *textPrinter) Close() error {
-	p.printLamps()
+	for lamp := range p.lamps {
+		p.cutFade(lamp, "unfinished")
+	}
+	p.flush(lighting.Never)
 	return p.out.Flush()
 }
 

@@ -26,6 +26,14 @@ const (
 	SignalSaturated             // Message, Signal: a published value did not fit
 	ValidityChanged             // Signal, Validity, and Input, its slot
 	ValueChanged                // Input, which indexes the named values; Validity; Value, the last valid one
+
+	// These explain what a lamp does, for a replay's results.
+	TimerRanOut       // Input, its slot. It comes before the decisions that follow from it
+	FadeBegan         // Lamp
+	FadeEnded         // Lamp, Jump
+	FadeInterrupted   // Lamp, Jump
+	CompletingChanged // Lamp, Active: its rule no longer decides, and only completes its flashes
+	PhaseChanged      // Lamp, whose rule has flash_low; Active: the lit phase
 )
 
 // Event is a change that the owner may want to log or show.
@@ -35,6 +43,7 @@ type Event struct {
 
 	Fault  fault.Fault
 	Active bool
+	Jump   bool // the light changes at once now, so the fade shows no further step
 	Detail error
 
 	Mode    status.Mode

@@ -58,6 +58,7 @@ type Gateway struct {
 	memory    *inputs.Memory
 	values    *inputs.Values
 	lamps     *lamps.Set
+	observer  *lamps.Observer
 	derating  *thermal.Derating
 	board     *hardware.Board
 	faults    *event.Faults
@@ -88,6 +89,7 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 	g.memory, g.values = inputs.NewMemory(g.loop, g.slots), inputs.NewValues(g.loop, g.slots)
 	g.derating = thermal.NewDerating(g.loop, cfg)
 	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Memory: g.memory, Board: g.board, Derating: g.derating, Server: g.server})
+	g.observer = lamps.NewObserver(g.lamps)
 	g.published = publish.New(cfg.Publish, publish.Ports{
 		Evaluate: g.slots.Evaluate, Send: ports.Send,
 		Saturated: func(m *dbc.Message, s *dbc.Signal) {
@@ -133,6 +135,7 @@ func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
 	g.values.Reload()
 	g.derating.Reload(cfg)
 	g.lamps.Reload(cfg)
+	g.observer.Reload()
 	g.status.Reload(cfg.Status)
 	g.published.Reload(cfg.Publish)
 	g.faults.Reload(cfg, messages)
@@ -167,7 +170,9 @@ func (g *Gateway) update() {
 	if g.lamps.Remembers() {
 		g.receiver.MarkRead()
 	}
+	g.memory.ReportTimers()
 	g.lamps.Update()
+	g.observer.Update()
 	g.values.Update()
 	g.board.Apply()
 	g.lamps.MeasureSwitches(g.receiver.TakeChange())
