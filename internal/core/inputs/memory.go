@@ -172,7 +172,7 @@ func (m *Memory) refreshTrust() {
 					in.supposed[slot].Validity = lighting.Lost
 				}
 			}
-			if _, _, validity := c.arguments(in.supposed); validity == lighting.Lost && c.known {
+			if _, _, validity := c.arguments(in.supposed); validity == lighting.Lost && c.input.Validity != lighting.Lost {
 				in.trust[c.Slot] = trust
 			}
 		}

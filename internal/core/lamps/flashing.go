@@ -37,7 +37,8 @@ func (s *Set) sequence(i int, c choice) choice {
 	l.next = l.flashing
 	f := &l.next
 	cycle, begun := s.flasher.Cycle(now, i)
-	inCycle := f.shown.rule != noRule && begun && cycle == f.cycle
+	onBeat := s.flashes[i].Period == f.shown.Flash.Period && s.flashes[i].Sync == f.shown.Flash.Sync // each beat counts for itself
+	inCycle := f.shown.rule != noRule && begun && onBeat && cycle == f.cycle
 	before := func(rule int) bool { return c.rule != noRule && c.rule < rule }
 
 	if before(f.owed.rule) || f.left == 0 && (!f.counted || !inCycle || !s.flasher.Lit(now, i)) {
@@ -45,7 +46,8 @@ func (s *Set) sequence(i int, c choice) choice {
 	}
 	switch {
 	case f.owed.rule != noRule && c.rule != f.owed.rule:
-		f.matched, c = noRule, s.continued(l, f.owed)
+		c = s.continued(l, f.owed)
+		f.matched, f.owed = noRule, c
 	case c.rule != f.matched && c.rule != noRule && l.cfg.Rules[c.rule].MinFlashes > 0:
 		f.matched, f.owed, f.left, f.counted = c.rule, c, l.cfg.Rules[c.rule].MinFlashes, false
 	case c.rule == f.owed.rule:

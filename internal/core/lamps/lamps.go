@@ -189,6 +189,7 @@ func (s *Set) decide(i int) {
 		s.loop.Emit(event.Event{Kind: event.LampDecided, Lamp: i, Verdict: verdict})
 		l.redecided = true
 	}
+	l.animated = l.animated && number == l.rule // another rule's animation starts without a fade
 	l.verdict, l.rule, s.flashes[i] = verdict, number, verdict.Flash
 
 	override, overridden := s.override(i)
@@ -202,6 +203,9 @@ func (s *Set) decide(i int) {
 	}
 	s.loop.WakeAt(l.paint(s.loop.Now, l.cfg, s.lowLevel(l, choice{number, verdict.Setting})))
 	copy(l.outputs, override.Outputs)
+	if l.resuming { // this may be the last pass that knows it, and a hidden animation is skipped too
+		s.commitAnimations(l)
+	}
 	l.keepInherited(verdict.KeepFound)
 	s.parts.Board.Dimmer.SetUndecided(i, verdict.KeepFound)
 }

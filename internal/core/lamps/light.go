@@ -36,7 +36,8 @@ func (a *light) follow(now time.Duration, setting lighting.Setting, cfg *config.
 		a.sweep = sweep{now, setting.Sweep}
 	}
 	animated := rule != nil && rule.Animation != nil && setting.Level > 0
-	if !animated && (setting.Level > 0 || atOnce) && len(a.pattern) > 0 {
+	replaced := setting.Level > 0 || rule != nil && rule.Animation == nil
+	if !animated && (replaced || atOnce) && len(a.pattern) > 0 {
 		a.pattern, atOnce = a.pattern[:0], true
 	}
 	atOnce = atOnce || animated && !a.animated || a.resuming || setting.Flash.Period > 0 || a.shown.Flash.Period > 0

@@ -25,6 +25,11 @@ func (s *Set) Inherit(i, output int, level float64) {
 	l := &s.lamps[i]
 	if l.inherited == nil {
 		l.inherited = make([]float64, len(l.outputs))
+		for rule := range l.began { // a frame may have started an animation before the chip was read
+			if a := l.cfg.Rules[rule].Animation; a != nil && !a.Repeat {
+				l.began[rule] = lighting.Never
+			}
+		}
 	}
 	l.inherited[output], l.resuming = level, true
 }
