@@ -27,7 +27,8 @@ type randomChip struct {
 	free  []string
 }
 
-func randomBoard(r *rand.Rand) (*board, error) {
+// randomBoard takes its timers and latches from forMemory, so that they change nothing else in a seed.
+func randomBoard(r, forMemory *rand.Rand) (*board, error) {
 	var text strings.Builder
 	text.WriteString("version: 1\n")
 	lines := []string{"p0", "p1", "p2"}[:r.IntN(4)]
@@ -38,10 +39,18 @@ func randomBoard(r *rand.Rand) (*board, error) {
 		fmt.Fprintf(&text, "  %s: {chip: 0, channel: %d, frequency: %s}\n", line, i, pick(r, "200Hz", "200Hz", "200Hz", "400Hz"))
 	}
 	wiring := wireLamps(r, writeBuses(r, &text, lines))
-	b := &board{program: randomProgram(r, len(wiring))}
+	p := randomProgram(r, len(wiring))
+	if forMemory.IntN(3) == 0 {
+		p.addMemory(forMemory)
+	}
+	return loadBoard(p, text.String(), wiring)
+}
+
+func loadBoard(p *program, hardware string, wiring []string) (*board, error) {
+	b := &board{program: p}
 	for version := range b.reloaded {
 		if version == 0 || b.reloads {
-			if err := b.load(version, text.String(), wiring); err != nil {
+			if err := b.load(version, hardware, wiring); err != nil {
 				return nil, err
 			}
 		}

@@ -31,7 +31,19 @@ func (t times) note(fault, what string, took time.Duration) {
 	t[key] = max(t[key], took)
 }
 
-func TestCampaign(t *testing.T) {
+// TestCampaign injects faults on random boards.
+func TestCampaign(t *testing.T) { runSeeds(t, false, 0, flashFinished) }
+
+// TestPatterns checks the timing of flashes, fades and animations on a board without faults.
+func TestPatterns(t *testing.T) {
+	if *only != "" {
+		t.Skip("-inject is for TestCampaign")
+	}
+	runSeeds(t, true, flashFinished, features)
+}
+
+// runSeeds requires the features from one up to another.
+func runSeeds(t *testing.T, exact bool, from, until feature) {
 	if testing.Short() {
 		*seeds = min(*seeds, 30)
 	}
@@ -44,7 +56,7 @@ func TestCampaign(t *testing.T) {
 		measured[i] = times{}
 		workers.Go(func() {
 			for n := taken.Add(1); n <= *seeds && failures.Load() < *maxFailures; n = taken.Add(1) {
-				if !trySeed(t, *first+n-1, measured[i], &met) {
+				if !trySeed(t, *first+n-1, exact, measured[i], &met) {
 					failures.Add(1)
 				}
 			}
@@ -52,7 +64,8 @@ func TestCampaign(t *testing.T) {
 	}
 	workers.Wait()
 
-	for f, name := range featureNames {
+	for f := from; f < until; f++ {
+		name := featureNames[f]
 		t.Logf("%6d seeds have %s", met[f].Load(), name)
 		if met[f].Load() == 0 && *seeds >= quickSet && *only == "" && failures.Load() == 0 {
 			t.Errorf("no seed has %s", name)
@@ -70,13 +83,13 @@ func TestCampaign(t *testing.T) {
 	}
 }
 
-func trySeed(t *testing.T, seed uint64, measured times, met *[features]atomic.Int64) (passed bool) {
+func trySeed(t *testing.T, seed uint64, exact bool, measured times, met *[features]atomic.Int64) (passed bool) {
 	defer func() {
 		if crash := recover(); crash != nil {
 			panic(fmt.Sprintf("seed %d: %v", seed, crash))
 		}
 	}()
-	w, err := newWorld(seed, measured)
+	w, err := newWorld(seed, exact, measured)
 	if err != nil {
 		t.Errorf("seed %d: %v", seed, err)
 		return false

@@ -40,6 +40,38 @@ const (
 	failedByPWM
 	failedByChip
 	failedByDerating
+	betweenPoints
+	timerCancelled
+	timerEndsWhileLost
+	timerWhileParked
+	timerThroughReload
+	loopTimerEnds
+	pulseStartsAgain
+	noEdgeAfterLoss
+	resetWins
+	latchSetWhileLost
+	memoryLostInRestart
+	memoryUnderBoardFault
+
+	// From here on, those of the pattern campaign.
+	flashFinished
+	nextFlashWaits
+	steadyCutsFlash
+	flashesAfterMatch
+	flashesCancelled
+	flashesCountedAfresh
+	flashesThroughReload
+	waitsToJoin
+	joinsLate
+	wholeFlashInCrowd
+	periodSynced
+	lowLevelMissing
+	ownFade
+	animationEnded
+	animationReversed
+	animationInterrupted
+	animationFadesOut
+	animationSkipped
 	features
 )
 
@@ -80,6 +112,36 @@ var featureNames = [features]string{
 	failedByPWM:             "a lamp failed by its PWM line",
 	failedByChip:            "a lamp failed by its chip",
 	failedByDerating:        "a lamp failed by derating",
+	betweenPoints:           "a lookup between two points",
+	timerCancelled:          "a delay that its input cancels",
+	timerEndsWhileLost:      "a timer that runs out while its input is lost",
+	timerWhileParked:        "a timer in a parked car",
+	timerThroughReload:      "a timer that runs through a reload",
+	loopTimerEnds:           "a loop through a timer",
+	pulseStartsAgain:        "a pulse that starts again",
+	noEdgeAfterLoss:         "a rise that a missing value hides",
+	resetWins:               "a latch that is set and reset at once",
+	latchSetWhileLost:       "a set latch with a missing input",
+	memoryLostInRestart:     "memory that a restart empties",
+	memoryUnderBoardFault:   "a timer or latch under a board fault",
+	flashFinished:           "a flash that is finished after its rule",
+	nextFlashWaits:          "a change of rate that waits for the period",
+	steadyCutsFlash:         "a steady light that takes over from finish_flash",
+	flashesAfterMatch:       "min_flashes after the match",
+	flashesCancelled:        "min_flashes that an earlier rule cancels",
+	flashesCountedAfresh:    "min_flashes counted afresh",
+	flashesThroughReload:    "min_flashes through a reload",
+	waitsToJoin:             "a lamp that waits to join another",
+	joinsLate:               "a lamp that joins a flash late",
+	wholeFlashInCrowd:       "whole flashes at a rate that other lamps may restart",
+	periodSynced:            "a period that sync restarts",
+	lowLevelMissing:         "a missing flash_low",
+	ownFade:                 "a rule's own fade",
+	animationEnded:          "an animation that stays at its end",
+	animationReversed:       "a fade in a reversed animation",
+	animationInterrupted:    "an animation that an earlier rule interrupts",
+	animationFadesOut:       "an animation that fades out",
+	animationSkipped:        "an animation that a restart skips",
 }
 
 // coverage is the features that one run has reached.

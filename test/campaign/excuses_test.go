@@ -23,6 +23,9 @@ func noTolerance(now time.Duration) tolerance { return tolerance{since: now - co
 
 func (w *world) tolerance(l *led, now time.Duration) tolerance {
 	e := noTolerance(now)
+	if w.exact {
+		e.since = now - patternLag
+	}
 	for _, t := range w.injections {
 		if t.inEffect(now) {
 			w.tolerate(&e, t, l, now)

@@ -19,11 +19,18 @@ type lamp struct {
 	failedCheck flagCheck
 
 	one, other setting // as from settings
+	instant    setting // at the last step of the memory
 
 	level      bounds // while lit, and before derating
 	flashes    bool   // for certain
 	mayFlash   bool
 	waitsUntil time.Duration // after a restart or a reload, its outputs may keep their light; 0: not
+
+	// Only in the pattern campaign.
+	player         *player
+	levels, logged [patternLEDs]bounds
+	waited         bool // for a message, at the last update
+	watch          flashWatch
 }
 
 // inputs is all that the rules read. They are evaluated again only when it changes.
@@ -42,7 +49,11 @@ func (w *world) updateExpectations() {
 			l.one, l.other = w.settings(i)
 			l.decided = true
 		}
-		w.updateLamp(i)
+		if w.exact {
+			w.updatePatternLamp(i)
+		} else {
+			w.updateLamp(i)
+		}
 	}
 	for chip := range w.dies {
 		w.updateDie(chip)
@@ -130,6 +141,9 @@ func (w *world) updateWaiting(i int, decided setting) {
 func (w *world) updateLED(l *led) {
 	lamp, cfg := &w.lamps[l.lamp], &w.Lamps[l.lamp]
 	l.commanded = lamp.level
+	if w.exact {
+		l.commanded = lamp.levels[slices.Index(lamp.leds, l)]
+	}
 	if lamp.mayFlash {
 		l.commanded.low = 0
 	}
@@ -174,6 +188,12 @@ func (w *world) takeOver(start *injection) {
 		lamp.decider, lamp.waitsUntil = newDecider(lamp.lampRules), w.now+takeoverTime
 		lamp.fade.jump(bounds{})
 		lamp.flashes = false
+		if w.exact {
+			lamp.player = &player{
+				lampRules: lamp.lampRules, cover: &w.cover, lampFade: w.fades[i], states: map[*pattern]*ruleState{}, next: never,
+				matched: len(lamp.rules), foundLit: slices.ContainsFunc(lamp.leds, func(l *led) bool { return l.amps > 0 }),
+			}
+		}
 		for _, l := range lamp.leds {
 			l.kept = l.span(start.from-2*commandLag, w.now)
 			if w.disturbedAround(start, l) {
@@ -210,6 +230,9 @@ func (w *world) changeRules() {
 		if rules != lamp.lampRules {
 			before := lamp.decide(view{readings: &w.supervision.readings})
 			lamp.decider = newDecider(rules)
+			if w.exact {
+				lamp.player.reload(rules)
+			}
 			lamp.remember(view{readings: &last})
 			w.cover.note(reloadChangesLight, before != lamp.decide(view{readings: &w.supervision.readings}))
 		}

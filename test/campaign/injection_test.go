@@ -127,6 +127,9 @@ func (b *board) randomInjection(r *rand.Rand) *injection {
 	if *only != "" {
 		kind = sim.FaultKind(pick(r, strings.Split(*only, ",")...))
 	}
+	if b.exact {
+		kind = pick(r, restart, restart, silence, badChecksum, badCounter, shortFrames)
+	}
 	t := &injection{Fault: sim.Fault{Kind: kind, Value: kind.DefaultValue(), Chip: r.IntN(len(b.Chips)), Output: r.IntN(12)}}
 	if r.IntN(10) > 0 || kind == restart {
 		t.from = ms + time.Duration(r.Int64N(int64(1500*ms)))

@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"time"
 )
 
 const flashPeriod = 400 * ms
@@ -13,6 +12,7 @@ const flashPeriod = 400 * ms
 type rule struct {
 	when, level expression // the level in percent
 	flashes     bool
+	*pattern    // only in the pattern campaign
 }
 
 // lampRules is the part of a lamp's configuration that a reload changes.
@@ -22,25 +22,33 @@ type lampRules struct {
 	standsIn bool
 	limpHome float64
 	holds    bool
+	kind     lampKind
 }
 
 // program is what a configuration says about signals.
 type program struct {
 	versions      [2][]*lampRules // reloads go back and forth; an unchanged lamp is in both
 	watched       []int           // for each lamp, the one that it may stand in for
-	fades         []time.Duration
+	fades         []fadeTimes
 	checks        [signals]string // as written under can.signals
 	superviseWhen expression      // or nil
 	usesAmbient   bool
 	reloads       bool
 	hasTester     bool
+
+	values      []*namedValue // the same in both versions
+	calls       [2]memory
+	callsByText map[string]*call
+	animations  []*animation
+	exact       bool // it is of the pattern campaign
 }
 
 func randomProgram(r *rand.Rand, lamps int) *program {
 	p := &program{usesAmbient: r.IntN(5) == 0, reloads: r.IntN(5) == 0, hasTester: r.IntN(5) == 0}
 	for lamp := range lamps {
 		p.watched = append(p.watched, r.IntN(max(lamp, 1)))
-		p.fades = append(p.fades, pick(r, 0, 0, 0, 0, 0, 0, 100*ms, 300*ms))
+		fadeTime := pick(r, 0, 0, 0, 0, 0, 0, 100*ms, 300*ms)
+		p.fades = append(p.fades, fadeTimes{fadeTime, fadeTime})
 		rules := p.randomRules(r, lamp)
 		p.versions[0] = append(p.versions[0], rules)
 		if p.reloads && r.IntN(2) == 0 {
@@ -48,6 +56,11 @@ func randomProgram(r *rand.Rand, lamps int) *program {
 		}
 		p.versions[1] = append(p.versions[1], rules)
 	}
+	p.addSupervision(r)
+	return p
+}
+
+func (p *program) addSupervision(r *rand.Rand) {
 	if r.IntN(3) == 0 {
 		p.superviseWhen = pick[expression](r,
 			equals(ignition, 1),
@@ -63,7 +76,6 @@ func randomProgram(r *rand.Rand, lamps int) *program {
 			p.checks[s] = pick(r, forms...)
 		}
 	}
-	return p
 }
 
 // randomRules always has one that lights the lamp on the command full, so that every test can run in the end.
@@ -76,7 +88,7 @@ func (p *program) randomRules(r *rand.Rand, lamp int) *lampRules {
 			rule{when: equals(a.command, flashing), level: number(100), flashes: true})
 	} else {
 		for range 1 + r.IntN(2) {
-			l.rules = append(l.rules, rule{a.condition(r.IntN(3)), a.level(), r.IntN(6) == 0})
+			l.rules = append(l.rules, rule{when: a.condition(r.IntN(3)), level: a.level(), flashes: r.IntN(6) == 0})
 		}
 	}
 	switch r.IntN(5) {
@@ -103,10 +115,22 @@ func (p *program) alwaysReads(s signal) bool {
 // write takes the keys of each lamp that describe the board.
 func (p *program) write(text *strings.Builder, version int, wiring []string) {
 	p.writeCAN(text)
+	if len(p.values) > 0 {
+		text.WriteString("values:\n")
+	}
+	for _, v := range slices.Backward(p.values) { // each before those that it reads
+		fmt.Fprintf(text, "  %s: '%v'\n", v.name, v.is)
+	}
+	if len(p.animations) > 0 {
+		text.WriteString("animations:\n")
+	}
+	for _, a := range p.animations {
+		a.write(text)
+	}
 	text.WriteString("lamps:\n")
 	for lamp, l := range p.versions[version] {
 		fmt.Fprintf(text, "  l%d:\n%s", lamp, wiring[lamp])
-		if p.fades[lamp] > 0 {
+		if p.fades[lamp] != (fadeTimes{}) {
 			fmt.Fprintf(text, "    fade: %v\n", p.fades[lamp])
 		}
 		l.write(text)
@@ -157,6 +181,9 @@ func (l *lampRules) write(text *strings.Builder) {
 		fmt.Fprintf(text, "      - {when: '%v', level: '%v'", r.when, r.level)
 		if r.flashes {
 			fmt.Fprintf(text, ", flash: %gHz", 1/flashPeriod.Seconds())
+		}
+		if r.pattern != nil {
+			r.write(text)
 		}
 		text.WriteString("}\n")
 	}

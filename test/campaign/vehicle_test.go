@@ -36,6 +36,9 @@ type vehicle struct {
 func randomVehicle(r *rand.Rand, b *board) *vehicle {
 	v := &vehicle{steadyAt: lastInjection, e2e: *e2e.NewSender(*b.Messages[protectedMessage].E2E)}
 	v.stuck = v.e2e
+	if b.exact {
+		v.steadyAt = 4 * time.Second
+	}
 	var checked []signal
 	for s, check := range b.checks {
 		if check != "" {

@@ -23,6 +23,7 @@ type world struct {
 	rig          *rig.Rig
 	now          time.Duration
 	appliedUntil time.Duration // injections up to then have begun and ended
+	startedAt    time.Duration // of the gateway
 	down         bool          // the gateway is not running
 
 	version  int // of the program that is in force
@@ -31,6 +32,7 @@ type world struct {
 	tester   tester
 
 	supervision    *supervision
+	advancedOn     [signals]reading
 	decidedOn      inputs
 	lamps          []lamp
 	dies           []die
@@ -49,10 +51,15 @@ type world struct {
 	failure string // the first
 }
 
-func newWorld(seed uint64, measured times) (*world, error) {
+func newWorld(seed uint64, exact bool, measured times) (*world, error) {
 	w := &world{random: rand.New(rand.NewPCG(seed, 0)), appliedUntil: -1, times: measured, tracing: *seeds == 1}
 	var err error
-	if w.board, err = randomBoard(w.random); err != nil {
+	if exact {
+		w.board, err = randomPatternBoard(w.random)
+	} else {
+		w.board, err = randomBoard(w.random, rand.New(rand.NewPCG(seed, 1)))
+	}
+	if err != nil {
 		return nil, err
 	}
 	w.injections = w.randomInjections(w.random)
@@ -119,7 +126,7 @@ func (w *world) addLEDs() {
 		w.byChip, w.dies = append(w.byChip, w.leds[first:]), append(w.dies, newDie())
 	}
 	for i := range w.Lamps {
-		w.lamps = append(w.lamps, lamp{decider: newDecider(w.versions[0][i]), fade: fade{time: w.fades[i]}})
+		w.lamps = append(w.lamps, lamp{decider: newDecider(w.versions[0][i]), fade: fade{time: w.fades[i].in}})
 		for _, o := range w.Lamps[i].Outputs {
 			l := w.ledsOf(o.Chip)[o.Channel]
 			l.Output, l.lamp = o, i
@@ -161,7 +168,7 @@ func (w *world) run() {
 		}
 		w.runTo(next)
 		busy := next < w.vehicle.steadyAt+time.Second || w.changesByItself()
-		if busy || next%cycle == 0 {
+		if busy || w.exact || next%cycle == 0 {
 			w.drive()
 			w.check()
 		}
@@ -199,7 +206,7 @@ func (w *world) listen(at time.Duration, frame *can.Frame) {
 // runTo starts and ends injections at their own times on the way.
 func (w *world) runTo(end time.Duration) {
 	for after := w.appliedUntil; after < end; {
-		next := end
+		next := min(end, max(w.nextChange(), after+1))
 		for _, t := range w.injections[1:] {
 			for _, at := range [...]time.Duration{t.from, t.until} {
 				if at > after {
@@ -216,6 +223,10 @@ func (w *world) runTo(end time.Duration) {
 		for _, t := range w.injections[1:] {
 			w.applyInjection(t)
 		}
+		if w.nextChange() <= next && next%tick != 0 { // at a tick, the frames come first
+			w.advance()
+			w.updateExpectations()
+		}
 	}
 }
 
@@ -225,6 +236,7 @@ func (w *world) applyInjection(t *injection) {
 		return
 	}
 	w.logf("%v begins=%v", t.Kind, begins)
+	w.cover.note(memoryUnderBoardFault, !t.ofMessage() && t.Kind != restart && w.calls[w.version].anySet())
 	switch {
 	case t.ofMessage():
 	case t.Kind == restart && begins:
@@ -244,6 +256,9 @@ func (w *world) restart(t *injection) {
 		w.fail(w.now, "%v", err)
 	}
 	w.supervision, w.tester = newSupervision(w.program, w.now, &w.cover), newTester()
+	w.cover.note(memoryLostInRestart, w.calls[w.version].anySet())
+	w.calls[w.version].keepOnly(nil)
+	w.startedAt = w.now
 	w.takeOver(t)
 	for chip := range w.dies {
 		w.dies[chip].most = newDie().most
@@ -261,6 +276,10 @@ func (w *world) drive() {
 		w.send(message)
 	}
 	w.supervision.update(w.now)
+	if w.supervision.readings != w.advancedOn || w.now == w.startedAt || w.nextChange() <= w.now {
+		w.advance()
+	}
+	w.cover.note(timerWhileParked, w.supervision.paused && w.calls[w.version].nextEnd() != never)
 	w.test()
 	w.updateExpectations()
 }
@@ -292,7 +311,10 @@ func (w *world) reload() {
 	if err := w.rig.Reload(w.reloaded[w.version]); err != nil {
 		w.fail(w.now, "%v", err)
 	}
+	w.calls[1-w.version].keepOnly(w.calls[w.version])
+	w.cover.note(timerThroughReload, w.calls[w.version].nextEnd() != never)
 	w.changeRules()
+	w.advance()
 	w.tester = newTester()
 	w.updateExpectations()
 }
@@ -311,6 +333,9 @@ func (w *world) check() {
 	for _, c := range w.changes {
 		w.checkLight(c.led, c.at, c.amps)
 		c.led.changedAt = w.now
+		if w.exact && c.led.lamp >= 0 {
+			w.checkWholeFlashes(c)
+		}
 	}
 	for _, l := range w.leds {
 		if l.changedAt != w.now && (l.lamp >= 0 || l.amps > 0 || l.wrongSince >= 0) {
