@@ -222,7 +222,7 @@ func TestKernelDrainedWaitsForTheReader(t *testing.T) {
 func TestKernelRefusesOtherInterfaces(t *testing.T) {
 	guest.Require(t)
 	for name, want := range map[string]string{
-		"lo": "not a CAN interface", "": "cannot name", "a-name-that-is-too-long": "cannot name",
+		"lo": "not a CAN interface", "": "not a valid interface name", "a-name-that-is-too-long": "not a valid interface name",
 	} {
 		if _, err := Dial(name, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", name, err, want)
