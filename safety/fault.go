@@ -46,6 +46,7 @@ const (
 	BusOff
 	NoAnswer
 	Invalid
+	InputError
 )
 
 // Scope is the kind of thing that has a fault.
@@ -59,10 +60,11 @@ const (
 	OfBus
 	OfLine
 	OfMessage
+	OfInput // a wired one
 )
 
 func (s Scope) String() string {
-	return [...]string{"gateway", "lamp", "chip", "bus", "PWM line", "message"}[s]
+	return [...]string{"gateway", "lamp", "chip", "bus", "PWM line", "message", "input"}[s]
 }
 
 // FaultSpec describes a kind of fault in one scope.
@@ -104,6 +106,8 @@ var faultTable = []FaultSpec{
 	{Counter, "counter", OfMessage, 0x82, "wrong counter", 0, "give the message e2e with a counter"},
 	{Length, "length", OfMessage, 0x81, "too short", 0, "read a signal of the message"},
 	{Invalid, "invalid", OfMessage, 0x86, "invalid signal", 0, "list a signal's invalid values under can.signals"},
+
+	{InputError, "input_error", OfInput, 0x29, "cannot be read, or is out of range", 0, "add an input under inputs"},
 
 	{CANDown, "can_down", OfGateway, 0x31, "CAN interface down", 0, ""},
 	{BusOff, "bus_off", OfGateway, 0x88, "bus off", 0, ""},

@@ -35,6 +35,7 @@ type Config struct {
 	Values      []Value
 	Memories    []Memory
 	MemoryOrder []int // each comes after those that it reads, but for timers in its loop
+	Wired       []Wired
 	Lines       []Line
 	Buses       []Bus
 	Chips       []Chip // of all buses
@@ -88,7 +89,11 @@ const (
 	LimpHome                      // gateway.limp_home
 	LampFlashing                  // lamps.NAME.flashing; Index is the lamp
 	Remembered                    // a function with memory; Index is into Memories
+	WiredValue                    // inputs.NAME; Index is into Wired
 )
+
+// FromVehicle reports whether the kind comes from outside the gateway.
+func (k InputKind) FromVehicle() bool { return k == SignalValue || k == WiredValue }
 
 // Input is one value that expressions read. No two are equal.
 type Input struct {
@@ -241,9 +246,9 @@ const (
 
 // Safety is the safety section.
 type Safety struct {
-	SuperviseWhen *formula.Formula // nil: always; reads signals only
+	SuperviseWhen *formula.Formula // nil: always; reads signals and wired inputs only
 	OnExit        ExitAction
-	Ambient       *formula.Formula // nil: not given; reads signals only
+	Ambient       *formula.Formula // nil: not given; reads signals and wired inputs only
 }
 
 // Status places the gateway's own frames, at ID and ID+1.

@@ -21,10 +21,16 @@ func (c *Config) boardChange(old *Config) string {
 		differs("can.bitrate", c.BitRates.Nominal, old.BitRates.Nominal),
 		differs("can.data_bitrate", c.BitRates.Data, old.BitRates.Data),
 		differs("the number of PWM lines", len(c.Lines), len(old.Lines)),
+		differs("the number of inputs", len(c.Wired), len(old.Wired)),
 		differs("the number of buses", len(c.Buses), len(old.Buses)),
 		differs("whether there is a diagnostics section", c.Diagnostics == nil, old.Diagnostics == nil),
 	); key != "" {
 		return key
+	}
+	for i := range c.Wired {
+		if c.Wired[i].WiredDevice != old.Wired[i].WiredDevice {
+			return "how the input " + c.Wired[i].Name + " is read"
+		}
 	}
 	for i, line := range c.Lines {
 		if key := line.change(&old.Lines[i]); key != "" {

@@ -40,7 +40,7 @@ func (l *eventLog) add(cfg *config.Config, e *event.Event) {
 	switch e.Kind {
 	case event.FaultChanged, event.ModeChanged, event.DeratingChanged, event.SignalSaturated:
 		l.queue.add(loggedEvent{*e, cfg})
-	case event.LampDecided, event.SignalChanged, event.ValidityChanged, event.ValueChanged:
+	case event.LampDecided, event.SignalChanged, event.ValidityChanged, event.ValueChanged, event.WiredChanged:
 		if l.verbose {
 			l.queue.add(loggedEvent{*e, cfg})
 		}
@@ -83,6 +83,8 @@ func (l *eventLog) write(e loggedEvent) {
 	case event.ValueChanged:
 		value := &e.cfg.Values[e.Input]
 		l.log.Debug("value", zap.String("name", value.Name), zap.String("value", value.Format(e.Value)), zap.Stringer("state", e.Validity))
+	case event.WiredChanged:
+		l.log.Debug("input", zap.String("input", e.cfg.Wired[e.Input].Name), zap.Float64("value", e.Value), zap.Stringer("state", e.Validity))
 	case event.SignalSaturated:
 		l.log.Warn(e.Saturation())
 	default:

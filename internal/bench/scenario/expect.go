@@ -153,7 +153,7 @@ func describePlaces(kind safety.FaultKind) string {
 	}
 	return [...]string{
 		safety.OfGateway: "the CAN interface", safety.OfLamp: "an output that has a lamp and is tested for it", safety.OfChip: "a chip that can detect it",
-		safety.OfBus: "a bus", safety.OfLine: "a PWM line", safety.OfMessage: "a received message that is checked for it",
+		safety.OfBus: "a bus", safety.OfLine: "a PWM line", safety.OfInput: "a wired input", safety.OfMessage: "a received message that is checked for it",
 	}[kind.Spec().Scope]
 }
 

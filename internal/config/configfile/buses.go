@@ -18,7 +18,7 @@ func (l *loader) buses(file yamlfile.Fields) {
 	items, ok := file.NeedList("buses", "[{spi: /dev/spidev0.0, chips: [{name: left, type: bd18378, rext: 20k}]}]")
 	items, all := limited(items, maxBuses, "buses")
 	l.chips.partial = !ok || !all
-	devices, pins := map[string]int{}, map[string]int{}
+	devices, pins := map[string]int{}, l.pins
 	for _, item := range items {
 		fields := item.Fields(busSchema)
 		bus := config.Bus{

@@ -23,6 +23,7 @@ type codeRange struct {
 // Workshops keep these numbers, so neither the ranges nor derive may ever change.
 var (
 	lampCodes    = codeRange{"lamp", 0x1000, 0x9600, true}
+	wiredCodes   = codeRange{"input", 0xB000, 0x1000, true}
 	busCodes     = codeRange{"bus", 0xC100, 0x0700, false}
 	lineCodes    = codeRange{"PWM line", 0xC800, 0x0800, false}
 	chipCodes    = codeRange{"chip", 0xD000, 0x1000, true}

@@ -95,6 +95,9 @@ func (l *loader) controlWhen(v yamlfile.Value) *formula.Formula {
 		return f
 	}
 	for _, slot := range f.Slots() {
+		if l.cfg.Inputs[slot].Kind != config.SignalValue {
+			continue
+		}
 		if m := l.cfg.Messages[l.cfg.Inputs[slot].Index]; m.Timeout == 0 {
 			v.Warnf("%s has no timeout, so control_when would stay true if it were lost; give it one under can.messages", m.Name)
 			break

@@ -39,7 +39,7 @@ func (l *loader) context(v yamlfile.Value, p purpose) formula.Context {
 	context := formula.Context{Result: p.result, IsSignal: l.isSignal, Resolve: func(name []string) (formula.Variable, error) {
 		variable, signalsOnly, err := l.variable(v, name)
 		if err == nil && p.signalsOnly && !signalsOnly {
-			err = fmt.Errorf("%s can read only signals; remove %s", v.Name(), strings.Join(name, "."))
+			err = fmt.Errorf("%s can read only signals and inputs; remove %s", v.Name(), strings.Join(name, "."))
 		}
 		return variable, err
 	}}
@@ -58,17 +58,17 @@ func (l *loader) reportMistakes(v yamlfile.Value, mistakes []formula.Error) {
 }
 
 func (l *loader) variable(v yamlfile.Value, name []string) (_ formula.Variable, signalsOnly bool, _ error) {
-	if l.isValue(name) {
+	if l.inSection(&l.values.names, name) {
 		f, err := l.value(name)
-		other := func(slot int) bool { return l.cfg.Inputs[slot].Kind != config.SignalValue }
+		other := func(slot int) bool { return !l.cfg.Inputs[slot].Kind.FromVehicle() }
 		return formula.Variable{Formula: f}, err == nil && !slices.ContainsFunc(f.Slots(), other), err
 	}
 	input, err := l.input(v, name)
 	if err != nil {
 		return formula.Variable{}, false, err
 	}
-	signal := input.Kind == config.SignalValue
-	return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal, Logical: !signal && input.Kind != config.LampLevel}, signal, nil
+	logical := !input.Kind.FromVehicle() && input.Kind != config.LampLevel
+	return formula.Variable{Slot: l.slot(input, v.Position()), Signal: input.Signal, Logical: logical}, input.Kind.FromVehicle(), nil
 }
 
 func (l *loader) isSignal(name string) bool {
@@ -121,6 +121,8 @@ func (l *loader) resolve(at config.Position, name []string) (config.Input, error
 	switch {
 	case strings.Join(name, ".") == "gateway.limp_home":
 		return config.Input{Kind: config.LimpHome}, nil
+	case l.inSection(&l.wired, name):
+		return l.wiredInput(name)
 	case isSignal:
 	case name[0] == "gateway":
 		return config.Input{}, errors.New("the gateway has no such property; write gateway.limp_home")

@@ -30,7 +30,7 @@ func TestJSONSchemaHasTheLoadersKeys(t *testing.T) {
 		"": fileSchema, "can": canSchema, "message": messageSchema, "signal": signalSchema, "e2e": e2eSchema, "line": lineSchema, "bus": busSchema,
 		"chip": chipSchema, "lamp": lampSchema, "rule": ruleSchema, "fallback": fallbackSchema, "safety": safetySchema,
 		"status": statusSchema, "publication": publicationSchema, "diagnostics": diagnosticsSchema, "identification": identificationSchema,
-		"fade": fadeSchema, "animation": animationSchema, "step": stepSchema,
+		"input": wiredSchema, "fade": fadeSchema, "animation": animationSchema, "step": stepSchema,
 	}
 	equal(t, "kinds of mapping in schema.go", strings.Count(string(must(os.ReadFile("schema.go"))), "= schema("), len(loaders))
 
@@ -90,7 +90,7 @@ func TestJSONSchemaDefaultsAreTheLoaders(t *testing.T) {
 func TestJSONSchemaRequiresWhatTheLoaderDoes(t *testing.T) {
 	t.Parallel()
 	root := editorSchema(t)
-	needs := regexp.MustCompile(`needs \w+; add it|needs a flash|needs the rate`)
+	needs := regexp.MustCompile(`needs \w+; add it|needs a flash|needs the rate|needs exactly one`)
 	for _, u := range everyUse(t, root) {
 		u.with(absent{}, func() {
 			_, errors := loadDocument(u.document)

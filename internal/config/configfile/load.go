@@ -51,9 +51,10 @@ type loader struct {
 	file  *yamlfile.File
 	cfg   *config.Config
 
-	lines, chips, lamps names
-	signals             signalIndex
-	usedFlaws           map[dbc.Flaw]bool
+	lines, chips, lamps, wired names
+	pins                       map[string]int // the line of the file that uses each GPIO
+	signals                    signalIndex
+	usedFlaws                  map[dbc.Flaw]bool
 
 	received        map[*dbc.Message]int // indexes cfg.Messages
 	firstUses       []config.Position    // of each of them
@@ -79,8 +80,8 @@ func load(files yamlfile.Files, path string) (*config.Config, []config.Problem) 
 	l := loader{
 		files: files, file: yamlfile.Load(files, path), cfg: &config.Config{Path: path},
 		lines: newNames("PWM line", "pwm"), chips: newNames("chip", "buses"), lamps: newNames("lamp", "lamps"),
-		animationNames: newNames("animation", "animations"),
-		usedFlaws:      map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, e2eFields: map[*e2e.Config]yamlfile.Fields{},
+		wired: newNames("input", "inputs"), pins: map[string]int{}, animationNames: newNames("animation", "animations"),
+		usedFlaws: map[dbc.Flaw]bool{}, received: map[*dbc.Message]int{}, e2eFields: map[*e2e.Config]yamlfile.Fields{},
 		slots: map[config.Input]int{}, resolved: map[string]lookup{}, outputOwners: map[[2]int]int{},
 	}
 	if root := l.file.Root(); yamlfile.CheckVersion(root) {
@@ -99,6 +100,7 @@ func (l *loader) sections(file yamlfile.Fields) {
 	l.can(can)
 	l.pwm(file.Get("pwm"))
 	l.buses(file)
+	l.wiredSection(file.Get("inputs"))
 	l.nameValues(file.Get("values"))
 	l.animationSection(file.Get("animations"))
 	l.lampSection(file.Need("lamps", "{stop: {outputs: [left.0-3], rules: [{when: Brake, level: 100%}]}}"))

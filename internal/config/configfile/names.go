@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -44,13 +45,30 @@ func (n *names) define(v yamlfile.Value) string {
 		n.partial = true
 	default:
 		if !namePattern.MatchString(name) || utf8.RuneCountInString(name) > longestName {
-			v.Errorf("%s cannot be the name of a %s; use up to 64 letters, digits, _ and -, but no - first", suggest.Quote(name), n.thing)
+			v.Errorf("%s cannot be the name of %s; use up to 64 letters, digits, _ and -, but no - first", suggest.Quote(name), article(n.thing))
 			n.partial = true
 		}
 		n.index[name], line = len(n.all), v.Position().Line
 	}
 	n.all, n.lines = append(n.all, name), append(n.lines, line)
 	return name
+}
+
+// defineWord is define for a name that ends a reference in an expression, and so cannot hold a hyphen.
+func (n *names) defineWord(v yamlfile.Value) string {
+	name := n.define(v)
+	if strings.Contains(name, "-") {
+		v.Errorf("a - in the name of %s would be read as a minus; write %s", article(n.thing), strings.ReplaceAll(name, "-", "_"))
+		n.partial = true
+	}
+	return name
+}
+
+func article(thing string) string {
+	if strings.ContainsAny(thing[:1], "aeiou") {
+		return "an " + thing
+	}
+	return "a " + thing
 }
 
 func (n *names) find(name string) (int, error) {

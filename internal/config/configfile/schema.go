@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	fileSchema        = schema("the file", "version can pwm buses values animations lamps safety status publish diagnostics")
+	fileSchema        = schema("the file", "version can pwm buses inputs values animations lamps safety status publish diagnostics")
 	canSchema         = schema("can", "interface bitrate data_bitrate dbc messages signals")
 	signalSchema      = schema("a signal", "invalid valid timeout")
 	messageSchema     = schema("a message", "timeout e2e dtc did")
@@ -15,6 +15,7 @@ var (
 	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
 	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
 	chipSchema        = schema("a chip", "name type address "+strings.Join(resistorKeys(), " ")+" pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
+	wiredSchema       = schema("an input", "gpio active pull debounce hwmon iio scale offset period valid dtc did")
 	lampSchema        = schema("a lamp", "outputs rgb lens current trim pwm vf fade curve indicator rules limp_home derate_floor on_failure dtc did")
 	ruleSchema        = schema("a rule", "when level color flash flash_duty failed_flash flash_low min_flashes finish_flash sync sweep fade animation")
 	fadeSchema        = schema("fade", "in out")

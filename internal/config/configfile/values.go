@@ -3,7 +3,8 @@ package configfile
 import (
 	"fmt"
 	"slices"
-	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/config/formula"
@@ -38,22 +39,18 @@ func (l *loader) nameValues(section yamlfile.Value) {
 	l.values = values{names: newNames("value", "values"), entries: entries, compiled: make([]bool, len(entries)), byText: map[string]int{}}
 	l.values.partial = section.Given() && !complete || !all
 	for _, entry := range entries {
-		name := l.values.define(entry.Key())
-		if strings.Contains(name, "-") {
-			entry.Key().Errorf("a - in the name of a value would be read as a minus; write %s", strings.ReplaceAll(name, "-", "_"))
-			l.values.partial = true
-		}
+		name := l.values.defineWord(entry.Key())
 		l.cfg.Values = append(l.cfg.Values, config.Value{Name: name, Source: entry.Key().Position()})
 	}
 }
 
-// isValue leaves the signals of a message called values readable.
-func (l *loader) isValue(name []string) bool {
-	if len(name) < 2 || name[0] != "values" {
+// inSection reports whether a name is like values.NAME. It leaves the signals of a message called so readable.
+func (l *loader) inSection(n *names, name []string) bool {
+	if len(name) < 2 || name[0] != n.section {
 		return false
 	}
-	_, err := l.values.find(name[1])
-	return err == nil || l.cfg.DBC == nil || l.cfg.DBC.ByName(name[0]) == nil
+	_, defined := n.index[norm.NFC.String(name[1])]
+	return defined || l.cfg.DBC == nil || l.cfg.DBC.ByName(name[0]) == nil
 }
 
 func (l *loader) value(name []string) (*formula.Formula, error) {

@@ -17,7 +17,7 @@ type Fault struct {
 	Kind    safety.FaultKind
 	Bus     int
 	Chip    int
-	Output  int // of the chip; for PWMMissing its PWM input, and for a fault of a PWM line, that line
+	Output  int // of the chip; for PWMMissing its PWM input, and for a fault of a PWM line or a wired input, that one
 	Lamp    int
 	Message int
 }
@@ -40,6 +40,9 @@ func OfLine(kind safety.FaultKind, line int) Fault {
 	f.Output = line
 	return f
 }
+
+// OfInput returns a fault of a wired input.
+func OfInput(kind safety.FaultKind, input int) Fault { return OfLine(kind, input) }
 
 // OfBus returns a fault of a whole chain.
 func OfBus(kind safety.FaultKind, bus int) Fault {
@@ -95,6 +98,9 @@ func Possible(cfg *config.Config, kind safety.FaultKind) (faults []Fault) {
 	for i := range cfg.Lines {
 		add(OfLine(kind, i), scope == safety.OfLine)
 	}
+	for i := range cfg.Wired {
+		add(OfInput(kind, i), scope == safety.OfInput)
+	}
 	for i := range cfg.Messages {
 		add(OfMessage(kind, i), cfg.MessageCanHave(i, kind))
 	}
@@ -123,6 +129,8 @@ func (f Fault) Target(cfg *config.Config) string {
 		return cfg.Chips[f.Chip].Name + ".pwm" + strconv.Itoa(f.Output)
 	case f.Kind.Spec().Scope == safety.OfLine:
 		return cfg.Lines[f.Output].Name
+	case f.Kind.Spec().Scope == safety.OfInput:
+		return cfg.Wired[f.Output].Name
 	case f.Output != None:
 		return cfg.Chips[f.Chip].OutputName(f.Output)
 	case f.Chip != None:

@@ -26,6 +26,7 @@ const (
 	SignalSaturated             // Message, Signal: a published value did not fit
 	ValidityChanged             // Signal, Validity, and Input, its slot
 	ValueChanged                // Input, which indexes the named values; Validity; Value, the last valid one
+	WiredChanged                // Input, which indexes the wired inputs; Validity; Value, the last valid one
 
 	// These explain what a lamp does, for a replay's results.
 	TimerRanOut       // Input, its slot. It comes before the decisions that follow from it

@@ -55,6 +55,7 @@ type Gateway struct {
 
 	slots     *inputs.Slots
 	receiver  *inputs.Receiver
+	wired     *inputs.Wired
 	memory    *inputs.Memory
 	values    *inputs.Values
 	lamps     *lamps.Set
@@ -86,6 +87,7 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 	}
 	g.slots = inputs.NewSlots(cfg, g.sources())
 	g.receiver = inputs.NewReceiver(g.loop, g.faults, g.slots)
+	g.wired = inputs.NewWired(g.loop, g.faults, g.slots)
 	g.memory, g.values = inputs.NewMemory(g.loop, g.slots), inputs.NewValues(g.loop, g.slots)
 	g.derating = thermal.NewDerating(g.loop, cfg)
 	g.lamps = lamps.New(cfg, lamps.Parts{Loop: g.loop, Slots: g.slots, Memory: g.memory, Board: g.board, Derating: g.derating, Server: g.server})
@@ -103,11 +105,12 @@ func New(cfg *config.Config, board Board, ports Ports) (g *Gateway, err error) {
 // sources lists every kind of input but CAN signals and memories.
 func (g *Gateway) sources() map[config.InputKind]inputs.Source {
 	return map[config.InputKind]inputs.Source{
-		config.LampFailed:   func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Failed(lamp)) },
-		config.LampLevel:    func(lamp int) (float64, lighting.Validity) { return 100 * g.lamps.Level(lamp), lighting.Valid },
-		config.LampFlashing: func(lamp int) (float64, lighting.Validity) { return inputs.Flag(g.lamps.Flashing(lamp)) },
-		config.ChipDerated:  func(chip int) (float64, lighting.Validity) { return inputs.Flag(g.derating.Derated(chip)) },
-		config.LimpHome:     func(int) (float64, lighting.Validity) { return inputs.Flag(g.receiver.LimpHome()) },
+		config.LampFailed:   func(lamp int) inputs.Reading { return inputs.Flag(g.lamps.Failed(lamp)) },
+		config.LampLevel:    func(lamp int) inputs.Reading { return inputs.Reading{Value: 100 * g.lamps.Level(lamp)} },
+		config.WiredValue:   func(input int) inputs.Reading { return g.wired.Read(input, g.receiver.Parked()) },
+		config.LampFlashing: func(lamp int) inputs.Reading { return inputs.Flag(g.lamps.Flashing(lamp)) },
+		config.ChipDerated:  func(chip int) inputs.Reading { return inputs.Flag(g.derating.Derated(chip)) },
+		config.LimpHome:     func(int) inputs.Reading { return inputs.Flag(g.receiver.LimpHome()) },
 	}
 }
 
@@ -131,6 +134,7 @@ func (g *Gateway) Reload(now time.Duration, cfg *config.Config) error {
 	g.cfg = cfg
 	g.slots.Reload(cfg)
 	messages := g.receiver.Reload()
+	g.wired.Reload()
 	g.memory.Reload()
 	g.values.Reload()
 	g.derating.Reload(cfg)
@@ -181,6 +185,7 @@ func (g *Gateway) update() {
 func (g *Gateway) supervise() {
 	mode := status.Stopped
 	if !g.loop.Stopping { // a lamp that is to be held must not see its inputs change
+		g.wired.Update()
 		g.receiver.Supervise()
 		mode = status.Normal
 		if g.receiver.LimpHome() {

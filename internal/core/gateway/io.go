@@ -21,15 +21,31 @@ func (g *Gateway) Receive(now time.Duration, frame *can.Frame) {
 	}
 	if message, ok := g.receiver.Listens(frame); ok {
 		g.loop.Now = now
-		if g.lamps.Remembers() && (g.receiver.Unread(message) || now > g.memory.Due()) {
-			g.receiver.MarkRead() // the owner is behind, and what has happened before this frame must count first
-			g.lamps.Update()
-			g.loop.Changed()
-		}
+		g.catchUp(g.receiver.Unread(message))
 		g.receiver.Receive(message, frame)
 	} else if g.Serves(frame) {
 		g.faults.Tested(safety.OfGateway, 0)
 		g.docan.Receive(now, frame)
+	}
+}
+
+// SetInput takes a reading of a wired input, or the reason why there is none. For a line, 1 is active.
+func (g *Gateway) SetInput(now time.Duration, input int, reading float64, err error) {
+	if g.loop.Stopping {
+		return
+	}
+	g.loop.Now = now
+	g.catchUp(g.wired.Unread(input))
+	g.wired.Set(input, reading, err)
+}
+
+// catchUp lets the memories see what has happened before a frame or a reading, if the owner has not called Step since.
+func (g *Gateway) catchUp(unread bool) {
+	if g.lamps.Remembers() && (unread || g.loop.Now > g.memory.Due()) {
+		g.wired.Update()
+		g.receiver.MarkRead()
+		g.lamps.Update()
+		g.loop.Changed()
 	}
 }
 

@@ -20,6 +20,7 @@ type State struct {
 	Messages []inputs.MessageState
 	Inputs   []inputs.State
 	Values   []inputs.State // the named ones
+	Wired    []inputs.State
 
 	Faults    []event.Event          // that raised the active ones, oldest first
 	Confirmed map[fault.Fault]uint64 // how often each fault has come
@@ -40,6 +41,10 @@ func (g *Gateway) State() State {
 		Inputs: g.receiver.Inputs(), Values: g.values.States(), Latency: g.board.Latency(),
 	}
 	s.Faults, s.Confirmed = g.faults.Copy()
+	for i := range g.cfg.Wired {
+		state, _ := g.wired.State(i)
+		s.Wired = append(s.Wired, state)
+	}
 	for i := range g.cfg.Buses {
 		s.BadEchoes = append(s.BadEchoes, g.board.BadEchoes(i))
 	}

@@ -129,7 +129,7 @@ func (r *Receiver) HeldUp(span time.Duration) {
 	}
 }
 
-// TrueUntil returns when a condition on signals must be evaluated again if no frame comes, or 0 if it is nil or not true.
+// TrueUntil returns when a condition on signals and wired inputs must be evaluated again if no frame comes, or 0 if it is nil or not true.
 // It checks the signals' age itself, since supervise_when or probation may leave an old speed valid.
 func (r *Receiver) TrueUntil(when *formula.Formula) time.Duration {
 	if when == nil {
@@ -138,6 +138,9 @@ func (r *Receiver) TrueUntil(when *formula.Formula) time.Duration {
 	until, current := lighting.Never, r.in.supposed
 	for _, slot := range when.Slots() {
 		current[slot] = r.in.values[slot]
+		if r.cfg.Inputs[slot].Kind != config.SignalValue {
+			continue
+		}
 		if ends := r.messages[r.cfg.Inputs[slot].Index].currentUntil(slot); r.loop.Now < ends {
 			until = min(until, ends)
 		} else {

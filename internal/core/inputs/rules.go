@@ -25,7 +25,7 @@ func (r *Rules) Bind(in *Slots, cfg *config.Lamp) {
 		r.Rules = append(r.Rules, in.bind(&cfg.Rules[i]))
 		if low := cfg.Rules[i].FlashLow; low != nil {
 			for _, slot := range low.Slots() { // another lamp's level needs another pass, but a lost signal brings no limp-home
-				in.ruled[slot] = in.ruled[slot] || in.cfg.Inputs[slot].Kind != config.SignalValue
+				in.ruled[slot] = in.ruled[slot] || !in.cfg.Inputs[slot].Kind.FromVehicle()
 			}
 		}
 	}

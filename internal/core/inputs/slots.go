@@ -13,7 +13,14 @@ import (
 )
 
 // Source gives the present value of each input of one kind, by its index.
-type Source func(index int) (float64, lighting.Validity)
+type Source func(index int) Reading
+
+// Reading is what a Source gives.
+type Reading struct {
+	Value    float64
+	Validity lighting.Validity
+	Trust    safety.Trust
+}
 
 // Slots are the configuration's Inputs, in its order. One that nothing fills stays pending.
 type Slots struct {
@@ -59,10 +66,10 @@ func (in *Slots) Poll() (changed bool) {
 	for _, p := range in.polled {
 		slot := &in.values[p.slot]
 		was := *slot
-		value, validity := p.source(in.cfg.Inputs[p.slot].Index)
-		slot.Validity = validity
-		if validity == lighting.Valid {
-			slot.Value, slot.Seen = value, true
+		reading := p.source(in.cfg.Inputs[p.slot].Index)
+		slot.Validity, in.trust[p.slot] = reading.Validity, reading.Trust
+		if reading.Validity == lighting.Valid {
+			slot.Value, slot.Seen = reading.Value, true
 		}
 		changed = changed || *slot != was && in.ruled[p.slot]
 	}
@@ -70,8 +77,8 @@ func (in *Slots) Poll() (changed bool) {
 }
 
 func (in *Slots) lostToRule(p polledSlot) bool {
-	_, validity := p.source(in.cfg.Inputs[p.slot].Index)
-	return in.ruled[p.slot] && validity == lighting.Lost
+	reading := p.source(in.cfg.Inputs[p.slot].Index)
+	return in.ruled[p.slot] && (reading.Validity == lighting.Lost || reading.Trust != safety.Trusted)
 }
 
 // Assume gives a slot a valid value, for trying a configuration without frames.
@@ -81,6 +88,17 @@ func (in *Slots) Assume(slot int, value float64) {
 
 // Evaluate returns a formula's present value.
 func (in *Slots) Evaluate(f *formula.Formula) formula.Result { return f.Eval(in.values) }
+
+// recallSignals evaluates with the last values of missing signals. A missing wired input has none: unlike a bus, a wire does not fall silent.
+func (in *Slots) recallSignals(f *formula.Formula) formula.Result {
+	for _, slot := range f.Slots() {
+		in.supposed[slot] = in.values[slot]
+		if in.cfg.Inputs[slot].Kind == config.WiredValue {
+			in.supposed[slot].Seen = false
+		}
+	}
+	return f.Recall(in.supposed)
+}
 
 // trueOnlyWhileUnseen finds a condition such as not valid(Ignition) before the first frame.
 func (in *Slots) trueOnlyWhileUnseen(f *formula.Formula) bool {
@@ -104,7 +122,7 @@ func (in *Slots) awaits(f *formula.Formula) bool {
 func (in *Slots) pending(slot int) bool { return in.values[slot].Validity == lighting.Pending }
 
 // Flag returns a truth value as a Source does.
-func Flag(b bool) (float64, lighting.Validity) { return truth(b), lighting.Valid }
+func Flag(b bool) Reading { return Reading{Value: truth(b)} }
 
 func truth(b bool) float64 {
 	if b {

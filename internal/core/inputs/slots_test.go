@@ -36,7 +36,7 @@ func stopLamp(t *testing.T) *config.Config {
 func TestAKindWithoutASourceStaysPending(t *testing.T) {
 	cfg := stopLamp(t)
 	slots := inputs.NewSlots(cfg, map[config.InputKind]inputs.Source{
-		config.LimpHome: func(int) (float64, lighting.Validity) { return inputs.Flag(true) },
+		config.LimpHome: func(int) inputs.Reading { return inputs.Flag(true) },
 	})
 	slots.Poll()
 	if got := slots.Evaluate(cfg.Lamps[0].Rules[0].When); got.Validity != lighting.Pending || got.True() {
@@ -48,11 +48,11 @@ func TestASourceAloneBringsANewKindToTheLamps(t *testing.T) {
 	var value float64
 	var validity lighting.Validity
 	cfg := stopLamp(t)
-	slots := inputs.NewSlots(cfg, map[config.InputKind]inputs.Source{wired: func(index int) (float64, lighting.Validity) {
+	slots := inputs.NewSlots(cfg, map[config.InputKind]inputs.Source{wired: func(index int) inputs.Reading {
 		if index != 7 {
 			t.Errorf("asked for wire %d", index)
 		}
-		return value, validity
+		return inputs.Reading{Value: value, Validity: validity}
 	}})
 	receiver := inputs.NewReceiver(event.NewLoop(nil), nil, slots)
 	var rules inputs.Rules
@@ -71,19 +71,19 @@ func TestASourceAloneBringsANewKindToTheLamps(t *testing.T) {
 		{0, lighting.Valid, true, 0},
 	} {
 		value, validity = step.value, step.validity
+		if changed, level := slots.Poll(), rules.Decide().Level; changed != step.changed || level != step.level {
+			t.Errorf("%+v: changed is %v, and the level %v", step, changed, level)
+		}
 		receiver.Supervise()
 		if receiver.LimpHome() != (validity == lighting.Lost) {
 			t.Errorf("%+v: limp-home is %v", step, receiver.LimpHome())
-		}
-		if changed, level := slots.Poll(), rules.Decide().Level; changed != step.changed || level != step.level {
-			t.Errorf("%+v: changed is %v, and the level %v", step, changed, level)
 		}
 	}
 }
 
 func TestAValueThatNoRuleReadsIsTakenButIsNoChange(t *testing.T) {
 	slots := inputs.NewSlots(stopLamp(t), map[config.InputKind]inputs.Source{
-		wired: func(int) (float64, lighting.Validity) { return inputs.Flag(true) },
+		wired: func(int) inputs.Reading { return inputs.Flag(true) },
 	})
 	if changed, got := slots.Poll(), slots.Evaluate(compile(t, "wire")); changed || !got.True() {
 		t.Errorf("changed is %v, and it reads as %+v", changed, got)
@@ -92,7 +92,7 @@ func TestAValueThatNoRuleReadsIsTakenButIsNoChange(t *testing.T) {
 
 func TestALostValueThatNoRuleReadsBringsNoLimpHome(t *testing.T) {
 	slots := inputs.NewSlots(stopLamp(t), map[config.InputKind]inputs.Source{
-		wired: func(int) (float64, lighting.Validity) { return 0, lighting.Lost },
+		wired: func(int) inputs.Reading { return inputs.Reading{Validity: lighting.Lost} },
 	})
 	receiver := inputs.NewReceiver(event.NewLoop(nil), nil, slots)
 	receiver.Supervise()

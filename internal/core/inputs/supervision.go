@@ -31,6 +31,7 @@ func (r *Receiver) followSupervisor(s *safety.Supervisor, before health) {
 
 // Supervise times messages out, and reports their faults and their signals' validities.
 func (r *Receiver) Supervise() {
+	r.in.Poll()
 	r.updateSupervisors()
 	r.limpHome = slices.ContainsFunc(r.in.polled, r.in.lostToRule)
 	for i := range r.messages {
@@ -42,6 +43,9 @@ func (r *Receiver) Supervise() {
 
 // LimpHome reports whether any message or other input caused limp-home in the last Supervise.
 func (r *Receiver) LimpHome() bool { return r.limpHome }
+
+// Parked reports whether supervise_when was false in the last Supervise.
+func (r *Receiver) Parked() bool { return r.parked }
 
 // updateSupervisors repeats until supervise_when is stable, since through ?? and valid() that reads
 // the validities that it decides on. It ends, because only a frame can make a value valid.
@@ -70,7 +74,7 @@ func (r *Receiver) supervision() (supervised, awake bool) {
 	if when == nil {
 		return true, false
 	}
-	result := when.Recall(r.in.values)
+	result := r.in.recallSignals(when)
 	return !result.False(), result.True() && !r.in.trueOnlyWhileUnseen(when)
 }
 

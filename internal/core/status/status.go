@@ -54,7 +54,7 @@ var (
 	activeField  = field{"Active", 12, 1, "0 when the fault has healed."}
 	kindField    = field{"Kind", 16, 8, ""}
 	chipField    = field{"Chip", 24, 8, ""}
-	outputField  = field{"Output", 32, 8, "For pwm_missing the chip's PWM input; for pwm_error the line's place in the pwm section."}
+	outputField  = field{"Output", 32, 8, "For pwm_missing the chip's PWM input; for pwm_error the line's place in the pwm section; for input_error the input's place in the inputs section."}
 	lampField    = field{"Lamp", 40, 12, ""}
 	messageField = field{"Message", 52, 8, ""}
 	busField     = field{"Bus", 60, 4, ""}

@@ -19,7 +19,7 @@ type Recorder struct {
 	snapshot func(fault.Fault) Snapshot
 
 	dtcs   []uds.DTC
-	spans  [safety.OfMessage + 1][]span // by a place's scope and index
+	spans  [safety.OfInput + 1][]span // by a place's scope and index
 	active [][]fault.Fault              // of each DTC
 	all    []fault.Fault                // the same, in one list
 

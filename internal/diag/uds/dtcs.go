@@ -37,7 +37,7 @@ func PlaceOf(f fault.Fault) Place {
 	case f.Message != fault.None:
 		return Place{safety.OfMessage, f.Message}
 	case f.Output != fault.None:
-		return Place{safety.OfLine, f.Output}
+		return Place{f.Kind.Spec().Scope, f.Output}
 	}
 	return Place{}
 }
@@ -90,6 +90,9 @@ func DTCs(cfg *config.Config) (dtcs []DTC) {
 	}
 	for i, m := range cfg.Messages {
 		add(Place{safety.OfMessage, i}, m.Name, m.Codes.DTC)
+	}
+	for i, w := range cfg.Wired {
+		add(Place{safety.OfInput, i}, w.Name, w.Codes.DTC)
 	}
 	add(Place{}, "gateway", config.InterfaceDTC)
 	return dtcs

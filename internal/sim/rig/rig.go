@@ -32,6 +32,7 @@ type Rig struct {
 	wires   gateway.Board
 	outputs Outputs
 	host    host
+	inputs  map[int]float64 // the wired ones that have been set
 
 	gateway   *gateway.Gateway
 	startedAt time.Duration
@@ -50,7 +51,7 @@ func New(cfg *config.Config, spec sim.Spec, outputs Outputs) (*Rig, error) {
 		return nil, err
 	}
 	r := &Rig{
-		Board: board, cfg: cfg, outputs: outputs,
+		Board: board, cfg: cfg, outputs: outputs, inputs: map[int]float64{},
 		finishAt: make([]time.Duration, len(cfg.Buses)), held: make([]bool, len(cfg.Buses)), errorLow: make([]bool, len(cfg.Buses)),
 	}
 	r.errorWired = slices.ContainsFunc(cfg.Buses, func(bus config.Bus) bool { return bus.ErrorPin != "" })
@@ -69,6 +70,9 @@ func (r *Rig) Restart(pause time.Duration) (err error) {
 	}
 	r.startedAt, r.due = r.now, r.now
 	r.gateway, err = gateway.New(r.cfg, r.wires, gateway.Ports{Start: r.transfer, Send: r.send, Emit: r.emit, Host: r.host.boot()})
+	if err == nil {
+		r.readInputs()
+	}
 	return err
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/core/dimming"
 	"github.com/lightgw/lightgw/internal/core/thermal"
+	"github.com/lightgw/lightgw/internal/text/suggest"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -22,6 +23,7 @@ func Write(w io.Writer, cfg *config.Config) error {
 	t := tables{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0), cfg}
 	t.messages()
 	t.signals()
+	t.wired()
 	t.buses()
 	t.chips()
 	t.lamps()
@@ -69,6 +71,20 @@ func (t tables) signals() {
 		invalid := config.Names(check.Invalid, func(value float64) string { return fmt.Sprintf("%.10g", value) })
 		t.row(strings.Join(nameOf(t.cfg, slot), "."), either(check.HasRange, fmt.Sprintf("%.10g to %.10g", check.Low, check.High), "-"),
 			cmp.Or(strings.Join(invalid, ", "), "-"), either(check.Timeout > 0, check.Timeout.String(), "-"))
+	}
+}
+
+func (t tables) wired() {
+	for i, w := range t.cfg.Wired {
+		if i == 0 {
+			t.row()
+			t.row("INPUT", "FROM", "READ", "VALID")
+		}
+		read := fmt.Sprintf("every %v, times %g, plus %g", w.Period, w.Scale, w.Offset)
+		if w.Kind == config.GPIO {
+			read = fmt.Sprintf("active %s, debounced for %v", either(w.ActiveLow, "low", "high"), w.Debounce)
+		}
+		t.row(w.Name, w.Kind.String()+" "+suggest.Quote(w.Address()), read, either(w.Check.HasRange, fmt.Sprintf("%g to %g", w.Check.Low, w.Check.High), "-"))
 	}
 }
 

@@ -159,11 +159,11 @@ type parkedCar struct {
 
 func newParkedCar(cfg *config.Config) *parkedCar {
 	c := &parkedCar{cfg: cfg, loop: event.NewLoop(nil), levels: make([]float64, len(cfg.Lamps)), lighting: make([]*config.Rule, len(cfg.Lamps))}
-	never := func(int) (float64, lighting.Validity) { return inputs.Flag(false) }
+	never := func(int) inputs.Reading { return inputs.Flag(false) }
 	c.slots = inputs.NewSlots(cfg, map[config.InputKind]inputs.Source{
-		config.LampFailed: never, config.ChipDerated: never, config.LimpHome: never,
-		config.LampLevel: func(lamp int) (float64, lighting.Validity) { return c.levels[lamp], lighting.Valid },
-		config.LampFlashing: func(lamp int) (float64, lighting.Validity) {
+		config.LampFailed: never, config.ChipDerated: never, config.LimpHome: never, config.WiredValue: never,
+		config.LampLevel: func(lamp int) inputs.Reading { return inputs.Reading{Value: c.levels[lamp]} },
+		config.LampFlashing: func(lamp int) inputs.Reading {
 			return inputs.Flag(c.lighting[lamp] != nil && c.lighting[lamp].Flash.Period > 0)
 		},
 	})

@@ -63,6 +63,10 @@ lamps:
       - {when: Position, level: 50%, color: [255, 128, 0], fade: {in: 1s, out: 2s}}
       - {when: Hazard, animation: welcome}
     limp_home: {level: 100%, color: "#ff0000", flash: 1Hz, flash_duty: 25%}
+inputs:
+  brake_wire: {gpio: GPIO5, active: low, pull: up, debounce: 5ms, dtc: 0x9006, did: 0x4006}
+  board: {hwmon: ntc/temp1, valid: [-40, 125], period: 1s}
+  battery: {iio: ads1015/voltage0, scale: 11, offset: 0.7}
 values: {late: 'on_delay(Position, 1s)'}
 animations:
   welcome: {repeat: true, reverse: true, steps: [{time: 1s, level: 50%, color: "#ff8000", fade: true}]}
