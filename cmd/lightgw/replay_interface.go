@@ -93,6 +93,7 @@ func unplayable(s *scenario.Scenario) string {
 			parts = append(parts, fmt.Sprintf("%s (%d)", key, entries))
 		}
 	}
+	add("set", len(s.Settings))
 	add("inject", len(s.Injections))
 	add("ambient", len(s.Ambients))
 	add("uds", len(s.Requests))

@@ -63,7 +63,7 @@ func (p *player) playLog() error {
 }
 
 func (p *player) crossGap(from time.Duration, next *canlog.Record) {
-	p.runUntil(min(max(from, lastMention(p.Scenario))+longestGap, next.Time))
+	p.runUntil(min(max(from, lastMention(p.cfg, p.Scenario))+longestGap, next.Time))
 	skipped := next.Time - p.rig.Now()
 	if skipped == 0 {
 		return

@@ -105,7 +105,7 @@ func (p *player) playRest() {
 		p.runUntil(p.Scenario.Duration)
 		return
 	}
-	p.runUntil(lastMention(p.Scenario))
+	p.runUntil(lastMention(p.cfg, p.Scenario))
 	for due := p.scheduler.tester.due(); due != lighting.Never; due = p.scheduler.tester.due() {
 		p.runUntil(due)
 	}
@@ -162,9 +162,12 @@ func (p *player) flush(now time.Duration) {
 }
 
 // lastMention returns the latest time that a scenario names.
-func lastMention(s *scenario.Scenario) (last time.Duration) {
+func lastMention(cfg *config.Config, s *scenario.Scenario) (last time.Duration) {
 	for _, send := range s.Sends {
 		last = max(last, send.At)
+	}
+	for _, setting := range s.Settings {
+		last = max(last, setting.At+cfg.Wired[setting.Input].Debounce+settleTime)
 	}
 	for _, injection := range s.Injections {
 		last = max(last, injection.At+settleTime, injection.Until)

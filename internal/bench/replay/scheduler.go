@@ -3,6 +3,7 @@ package replay
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -37,9 +38,22 @@ func newScheduler(cfg *config.Config, plan *scenario.Scenario, r *rig.Rig, recor
 			r.Board.SetAmbient(ambient.Celsius)
 		})
 	}
+	for _, setting := range plan.Settings {
+		s.add(setting.At, func() {
+			s.note(describeSetting(cfg, setting))
+			r.SetInput(setting.Input, setting.Value)
+		})
+	}
 	s.addInjections(rig.SpecOf(cfg), plan.Injections)
 	slices.SortStableFunc(s.actions, func(a, b action) int { return cmp.Compare(a.at, b.at) })
 	return s
+}
+
+func describeSetting(cfg *config.Config, s scenario.Setting) string {
+	if math.IsNaN(s.Value) {
+		return "make " + cfg.Wired[s.Input].Name + " unreadable"
+	}
+	return fmt.Sprintf("set %s to %.10g", cfg.Wired[s.Input].Name, s.Value)
 }
 
 func (s *scheduler) note(text string) {

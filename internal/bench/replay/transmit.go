@@ -60,7 +60,7 @@ func Transmit(cfg *config.Config, log *logfile.Log, s *scenario.Scenario, bus Bu
 	}
 	end := s.Duration
 	if end == 0 {
-		end = lastMention(&scenario.Scenario{Sends: s.Sends})
+		end = lastMention(cfg, &scenario.Scenario{Sends: s.Sends})
 	}
 	err := t.playUntil(max(end, t.End))
 	return t.Transmission, err

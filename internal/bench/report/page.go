@@ -65,7 +65,7 @@ type lane struct {
 	Why   []int   `json:"why,omitempty"`   // for each step, an index of Reasons
 	Reads []int   `json:"reads,omitempty"` // Slots
 
-	// Of a signal or a value.
+	// Of a signal, a wired input or a value.
 	Slot   *int    `json:"slot,omitempty"`
 	Health *series `json:"health,omitempty"` // a lighting.Validity
 }
@@ -111,6 +111,7 @@ func (r *Report) groups() []group {
 		{"Lamps", r.lamps},
 		{"Mode and faults", append([]*lane{r.mode}, r.faults...)},
 		{"Values", r.values},
+		{"Wired inputs", r.wired},
 		{"Signals", r.shownSignals()},
 		{"Die temperature", slices.Concat(r.dies, r.derating)},
 		{"Scenario", r.scenario},

@@ -28,7 +28,7 @@ type Report struct {
 	lamps, dies                []*lane
 	mode                       *lane
 	signals                    []*lane // by slot; nil for an input that is no signal
-	values                     []*lane
+	values, wired              []*lane
 	faults, derating, scenario laneSet
 }
 
@@ -59,7 +59,7 @@ func Attach(cfg *config.Config, options *replay.Options) *Report {
 }
 
 func newReport(cfg *config.Config) *Report {
-	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: signalLanes(cfg), values: valueLanes(cfg)}
+	r := &Report{cfg: cfg, why: newExplainer(cfg), signals: signalLanes(cfg), values: valueLanes(cfg), wired: wiredLanes(cfg)}
 	for i := range cfg.Lamps {
 		r.lamps = append(r.lamps, &lane{
 			Name: cfg.Lamps[i].Name, Kind: lampLane, Unit: "%", Reads: lanesBehind(cfg, i),
@@ -109,6 +109,8 @@ func (r *Report) addEvent(e *event.Event) {
 	case event.ValueChanged:
 		r.values[e.Input].Steps.set(e.At, e.Value)
 		r.values[e.Input].Health.set(e.At, float64(e.Validity))
+	case event.WiredChanged:
+		r.addWired(e)
 	case event.TimerRanOut:
 		r.why.ranOut(e.At, e.Input)
 	case event.FadeBegan, event.FadeEnded, event.FadeInterrupted:

@@ -122,7 +122,8 @@ const spell = (lane, value) => lane.labels.get(round(value)) ?? `${round(value)}
 function valueAt(lane, t) {
   if (!lane.steps?.length || lane.kind === "marks") return "";
   const health = lane.health?.at(t) ?? HEALTHY, value = spell(lane, lane.steps.at(t));
-  return health === HEALTHY ? value : health === UNHEARD ? (lane.tone === "value" ? "pending" : "not received") : value + " (lost)";
+  if (health === UNHEARD) return lane.tone === "value" ? "pending" : "not received";
+  return health === HEALTHY ? value : Number.isNaN(lane.steps.at(t)) ? "lost" : value + " (lost)";
 }
 
 // colorAt darkens a pale light, which a light page would not show.

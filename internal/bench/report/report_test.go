@@ -104,6 +104,28 @@ func TestALampListsItsValuesAndTheSignalsBehindThem(t *testing.T) {
 	}
 }
 
+func TestALampListsTheWiredInputsBehindIt(t *testing.T) {
+	archive, err := txtar.ParseFile(whyPath)
+	must(t, err)
+	r, names := play(t, archive, "wired"), map[int]string{}
+	for _, group := range r.groups() {
+		for _, l := range group.Lanes {
+			if l.Slot != nil {
+				names[*l.Slot] += l.Name
+			}
+		}
+	}
+	for lamp, want := range []string{"[Brake inputs.brake]", "[values.hot inputs.temp]"} {
+		if got := config.Names(r.lamps[lamp].Reads, func(slot int) string { return names[slot] }); fmt.Sprint(got) != want {
+			t.Errorf("%s reads %v, want %s", r.lamps[lamp].Name, got, want)
+		}
+	}
+	temp := r.wired[1]
+	if got := fmt.Sprint(temp.Steps.times, temp.Steps.values, temp.Health.times, temp.Health.values); got != "[0s 200ms] [NaN 90] [0s 100ms 200ms 2s] [1 2 0 2]" {
+		t.Errorf("inputs.temp is %s", got)
+	}
+}
+
 func TestDieTemperatureFollowsTheBoard(t *testing.T) {
 	archive, err := txtar.ParseFile(whyPath)
 	must(t, err)

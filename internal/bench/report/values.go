@@ -31,15 +31,17 @@ func valueLanes(cfg *config.Config) (lanes []*lane) {
 	return lanes
 }
 
-// lanesBehind returns the Slots of the values that a lamp's rules name, and of all signals behind them.
+// lanesBehind returns the Slots of the values that a lamp's rules name, and of all signals and wired inputs behind them.
 func lanesBehind(cfg *config.Config, lamp int) (slots []int) {
 	formulas := formulasOf(cfg.Lamps[lamp].Rules)
 	for _, value := range valuesNamedIn(cfg, formulas) {
 		slots = append(slots, len(cfg.Inputs)+value)
 	}
 	for _, slot := range slotsBehind(cfg, formulas) {
-		if cfg.Inputs[slot].Kind == config.SignalValue {
+		if input := cfg.Inputs[slot]; input.Kind == config.SignalValue {
 			slots = append(slots, slot)
+		} else if input.Kind == config.WiredValue {
+			slots = append(slots, wiredSlot(cfg, input.Index))
 		}
 	}
 	return slots

@@ -45,6 +45,7 @@ type explainer struct {
 	timersAt time.Duration
 
 	messageFaults []fault.Fault
+	lostInputs    []bool // a wired input is lost before its fault is confirmed
 	reasons       []reason
 	known         map[string]int
 }
@@ -72,6 +73,7 @@ type condition struct {
 
 func newExplainer(cfg *config.Config) *explainer {
 	x := &explainer{cfg: cfg, spec: rig.SpecOf(cfg), lamps: make([]lampState, len(cfg.Lamps)), known: map[string]int{}}
+	x.lostInputs = make([]bool, len(cfg.Wired))
 	for i := range x.lamps {
 		x.lamps[i] = lampState{verdict: safety.Verdict{Rule: -1}, decision: noRule, trigger: noRule}
 	}
@@ -306,6 +308,11 @@ func (x *explainer) describeLoss(lamp *config.Lamp) string {
 			return x.cfg.Inputs[slot].Kind == config.SignalValue && x.cfg.Inputs[slot].Index == f.Message
 		}) {
 			lost = append(lost, fmt.Sprintf("%s (%v)", f.Target(x.cfg), f.Kind))
+		}
+	}
+	for _, slot := range x.cfg.Behind(lamp.Slots()) {
+		if input := x.cfg.Inputs[slot]; input.Kind == config.WiredValue && x.lostInputs[input.Index] {
+			lost = append(lost, "inputs."+x.cfg.Wired[input.Index].Name)
 		}
 	}
 	if len(lost) == 0 {

@@ -24,8 +24,9 @@ import (
 const latestTime = 1000 * time.Hour
 
 var (
-	fileSchema        = schema("a scenario", "version duration send inject ambient uds expect")
+	fileSchema        = schema("a scenario", "version duration send set inject ambient uds expect")
 	sendSchema        = schema("a send", "at message signals stop corrupt")
+	settingSchema     = schema("a set", "at input value")
 	injectionSchema   = schema("an injection", "at until fault target value rate")
 	ambientSchema     = schema("an ambient", "at temperature")
 	expectationSchema = schema("an expectation", "at after within from until never lamp level color tolerance fault target active mode message signals value is")
@@ -52,6 +53,7 @@ type loader struct {
 	board    sim.Spec
 	lamps    nameList
 	values   nameList
+	inputs   nameList
 	targets  map[safety.FaultKind]nameList
 	sent     []*dbc.Message // by the gateway
 	duration time.Duration
@@ -62,7 +64,7 @@ func load(files yamlfile.Files, path string, cfg *config.Config) (*Scenario, []c
 	s := &Scenario{Path: path}
 	if root := file.Root(); yamlfile.CheckVersion(root) {
 		newLoader(cfg).read(root.Fields(fileSchema), s)
-		if !file.Failed() && s.Duration == 0 && len(s.Sends)+len(s.Injections)+len(s.Ambients)+len(s.Requests)+len(s.Expectations) == 0 {
+		if !file.Failed() && s.Duration == 0 && len(s.Sends)+len(s.Settings)+len(s.Injections)+len(s.Ambients)+len(s.Requests)+len(s.Expectations) == 0 {
 			root.Errorf("the scenario is empty; give it a duration, or something to send, inject or expect")
 		}
 	}
@@ -80,6 +82,9 @@ func newLoader(cfg *config.Config) *loader {
 	for _, value := range cfg.Values {
 		l.values.add(value.Name)
 	}
+	for _, input := range cfg.Wired {
+		l.inputs.add(input.Name)
+	}
 	return l
 }
 
@@ -87,11 +92,13 @@ func (l *loader) read(file yamlfile.Fields, s *Scenario) {
 	l.duration, _ = file.Get("duration").Duration(time.Millisecond, latestTime)
 	s.Duration = l.duration
 	s.Sends = each(file.Get("send"), l.send)
+	s.Settings = each(file.Get("set"), l.setting)
 	s.Injections = each(file.Get("inject"), l.injection)
 	s.Ambients = each(file.Get("ambient"), l.ambient)
 	s.Requests = each(file.Get("uds"), l.request)
 	s.Expectations = each(file.Get("expect"), l.expectation)
 	slices.SortStableFunc(s.Sends, func(a, b Send) int { return cmp.Compare(a.At, b.At) })
+	slices.SortStableFunc(s.Settings, func(a, b Setting) int { return cmp.Compare(a.At, b.At) })
 	slices.SortStableFunc(s.Injections, func(a, b Injection) int { return cmp.Compare(a.At, b.At) })
 	slices.SortStableFunc(s.Requests, func(a, b Request) int { return cmp.Compare(a.At, b.At) })
 	slices.SortStableFunc(s.Ambients, func(a, b Ambient) int { return cmp.Compare(a.At, b.At) })
@@ -105,7 +112,7 @@ func each[T any](list yamlfile.Value, read func(yamlfile.Value) T) (all []T) {
 	return all
 }
 
-// start returns the time of a send, an injection or an ambient.
+// start returns the time of a send, a set, an injection or an ambient.
 func (l *loader) start(fields yamlfile.Fields) time.Duration {
 	at, _ := fields.Need("at", "2s").Duration(0, latestTime)
 	if l.duration > 0 && at > l.duration {

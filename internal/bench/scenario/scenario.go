@@ -21,6 +21,7 @@ type Scenario struct {
 
 	// These are in order of At, and within one time in the file's order.
 	Sends      []Send
+	Settings   []Setting
 	Injections []Injection
 	Ambients   []Ambient
 	Requests   []Request
@@ -53,6 +54,13 @@ const (
 	BadCounter
 	BadLength
 )
+
+// Setting is what a wired input reads, until its next Setting.
+type Setting struct {
+	At    time.Duration
+	Input int     // indexes the configuration's wired inputs
+	Value float64 // as an expression reads it; NaN: it cannot be read
+}
 
 // Injection is a fault of the simulated board.
 type Injection struct {

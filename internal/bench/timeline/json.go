@@ -64,6 +64,12 @@ func (p *jsonPrinter) printEvent(e *event.Event) {
 		p.print(e.At, "derating", field{"chip", quote(p.cfg.Chips[e.Chip].Name)}, active)
 	case event.ValueChanged:
 		p.printValue(e)
+	case event.WiredChanged:
+		var result field
+		if e.Validity == lighting.Valid {
+			result = field{"result", strconv.FormatFloat(e.Value, 'g', 15, 64)}
+		}
+		p.print(e.At, "input", field{"input", quote(p.cfg.Wired[e.Input].Name)}, field{"state", quote(e.Validity.String())}, result)
 	default:
 	}
 }

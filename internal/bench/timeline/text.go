@@ -178,6 +178,11 @@ func (p *textPrinter) describe(e *event.Event) (label, text string) {
 			return "heat", p.cfg.Chips[e.Chip].Name + " is derating"
 		}
 		return "heat", p.cfg.Chips[e.Chip].Name + " is back at full power"
+	case event.WiredChanged:
+		if e.Validity != lighting.Valid {
+			return "input", p.cfg.Wired[e.Input].Name + " is " + e.Validity.String()
+		}
+		return "input", fmt.Sprintf("%s = %.10g", p.cfg.Wired[e.Input].Name, e.Value)
 	case event.SignalChanged:
 		if value, ok := switchPosition(e.Signal, e.Value); ok {
 			return "signal", e.Signal.Name + " = " + value
