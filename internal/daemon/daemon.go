@@ -30,8 +30,9 @@ type Link interface {
 type Hardware struct {
 	gateway.Board
 	Alerts <-chan int // a bus whose ERR line has fallen
-	Host   ecu.Host   // from OpenHost
-	Remote *Remote    // nil: nobody observes it
+	Inputs *Inputs
+	Host   ecu.Host // from OpenHost
+	Remote *Remote  // nil: nobody observes it
 	Close  func()
 
 	PinErrors map[int]error // by bus: why its ERR line could not be opened

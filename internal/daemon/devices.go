@@ -20,7 +20,7 @@ import (
 func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	alerts := make(chan int, len(cfg.Buses))
 	locks := newDeviceLocks(cfg)
-	hardware := Hardware{Alerts: alerts, PinErrors: map[int]error{}, Close: locks.closeIdle, locks: locks}
+	hardware := Hardware{Alerts: alerts, Inputs: newInputs(len(cfg.Wired)), PinErrors: map[int]error{}, Close: locks.closeIdle, locks: locks}
 
 	var problems []error
 	for i, bus := range cfg.Buses {

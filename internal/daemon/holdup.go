@@ -97,5 +97,5 @@ func (l *loop) behind(now, waited time.Duration) bool {
 
 // drained looks in the order in which a frame moves, so that none is missed.
 func (l *loop) drained() bool {
-	return l.link.Drained() && len(l.link.Frames()) == 0 && len(l.finished) == 0
+	return l.link.Drained() && len(l.link.Frames()) == 0 && len(l.finished) == 0 && len(l.inputs.changed) == 0
 }

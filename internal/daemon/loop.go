@@ -34,6 +34,9 @@ type loop struct {
 	timer   *time.Timer
 	due     time.Duration // as the last Step has said
 
+	inputs   *Inputs
+	readings []Reading // the last that were taken
+
 	remote  *Remote
 	ready   bool
 	ending  bool    // no reload is taken any more
@@ -52,7 +55,11 @@ type reload struct {
 }
 
 func newLoop(hardware Hardware, link Link, remote *Remote, events *eventLog) (l *loop, err error) {
-	l = &loop{link: link, alerts: hardware.Alerts, clock: clock{began: time.Now()}, remote: remote, counters: make([]counter, len(hardware.Buses))}
+	first := hardware.Inputs.Latest(firstReadingsTimeout) // before the clock starts
+	l = &loop{
+		link: link, alerts: hardware.Alerts, inputs: hardware.Inputs, remote: remote,
+		clock: clock{began: time.Now()}, counters: make([]counter, len(hardware.Buses)),
+	}
 	var board gateway.Board
 	for bus, wires := range hardware.Buses {
 		board.Buses = append(board.Buses, l.counters[bus].counted(wires))
@@ -69,7 +76,19 @@ func newLoop(hardware Hardware, link Link, remote *Remote, events *eventLog) (l 
 	}
 	l.workers = newWorkers(l.gateway.Hardware(), hardware.locks.buses, hardware.locks.lines)
 	l.finished = make(chan result, len(l.workers))
+	l.setInputs(first)
 	return l, nil
+}
+
+func (l *loop) setInputs(readings []Reading) {
+	for _, r := range readings {
+		l.gateway.SetInput(l.now(), r.Input, r.Value, r.Err)
+	}
+}
+
+func (l *loop) takeReadings() {
+	l.readings = l.inputs.take(l.readings[:0])
+	l.setInputs(l.readings)
 }
 
 func (l *loop) start(bus int) { l.workers[bus].begin(l.clock.ran()) }
@@ -181,6 +200,8 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 		}
 	case state := <-l.link.States():
 		l.gateway.SetInterfaceFault(interfaceFault(state))
+	case <-l.inputs.changed:
+		l.takeReadings()
 	case bus := <-l.alerts:
 		l.gateway.Hardware().Alert(bus)
 	case call := <-l.remote.calls:
@@ -193,6 +214,10 @@ func (l *loop) wait(until time.Duration, done <-chan struct{}) error {
 	for range len(l.link.Frames()) {
 		frame := <-l.link.Frames()
 		l.gateway.Receive(l.now(), &frame)
+	}
+	for range len(l.inputs.changed) {
+		<-l.inputs.changed
+		l.takeReadings()
 	}
 	for range len(l.finished) {
 		if err := l.finish(<-l.finished); err != nil {

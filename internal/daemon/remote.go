@@ -3,6 +3,9 @@ package daemon
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"math"
 	"sync/atomic"
 	"time"
 
@@ -79,6 +82,27 @@ func (r *Remote) Snapshot(ctx context.Context) (_ Snapshot, err error) {
 // Reload applies another configuration, or says why the old one stays.
 func (r *Remote) Reload(ctx context.Context, cfg *config.Config) error {
 	refusal, err := call(ctx, r, func(l *loop, reply chan<- error) { l.reload = &reload{cfg, l.clock.ran() + reloadTimeout, reply} })
+	return cmp.Or(err, refusal)
+}
+
+// SetInput gives a simulated input a value, by its index in Config().Wired. A line takes 1 for active, or 0,
+// and a sensor its scaled value. NaN makes either unreadable. On a real board it is refused.
+func (r *Remote) SetInput(ctx context.Context, input int, value float64) error {
+	wired := r.Config().Wired
+	switch {
+	case input < 0 || input >= len(wired):
+		return fmt.Errorf("there is no input %d; the configuration has %d", input, len(wired))
+	case wired[input].Kind == config.GPIO && value != 0 && value != 1 && !math.IsNaN(value):
+		return fmt.Errorf("%s is a GPIO line, and cannot be %v; give 1 or 0", wired[input].Name, value)
+	}
+	refusal, err := call(ctx, r, func(l *loop, reply chan<- error) {
+		if !l.inputs.simulated {
+			reply <- errors.New("the inputs of a real board cannot be set; add --sim")
+			return
+		}
+		l.inputs.simulate(input, value)
+		reply <- nil
+	})
 	return cmp.Or(err, refusal)
 }
 

@@ -56,7 +56,7 @@ func Simulate(cfg *config.Config, log *zap.Logger) (*Simulation, Hardware, error
 	for line, pwm := range wires.PWM {
 		wires.PWM[line] = timedPWM{pwm, s}
 	}
-	return s, Hardware{Board: wires, Alerts: s.alerts, Close: s.watch(), locks: newDeviceLocks(cfg)}, nil
+	return s, Hardware{Board: wires, Alerts: s.alerts, Inputs: simulatedInputs(cfg), Close: s.watch(), locks: newDeviceLocks(cfg)}, nil
 }
 
 // Refit gives the board the LEDs of a configuration that has been reloaded.
