@@ -50,7 +50,7 @@ func waitingMemories(cfg *config.Config) (warnings []config.Problem) {
 		sources := sourcesOf(cfg, m.Slots())
 		for _, s := range sources {
 			needs := func(f *formula.Formula) bool { return f != nil && f.Needs(s.carries) }
-			if cfg.Messages[s.message].Timeout > 0 || !slices.ContainsFunc(m.Arguments[:], needs) || strings.HasPrefix(m.Text, "sync ") {
+			if !s.mayNeverCome() || !slices.ContainsFunc(m.Arguments[:], needs) || strings.HasPrefix(m.Text, "sync ") {
 				continue
 			}
 			var harm string
@@ -63,7 +63,7 @@ func waitingMemories(cfg *config.Config) (warnings []config.Problem) {
 				continue
 			}
 			warnings = append(warnings, m.Source.Warning(fmt.Sprintf("this %s %s %s, which has no timeout and may be sent only when it changes; give a default value, as in (%s ?? 0)",
-				m.Function, harm, cfg.Messages[s.message].Name, s.firstSignalIn(m.Slots()))))
+				m.Function, harm, s.name(), s.firstIn(m.Slots()))))
 		}
 	}
 	return warnings

@@ -100,6 +100,18 @@ func readersOf(cfg *config.Config) [][]*formula.Formula {
 	return readers
 }
 
+// unreadLines finds a wire that was fitted for a rule, and then left out of it.
+// A sensor that nothing reads is in order: it is there for testers and monitoring.
+func unreadLines(cfg *config.Config) (warnings []config.Problem) {
+	for i, w := range cfg.Wired {
+		if w.Kind == config.GPIO && !slices.Contains(cfg.Inputs, config.Input{Kind: config.WiredValue, Index: i}) {
+			warnings = append(warnings, w.Source.Warning(fmt.Sprintf(
+				"nothing reads the line %s, so it switches no lamp; use inputs.%[1]s in a rule, or under values if it is only to be watched", w.Name)))
+		}
+	}
+	return warnings
+}
+
 // nameOf returns the shortest name that finds a signal.
 func nameOf(cfg *config.Config, slot int) []string {
 	message, name := cfg.Messages[cfg.Inputs[slot].Index].Message, cfg.Inputs[slot].Signal.Name
@@ -109,13 +121,26 @@ func nameOf(cfg *config.Config, slot int) []string {
 	return []string{name}
 }
 
-// source is a message that a rule reads.
+// source is a message or a wired input that a rule reads.
 type source struct {
-	cfg     *config.Config
-	message int
+	cfg   *config.Config
+	kind  config.InputKind
+	index int
 }
 
-// has reports whether a slot is missing while the message is: its signals, and memories that need them.
+func (s source) name() string {
+	if s.kind == config.WiredValue {
+		return "the input " + s.cfg.Wired[s.index].Name
+	}
+	return s.cfg.Messages[s.index].Name
+}
+
+// mayNeverCome reports whether the source can stay pending without a fault.
+func (s source) mayNeverCome() bool {
+	return s.kind == config.SignalValue && s.cfg.Messages[s.index].Timeout == 0
+}
+
+// has reports whether a slot is missing while the source is: its values, and memories that need them.
 func (s source) has(slot int) bool {
 	m := s.cfg.MemoryAt(slot)
 	if m == nil {
@@ -132,11 +157,14 @@ func (s source) has(slot int) bool {
 
 func (s source) carries(slot int) bool {
 	input := s.cfg.Inputs[slot]
-	return input.Kind == config.SignalValue && input.Index == s.message
+	return input.Kind == s.kind && input.Index == s.index
 }
 
-// firstSignalIn returns the first of the message's signals behind some slots, as an expression writes it.
-func (s source) firstSignalIn(slots []int) string {
+// firstIn returns the first of the source's values behind some slots, as an expression writes it.
+func (s source) firstIn(slots []int) string {
+	if s.kind == config.WiredValue {
+		return "inputs." + s.cfg.Wired[s.index].Name
+	}
 	slots = s.cfg.Behind(slots)
 	name := nameOf(s.cfg, slots[slices.IndexFunc(slots, s.carries)])
 	for i := range name {
@@ -147,15 +175,15 @@ func (s source) firstSignalIn(slots []int) string {
 
 func sourcesOf(cfg *config.Config, slots []int) (sources []source) {
 	for _, slot := range cfg.Behind(slots) {
-		s := source{cfg, cfg.Inputs[slot].Index}
-		if s.carries(slot) && !slices.Contains(sources, s) {
+		s := source{cfg, cfg.Inputs[slot].Kind, cfg.Inputs[slot].Index}
+		if s.kind.FromVehicle() && !slices.Contains(sources, s) {
 			sources = append(sources, s)
 		}
 	}
 	return sources
 }
 
-// fragileRules finds those that a missing message would put out although the lamp is wanted.
+// fragileRules finds those that a missing message or input would put out although the lamp is wanted.
 func fragileRules(cfg *config.Config, lamp *config.Lamp) (warnings []config.Problem) {
 	for i := range lamp.Rules {
 		rule := &lamp.Rules[i]
@@ -176,8 +204,7 @@ func fragileRules(cfg *config.Config, lamp *config.Lamp) (warnings []config.Prob
 // blocks finds a condition that waits, with no fault, for a message that need never come.
 // One that only such a message is meant to switch on, such as Crash, is in order.
 func (s source) blocks(rule *config.Rule) string {
-	m := s.cfg.Messages[s.message]
-	if m.Timeout > 0 {
+	if !s.mayNeverCome() {
 		return ""
 	}
 	atRest := make([]formula.Input, len(s.cfg.Inputs))
@@ -185,13 +212,13 @@ func (s source) blocks(rule *config.Rule) string {
 		readsOthers := slices.ContainsFunc(part.Slots(), func(slot int) bool { return !s.has(slot) })
 		if part.Needs(s.has) && !part.CanBeTrueWithout(s.has) && (readsOthers || part.Eval(atRest).True()) {
 			return fmt.Sprintf("this rule waits for %s, which has no timeout and may never be sent; give a default value, as in (%s ?? 0), or give the message a timeout",
-				m.Name, s.firstSignalIn(part.Slots()))
+				s.name(), s.firstIn(part.Slots()))
 		}
 	}
 	return ""
 }
 
-// needsFallback finds a level or a colour that needs a message which the condition can do without.
+// needsFallback finds a level or a colour that needs a source which the condition can do without.
 func (s source) needsFallback(rule *config.Rule) string {
 	if !rule.When.CanBeTrueWithout(s.has) {
 		return ""
@@ -203,7 +230,7 @@ func (s source) needsFallback(rule *config.Rule) string {
 		}
 		if f.Needs(s.has) {
 			return fmt.Sprintf("this rule's %s reads %s, so it is skipped while that is missing, even if its when is true; give a fallback value, as in (%s ?? %d)",
-				key, s.cfg.Messages[s.message].Name, s.firstSignalIn(f.Slots()), example)
+				key, s.name(), s.firstIn(f.Slots()), example)
 		}
 	}
 	return ""

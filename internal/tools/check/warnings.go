@@ -44,7 +44,7 @@ func Warnings(cfg *config.Config) (warnings []config.Problem) {
 			warnings = append(warnings, indicatorWarnings(&cfg.Lamps[i])...)
 		}
 	}
-	return slices.Concat(warnings, momentary(cfg), waitingMemories(cfg), endless(cfg), unhandledValues(cfg))
+	return slices.Concat(warnings, momentary(cfg), waitingMemories(cfg), endless(cfg), unhandledValues(cfg), unreadLines(cfg))
 }
 
 func overheating(cfg *config.Config, chip *config.Chip, full, atFloors float64) string {
