@@ -82,7 +82,7 @@ func diagClearCommand() *cobra.Command {
 func diagReadCommand() *cobra.Command {
 	return withTester(&cobra.Command{
 		Use:     "read [NAME|DID]... -c CONFIG",
-		Short:   "Show the identification, and the live state of lamps, chips and messages",
+		Short:   "Show the identification, and the live state of lamps, chips, messages and inputs",
 		Example: "  lightgw diag read -c rear.yaml\n  lightgw diag read fog software_version F186 -c rear.yaml",
 	}, func(cfg *config.Config, args []string) (diagJob, error) {
 		dids, err := tester.FindDIDs(cfg, args)

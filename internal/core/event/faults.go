@@ -66,6 +66,13 @@ func (s *Faults) Tested(scope safety.Scope, index int, except ...safety.FaultKin
 	}
 }
 
+// SetPassing is Tested for a place whose result stands until the next call.
+func (s *Faults) SetPassing(scope safety.Scope, index int, passing bool) {
+	if s.server != nil {
+		s.server.Faults.SetPassing(uds.Place{Scope: scope, Index: index}, passing)
+	}
+}
+
 // Observe passes a chip's report to the fault memory and the self-test.
 func (s *Faults) Observe(chip int, report *lighting.Report) {
 	if s.server != nil {

@@ -196,6 +196,9 @@ func (g *Gateway) supervise() {
 		g.mode = mode
 		g.loop.Emit(event.Event{Kind: event.ModeChanged, Mode: mode})
 	}
+	if !g.loop.Stopping {
+		g.wired.ReportFaults()
+	}
 }
 
 // watchControl takes the lamps back from a tester before they are next decided.

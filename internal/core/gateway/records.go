@@ -37,6 +37,13 @@ func (g records) AppendState(record []byte, place uds.Place) []byte {
 			age = min(age, (g.loop.Now - m.LastGood).Milliseconds())
 		}
 		return uds.MessageLayout.Append(record, uint32(m.Validity), uint32(m.Fault), uint32(age))
+	case safety.OfInput:
+		state, kind := g.wired.State(place.Index)
+		value := uint32(uds.NoValue)
+		if state.Known {
+			value = math.Float32bits(float32(state.Value))
+		}
+		return uds.InputLayout.Append(record, value, uint32(state.Validity), uint32(kind))
 	default:
 		summary := g.summary()
 		return uds.GatewayLayout.Append(record, uint32(summary.Mode), uint32(len(g.server.Faults.Active())),

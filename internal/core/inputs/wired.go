@@ -2,6 +2,7 @@ package inputs
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -78,7 +79,7 @@ func (w *Wired) Set(i int, reading float64, err error) {
 func (w *Wired) judge(i int) {
 	wire, cfg, now := &w.wires[i], &w.in.cfg.Wired[i], w.loop.Now
 	err := wire.err
-	if err == nil && !cfg.Check.Accepts(wire.reading) {
+	if err == nil && (!cfg.Check.Accepts(wire.reading) || math.IsInf(wire.reading, 0)) {
 		err = rangeError{wire.reading, &cfg.Check}
 	}
 	if err != nil {
@@ -131,7 +132,7 @@ func (w *Wired) debounce(i int) {
 // Unread reports whether an input has changed since the last Update, so that its next reading could hide that.
 func (w *Wired) Unread(i int) bool { return w.wires[i].unread }
 
-// Update debounces the lines, and reports changes and faults. It comes before the slots are polled.
+// Update debounces the lines, and reports changes. It comes before the slots are polled.
 func (w *Wired) Update() {
 	for i := range w.wires {
 		wire := &w.wires[i]
@@ -144,14 +145,18 @@ func (w *Wired) Update() {
 				wire.fault.Observe(safety.NoFault, nil)
 			}
 		}
-		w.faults.Debounce(&wire.fault, fault.OfInput(safety.NoFault, i))
-		if wire.Validity == lighting.Valid {
-			w.faults.Tested(safety.OfInput, i)
-		}
 		if wire.State != wire.reported {
 			w.loop.Emit(event.Event{Kind: event.WiredChanged, Input: i, Value: wire.Value, Validity: wire.Validity})
 		}
 		wire.reported, wire.unread = wire.State, false
+	}
+}
+
+// ReportFaults comes after the mode and the operation cycle have followed Update, since the fault memory records both.
+func (w *Wired) ReportFaults() {
+	for i := range w.wires {
+		w.faults.Debounce(&w.wires[i].fault, fault.OfInput(safety.NoFault, i))
+		w.faults.SetPassing(safety.OfInput, i, w.wires[i].Validity == lighting.Valid)
 	}
 }
 

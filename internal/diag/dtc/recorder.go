@@ -20,8 +20,10 @@ type Recorder struct {
 
 	dtcs   []uds.DTC
 	spans  [safety.OfInput + 1][]span // by a place's scope and index
-	active [][]fault.Fault              // of each DTC
-	all    []fault.Fault                // the same, in one list
+	active [][]fault.Fault            // of each DTC
+	all    []fault.Fault              // the same, in one list
+
+	passing []bool // of each DTC: its test passes until the gateway says otherwise
 
 	chips    []chipTests
 	untested []int // each lamp's outputs that are still to be tested
@@ -36,7 +38,7 @@ type span struct{ from, to int }
 func NewRecorder(cfg *config.Config, dtcs []uds.DTC, memory *Memory, snapshot func(fault.Fault) Snapshot) *Recorder {
 	r := &Recorder{
 		cfg: cfg, memory: memory, snapshot: snapshot,
-		dtcs: dtcs, active: make([][]fault.Fault, len(dtcs)),
+		dtcs: dtcs, active: make([][]fault.Fault, len(dtcs)), passing: make([]bool, len(dtcs)),
 		chips: newChipTests(cfg), untested: make([]int, len(cfg.Lamps)),
 	}
 	for i, d := range dtcs {
@@ -96,6 +98,16 @@ func (r *Recorder) Tested(place uds.Place, except ...safety.FaultKind) {
 	}
 }
 
+// SetPassing is Tested for a place that reports only changes. Its result also counts after a clear, and in a new cycle.
+func (r *Recorder) SetPassing(place uds.Place, passing bool) {
+	for s := r.span(place); s.from < s.to; s.from++ {
+		r.passing[s.from] = passing
+		if passing {
+			r.pass(s.from)
+		}
+	}
+}
+
 func (r *Recorder) paused(index int) bool {
 	return r.pausedAll || r.pausedMessages && r.dtcs[index].Place.Scope == safety.OfMessage
 }
@@ -117,7 +129,7 @@ func (r *Recorder) fail(index int, f fault.Fault) {
 func (r *Recorder) Pause(all, messages bool) {
 	if r.pausedAll != all || r.pausedMessages != messages {
 		r.pausedAll, r.pausedMessages = all, messages
-		r.failActive()
+		r.recordAgain()
 	}
 }
 
@@ -125,21 +137,23 @@ func (r *Recorder) Pause(all, messages bool) {
 func (r *Recorder) NewCycle() {
 	r.memory.NewCycle()
 	r.forgetTests()
-	r.failActive()
+	r.recordAgain()
 }
 
 // Clear is that of the Memory, after which every test must run again.
 func (r *Recorder) Clear(number uint32) {
 	r.memory.Clear(number)
 	r.forgetTests()
-	r.failActive()
+	r.recordAgain()
 }
 
-// failActive records again the faults whose tests never pause. Those of chips wait for a report.
-func (r *Recorder) failActive() {
+// recordAgain records the results of the tests that never pause. Those of chips wait for a report.
+func (r *Recorder) recordAgain() {
 	for i, faults := range r.active {
 		if len(faults) > 0 && faults[0].Chip == fault.None {
 			r.fail(i, faults[0])
+		} else if r.passing[i] {
+			r.pass(i)
 		}
 	}
 }

@@ -89,7 +89,7 @@ func rows(t *testing.T) (all []string) {
 		row("%02X | %s", 1<<bit.Value, bit.Name)
 	}
 	identified := "  identification: {part_number: a, supplier: b, serial_number: c, hardware_number: d, vin: ABCDEFGHJKLMNPRST}\n  request_id:"
-	for _, did := range uds.DIDs(loadRear(t, "  request_id:", identified)) {
+	for _, did := range uds.DIDs(loadRear(t, "  request_id:", identified, "\nlamps:", withInputs)) {
 		switch {
 		case did.Place.Scope != safety.OfGateway:
 			row("each %v | | %s", did.Place.Scope, fields(did.Layout))

@@ -127,8 +127,10 @@ func (d document) decode(message *node, data []byte) (rest []byte, err error) {
 	return rest, nil
 }
 
+const withInputs = "\ninputs: {wire: {gpio: GPIO5}, temp: {hwmon: ntc/temp1}}\nlamps:"
+
 func TestTheServerAnswersAsThePDXSays(t *testing.T) {
-	c := newCar(t, "  plate:", "  Kennzeichen-ü:", "  reverse:", "  Kennzeichen-ö:", "  request_id:", "  identification: {part_number: '<A&B>'}\n  request_id:")
+	c := newCar(t, "\nlamps:", withInputs, "  plate:", "  Kennzeichen-ü:", "  reverse:", "  Kennzeichen-ö:", "  request_id:", "  identification: {part_number: '<A&B>'}\n  request_id:")
 	d := readPDX(t, c)
 	c.Gateway().SetInterfaceFault(safety.BusOff) // whose DTC is the last and so the one that is asked for
 	services := d.all("DIAG-SERVICE")
@@ -148,8 +150,8 @@ func TestTheServerAnswersAsThePDXSays(t *testing.T) {
 			t.Errorf("%s: %X got %X, with %d bytes over: %v", service.ID, request, response, len(rest), err)
 		}
 	}
-	const subfunctions, clears, dids, overrides = 21, 2, 6 + 9 + 3 + 3, 9 * 4
-	if len(services) != subfunctions+clears+dids+overrides || len(d.all("DTC")) != 64 {
+	const subfunctions, clears, dids, overrides = 21, 2, 6 + 9 + 3 + 3 + 2, 9 * 4
+	if len(services) != subfunctions+clears+dids+overrides || len(d.all("DTC")) != 66 {
 		t.Errorf("%d services and %d DTCs", len(services), len(d.all("DTC")))
 	}
 	if !slices.ContainsFunc(d.all("TEXT"), func(n *node) bool { return n.Text == "lamp Kennzeichen-ü: open circuit" }) {

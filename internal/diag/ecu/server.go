@@ -36,7 +36,7 @@ type Host struct {
 type Gateway interface {
 	// ControlHolds reports whether control_when holds.
 	ControlHolds() bool
-	// AppendState appends the record of a lamp, chip or message, or of the gateway.
+	// AppendState appends the record of a lamp, chip, message or input, or of the gateway.
 	AppendState(record []byte, place uds.Place) []byte
 	Snapshot(fault.Fault) dtc.Snapshot
 	// Ruled returns what a lamp's rules ask for.

@@ -66,6 +66,8 @@ func (d *dictionary) typeOf(f uds.Field) *element {
 			return dop.add(identical(), codedType("A_ASCIISTRING", bits), physicalType("A_UNICODE2STRING"))
 		case f.Form == uds.Bytes:
 			return dop.add(identical(), codedType("A_BYTEFIELD", bits), physicalType("A_BYTEFIELD"))
+		case f.Form == uds.Float:
+			return dop.add(description("NaN: none"), identical(), codedType("A_FLOAT32", bits), physicalType("A_FLOAT32"))
 		case f.Form == uds.Number && len(f.Names) > 1:
 			return dop.add(textTable(f.Names), codedType("A_UINT32", bits), physicalType("A_UNICODE2STRING"))
 		}

@@ -92,7 +92,7 @@ func (t *Tester) nameOf(did uds.Value) string {
 }
 
 // FindDIDs returns the DIDs with these names or hexadecimal numbers, or all for none.
-// A lamp, a chip and a message may share a name, which then stands for each.
+// A lamp, a chip, a message and an input may share a name, which then stands for each.
 func FindDIDs(cfg *config.Config, names []string) (found []uds.DID, err error) {
 	all := uds.DIDs(cfg)
 	if len(names) == 0 {

@@ -54,6 +54,19 @@ D100  chip left         link up; derated no; faults open; failed_outputs 1
 	})
 }
 
+func TestReadInputs(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.startGateway(inputs...)
+		b.must(b.read("wire", "B002"))
+		b.printed(`
+B001  input wire  value 0; state valid; fault none
+B002  input temp  value none; state pending; fault none
+`)
+	}, inputs...)
+}
+
+var inputs = []string{"lamps:", "inputs: {wire: {gpio: GPIO5, did: 0xB001}, temp: {hwmon: ntc/temp1, did: 0xB002}}\nlamps:"}
+
 func TestDTCs(t *testing.T) {
 	onBench(t, func(b *bench) {
 		b.startGateway()

@@ -78,6 +78,8 @@ var (
 	cycleField = Field{Name: "operation_cycle", Size: 4}
 	timeField  = Field{Name: "uptime", Size: 4, Unit: "s"}
 	levelField = Field{Name: "level", Size: 1, Unit: "%"}
+	stateField = Field{Name: "state", Size: 1, Names: enumerate("valid", "pending", "lost")}
+	faultField = Field{Name: "fault", Size: 1, Names: faultNames(Named{0, "none"})}
 )
 
 // The records.
@@ -98,11 +100,8 @@ var (
 		{Name: "faults", Size: 4, Form: Bits, Names: faultNames()},
 		{Name: "failed_outputs", Size: 4, Form: Bits},
 	}
-	MessageLayout = Layout{
-		{Name: "state", Size: 1, Names: enumerate("valid", "pending", "lost")},
-		{Name: "fault", Size: 1, Names: faultNames(Named{0, "none"})},
-		{Name: "age", Size: 2, Unit: "ms"},
-	}
+	MessageLayout = Layout{stateField, faultField, {Name: "age", Size: 2, Unit: "ms"}}
+	InputLayout   = Layout{{Name: "value", Size: 4, Form: Float}, stateField, faultField}
 
 	// ControlLayout follows Adjust in a request of IOControl, and ends each of its responses.
 	ControlLayout = Layout{levelField}
@@ -161,7 +160,7 @@ func faultNames(first ...Named) []Named {
 // DID is something that ReadData can read.
 type DID struct {
 	Number uint16
-	Name   string // of a lamp, chip or message, as configured
+	Name   string // of a lamp, chip, message or input, as configured
 	Place  Place  // Scope is safety.OfGateway for all but those
 	Layout Layout
 	Text   string // the value, if the configuration fixes it
@@ -198,6 +197,9 @@ func DIDs(cfg *config.Config) []DID {
 	}
 	for i, m := range cfg.Messages {
 		dids = append(dids, DID{Number: m.Codes.DID, Name: m.Name, Place: Place{safety.OfMessage, i}, Layout: MessageLayout})
+	}
+	for i, w := range cfg.Wired {
+		dids = append(dids, DID{Number: w.Codes.DID, Name: w.Name, Place: Place{safety.OfInput, i}, Layout: InputLayout})
 	}
 	return dids
 }

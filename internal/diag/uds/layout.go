@@ -2,6 +2,7 @@ package uds
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -16,7 +17,11 @@ const (
 	Bits               // a set; Names, if any, go by bit number
 	Text               // ASCII, filled up with spaces
 	Bytes
+	Float // IEEE 754, of four bytes; NoValue if there is none
 )
+
+// NoValue is the NaN in a Float that has no value.
+const NoValue = 0x7FC00000
 
 // Field is one value in a record.
 type Field struct {
@@ -81,6 +86,11 @@ func (v Value) String() string {
 		return strings.TrimRight(string(v.Data), " ")
 	case Bytes:
 		return fmt.Sprintf("%X", v.Data)
+	case Float:
+		if Uint(v.Data) == NoValue {
+			return "none"
+		}
+		return strconv.FormatFloat(float64(math.Float32frombits(Uint(v.Data))), 'g', -1, 32)
 	case Bits:
 		return v.members()
 	default:
