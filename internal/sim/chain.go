@@ -1,6 +1,10 @@
 package sim
 
-import "time"
+import (
+	"encoding/binary"
+	"slices"
+	"time"
+)
 
 const (
 	bytesPerWord = 2
@@ -48,8 +52,8 @@ func (c *chain) faultChanged() { c.updateReadable(c.start()) }
 
 func (c *chain) shift(hz int64, mosi, miso []byte) {
 	c.transfer.record(mosi)
-	for i, sent := range mosi {
-		if received := c.shiftByte(sent); i < len(miso) {
+	for i := c.shiftWords(mosi, miso); i < len(mosi); i++ {
+		if received := c.shiftByte(mosi[i]); i < len(miso) {
 			miso[i] = received
 		}
 	}
@@ -60,6 +64,22 @@ func (c *chain) shift(hz int64, mosi, miso []byte) {
 type signal struct{ bits, damaged byte }
 
 var stuckLow = signal{damaged: 0xFF}
+
+// shiftWords is the quick way through a chain without faults. It returns how many bytes it has taken.
+func (c *chain) shiftWords(mosi, miso []byte) (taken int) {
+	faulty := func(s *stage) bool { return !s.chip.running || s.needsDummy || s.cut || s.damaged != 0 }
+	if c.noise.active() || len(miso) != len(mosi) || slices.ContainsFunc(c.stages, faulty) {
+		return 0
+	}
+	for ; taken+2 <= len(mosi); taken += 2 {
+		word := binary.BigEndian.Uint16(mosi[taken:])
+		for _, s := range c.stages {
+			s.word, word = word, s.word
+		}
+		binary.BigEndian.PutUint16(miso[taken:], word)
+	}
+	return taken
+}
 
 func (c *chain) shiftByte(sent byte) (received byte) {
 	wire, noisy := signal{bits: sent}, c.noise.active()
