@@ -111,7 +111,7 @@ func newTree(v yamlfile.Value) *tree {
 func (t *tree) has(key string) bool { return t.values[key] != nil }
 
 func (t *tree) isScenario() bool {
-	return slices.ContainsFunc([]string{"duration", "send", "inject", "ambient", "uds", "expect"}, t.has)
+	return slices.ContainsFunc([]string{"duration", "send", "set", "inject", "ambient", "uds", "expect"}, t.has)
 }
 
 func (t *tree) merge(other *tree) {

@@ -12,11 +12,12 @@ import (
 	"github.com/lightgw/lightgw/internal/text/suggest"
 )
 
-// controls simulates the rest of the vehicle, and injects faults into the simulated board.
+// controls simulates the rest of the vehicle, and sets the inputs and the faults of the simulated board.
 type controls struct {
-	node  *virtualbus.Node
-	quiet bool
-	quit  chan struct{}
+	node   *virtualbus.Node
+	quiet  bool
+	quit   chan struct{}
+	inputs *setter
 
 	mutex    sync.Mutex // never held while waiting for the bus
 	messages []*message
@@ -26,6 +27,7 @@ type controls struct {
 // The JSON names of this and the types in it are promised in docs/guide/live.md.
 type panel struct {
 	Messages []messageControl `json:"messages"`
+	Inputs   []inputControl   `json:"inputs"`
 	Faults   []faultControl   `json:"faults"`
 	Injected []injection      `json:"injected"`
 }
@@ -37,6 +39,7 @@ func newControls(subject Subject) *controls {
 		return nil
 	}
 	c := &controls{node: bus.Join(), quiet: subject.Quiet, quit: make(chan struct{}), injector: &injector{simulation: subject.Simulation}}
+	c.inputs = &setter{remote: subject.Remote}
 	c.node.Leave() // it only talks
 	c.configure(subject.Config)
 	return c
@@ -44,6 +47,7 @@ func newControls(subject Subject) *controls {
 
 // configure keeps what has been set for the messages and signals that stay.
 func (c *controls) configure(cfg *config.Config) {
+	c.inputs.configure(cfg)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.injector.offer(cfg)
@@ -67,9 +71,10 @@ func (c *controls) configure(cfg *config.Config) {
 func (c *controls) close() { close(c.quit) }
 
 func (c *controls) describe() panel {
+	inputs := c.inputs.describe()
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	p := panel{Messages: []messageControl{}, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.active...)}
+	p := panel{Messages: []messageControl{}, Inputs: inputs, Faults: c.injector.offered, Injected: append([]injection{}, c.injector.active...)}
 	for _, m := range c.messages {
 		p.Messages = append(p.Messages, m.describe())
 	}
@@ -86,13 +91,15 @@ func (c *controls) send(request sendRequest) error {
 	return c.messages[i].change(request)
 }
 
+func (c *controls) set(request setRequest) error { return c.inputs.set(request) }
+
 func (c *controls) inject(request injectRequest) error {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	return c.injector.change(request)
 }
 
-func find[T *message | sender.Value](all []T, what, name string, nameOf func(T) string) (int, error) {
+func find[T *message | sender.Value | inputControl](all []T, what, name string, nameOf func(T) string) (int, error) {
 	names := config.Names(all, nameOf)
 	if i := slices.Index(names, name); i >= 0 {
 		return i, nil

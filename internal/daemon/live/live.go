@@ -1,5 +1,5 @@
 // Package live serves a page that shows a running gateway. On simulated chips
-// and the virtual bus, it also sends signals and injects faults.
+// and the virtual bus, it also sends signals, sets inputs and injects faults.
 package live
 
 import (

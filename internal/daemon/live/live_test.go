@@ -268,11 +268,11 @@ func TestAStoppedGatewayIsNotShownAsRunning(t *testing.T) {
 
 // The names are promised, so this list only ever grows.
 func TestTheFieldsAreThoseOfTheManual(t *testing.T) {
-	const promised = "age bus celsius chip chips choices color config controls derated failed fault faults health id injected interface " +
-		"lamp lamps leds lens level max measured messages min mode name outputs reachable reason reloads rule rule_text signals since source state step stopped " +
+	const promised = "age bus celsius chip chips choices color config controls derated device failed fault faults health id injected inputs interface " +
+		"kind lamp lamps leds lens level lost max measured messages min mode name outputs reachable reason reloads rule rule_text signals since source state step stopped " +
 		"t target targets text type unit value values write_only"
 	manual, err := os.ReadFile("../../../docs/guide/live.md")
-	onBench(t, nil, func(b *bench) {
+	onBenchWith(t, load(t, carDBC, wiredYAML), nil, func(b *bench) {
 		b.must(err)
 		b.post("/api/send", brake)
 		answers := b.post("/api/inject", open) + b.request("/api/state", "").Body.String()

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"context"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -17,7 +18,10 @@ import (
 //go:embed page
 var page embed.FS
 
-var errReadOnly = errors.New("the live view is read-only; it has controls only with --sim --interface virtual")
+var (
+	errReadOnly = errors.New("the live view is read-only; it has controls only with --sim --interface virtual")
+	errNoAnswer = errors.New("the gateway does not answer; it may be starting or stopping")
+)
 
 func routes(v *viewer, c *controls) http.Handler {
 	mux := http.NewServeMux()
@@ -27,13 +31,14 @@ func routes(v *viewer, c *controls) http.Handler {
 	mux.Handle("GET /icon.svg", asset("icon.svg", "image/svg+xml"))
 	mux.HandleFunc("GET /api/state", func(w http.ResponseWriter, r *http.Request) {
 		if s, err := v.state(r.Context()); err != nil {
-			http.Error(w, "the gateway does not answer; it may be starting or stopping", http.StatusServiceUnavailable)
+			http.Error(w, errNoAnswer.Error(), http.StatusServiceUnavailable)
 		} else {
 			writeJSON(w, s)
 		}
 	})
 	mux.Handle("GET /api/controls", c.route(func(http.ResponseWriter, *http.Request) (int, error) { return http.StatusOK, nil }))
 	mux.Handle("POST /api/send", c.route(command(c.send)))
+	mux.Handle("POST /api/set", c.route(command(c.set)))
 	mux.Handle("POST /api/inject", c.route(command(c.inject)))
 	return mux
 }
@@ -54,7 +59,9 @@ func (c *controls) route(act action) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		if c == nil {
 			http.Error(w, errReadOnly.Error(), http.StatusForbidden)
-		} else if status, err := act(w, r); err != nil {
+		} else if status, err := act(w, r); errors.Is(err, context.DeadlineExceeded) {
+			http.Error(w, errNoAnswer.Error(), http.StatusServiceUnavailable)
+		} else if err != nil {
 			http.Error(w, err.Error(), status)
 		} else {
 			writeJSON(w, c.describe())
@@ -63,7 +70,7 @@ func (c *controls) route(act action) http.HandlerFunc {
 }
 
 // command is the action of a request that has a JSON body.
-func command[Request sendRequest | injectRequest](do func(Request) error) action {
+func command[Request sendRequest | setRequest | injectRequest](do func(Request) error) action {
 	return func(w http.ResponseWriter, r *http.Request) (status int, err error) {
 		// No form can have this type, so not even an old browser sends it from another site.
 		if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {

@@ -35,6 +35,7 @@ type state struct {
 	Mode      string         `json:"mode"`
 	Lamps     []lampState    `json:"lamps"`
 	Values    []signalState  `json:"values"`
+	Inputs    []inputState   `json:"inputs"`
 	Chips     []chipState    `json:"chips"`
 	Messages  []messageState `json:"messages"`
 	Faults    []faultState   `json:"faults"`
@@ -125,6 +126,7 @@ func (v *viewer) describe(snapshot *daemon.Snapshot) *state {
 		T: seconds(snapshot.At), Config: cfg.Path, Reloads: snapshot.Reloads, Interface: cfg.Interface,
 		Measured: v.Simulation != nil, Controls: v.controlled, Mode: snapshot.Mode.String(),
 		Messages: describeMessages(cfg, snapshot), Values: describeValues(cfg, snapshot.Values), Faults: []faultState{},
+		Inputs: describeInputs(cfg, snapshot.Wired),
 	}
 	for i, lamp := range snapshot.Lamps {
 		s.Lamps = append(s.Lamps, describeLamp(&cfg.Lamps[i], lamp))

@@ -17,7 +17,7 @@ import (
 var (
 	buildInfo = describe("build_info", "Always 1.", "version")
 	loopUp    = describe("loop_up", "Whether the control loop has answered this scrape.")
-	limpHome  = describe("limp_home", "Whether a message that a lamp needs is lost.")
+	limpHome  = describe("limp_home", "Whether a message or an input that a lamp needs is lost.")
 	reloads   = describe("reloads_total", "Reloads of the configuration.", "result")
 
 	canFrames  = describe("can_frames_total", "Frames sent or received on the CAN socket.", "direction")
@@ -69,6 +69,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	to.count(reloads, uint64(s.Reloads), "taken")
 	to.flag(limpHome, s.Mode == status.LimpHome)
 	to.messages(&s)
+	to.inputs(&s)
 	to.board(&s)
 	to.faults(&s)
 	to.latency(&s.Latency)

@@ -35,6 +35,7 @@ const (
 	carYAML = `version: 1
 can: {dbc: car.dbc, messages: {Pedals: {timeout: 10s, e2e: {profile: autosar-11, data_id: 1}}}}
 buses: [{spi: '/dev/s"pi\', chips: [{name: a, type: bd18378, rext: 20k}]}]
+inputs: {wire: {gpio: GPIO5}, temp: {hwmon: ntc/temp1}}
 lamps:
   stop: {outputs: [a.0-1], rules: [{when: Brake, level: 100%}]}
 `
@@ -45,6 +46,7 @@ type bench struct {
 	*testing.T
 	routes     map[string]http.Handler
 	simulation *daemon.Simulation
+	remote     *daemon.Remote
 	node       *virtualbus.Node
 	e2e        *e2e.Sender
 	refusals   monitor.Refusals
@@ -68,6 +70,7 @@ func onBench(t *testing.T, test func(*bench)) {
 		ctx, cancel := context.WithCancel(t.Context())
 		b := &bench{T: t, simulation: simulation, node: link.Join(), e2e: e2e.NewSender(*cfg.Messages[0].E2E), stop: cancel}
 		hardware.Remote = daemon.NewRemote(cfg)
+		b.remote = hardware.Remote
 		b.routes = monitor.Routes(monitor.Subject{
 			Version: "1.2.3", Remote: hardware.Remote, Refused: func() monitor.Refusals { return b.refusals },
 			Unsaved: func() bool { return b.unsaved }, Uncopied: func() bool { return b.uncopied },

@@ -226,6 +226,35 @@ function messageView(first, index) {
   return card;
 }
 
+// Wired inputs
+
+function inputControl(first, index) {
+  const change = body => command("set", {input: first.name, ...body}), control = () => controls.inputs[index];
+  const [widget, update] = first.kind === "gpio"
+    ? buttons([{name: "Off", value: 0}, {name: "On", value: 1}], value => change({value}))
+    : numberInput("number", {min: "", max: ""}, value => change({value}));
+  const lose = Object.assign(make("button", "", "Unreadable"), {onclick: () => change({lost: !control().lost})});
+  widget.setAttribute("aria-label", first.name);
+  controlViews.push(() => {
+    if (control().value !== undefined) update(control().value);
+    lose.setAttribute("aria-pressed", control().lost);
+  });
+  return make("span", "control", widget, lose);
+}
+
+function inputView(first, index) {
+  const name = make("span", "name grow", first.name), text = make("span", "pill");
+  name.title = `${first.kind} ${first.device}`;
+  stateViews.push(state => {
+    const input = state.inputs[index];
+    if (input.state === "valid") show(text, input.text, input.kind === "gpio" && !input.value ? "" : "signal");
+    else show(text, input.state, input.state === "lost" ? "fault" : "");
+  });
+  return make("div", "row input", name, text, ...controls ? [inputControl(first, index)] : []);
+}
+
+// Injected faults
+
 function buildInjector(state) {
   const lampOn = target => state.lamps.find(lamp => lamp.leds.some(led => led.outputs.includes(target)))?.name;
   const kind = () => controls.faults[$("kind").selectedIndex];
@@ -292,6 +321,8 @@ async function build(state) {
   $("lamps").append(...state.lamps.map(lampView));
   $("values").append(...state.values.map(valueView));
   $("named").hidden = state.values.length === 0;
+  $("inputs").append(...state.inputs.map(inputView));
+  $("wired").hidden = state.inputs.length === 0;
   $("chips").append(...state.chips.map(chipView));
   $("messages").append(...state.messages.map(messageView));
   stateViews.push(showHeader, showFaults);
