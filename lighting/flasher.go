@@ -5,8 +5,7 @@ import (
 	"time"
 )
 
-// A lamp with Finish may join a period this late, and by no more than a tenth of its lit time.
-// That lets two messages start two lamps together.
+// A lamp with Finish joins a period only in the Update that first sees it, and if that is no later than this.
 const joinTolerance = 20 * time.Millisecond
 
 // Flasher keeps the lamps that flash at one rate on one beat. Edges are counted
@@ -27,6 +26,11 @@ type beat struct {
 	sync          string
 	number        int // of the period that began at start
 
+	seen   int           // the number of the period at the last Update
+	seenAt time.Duration // when an Update first saw that
+	tickAt time.Duration // of the last Restart
+	early  int           // how many in a row have come too soon
+
 	// During Update:
 	kept, joined bool // a lamp stays on it; a lamp is new to it
 	missed       bool // and that one would begin dark, or too late for a whole flash
@@ -38,9 +42,9 @@ func (b *beat) cycle(now time.Duration) int           { return b.number + int((n
 
 func (f Flash) sameBeat(other Flash) bool { return f.Period == other.Period && f.Sync == other.Sync }
 
-// tooLate reports whether a lamp that starts to flash at a phase would not show a proper flash.
-func (f Flash) tooLate(phase time.Duration) bool {
-	return phase >= f.Lit || f.Finish && phase > min(joinTolerance, f.Lit/10)
+// tooLate reports whether a lamp that starts to flash now would not show a proper flash.
+func (b *beat) tooLate(now time.Duration, f Flash) bool {
+	return b.phase(now) >= f.Lit || f.Finish && (now != b.seenAt || b.phase(now) > joinTolerance)
 }
 
 // Update takes every lamp's flash. A lamp that starts to flash is lit at once: if it would be dark
@@ -49,6 +53,11 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 	for len(f.lamps) < len(lamps) {
 		f.lamps = append(f.lamps, flashing{})
 	}
+	for i := range f.beats {
+		if b := &f.beats[i]; b.cycle(now) != b.seen {
+			b.seen, b.seenAt = b.cycle(now), now
+		}
+	}
 	for lamp, flash := range lamps {
 		if flash.Period == 0 {
 			continue
@@ -56,7 +65,7 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 		if b := f.beat(flash); f.lamps[lamp].sameBeat(flash) {
 			b.kept, b.fixed = true, b.fixed || flash.Finish
 		} else {
-			b.joined, b.missed = true, b.missed || flash.tooLate(b.phase(now))
+			b.joined, b.missed = true, b.missed || b.tooLate(now, flash)
 		}
 	}
 	f.beats = slices.DeleteFunc(f.beats, func(b beat) bool { return !b.kept && !b.joined })
@@ -64,6 +73,7 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 		b := &f.beats[i]
 		if !b.kept || b.missed && !b.fixed {
 			f.restart(now, b)
+			b.seen, b.seenAt = b.number, now
 		}
 		b.kept, b.joined, b.missed, b.fixed = false, false, false, false
 	}
@@ -72,7 +82,7 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 		if flash.Period > 0 && !l.sameBeat(flash) {
 			b := f.beat(flash)
 			l.first = b.cycle(now)
-			if flash.tooLate(b.phase(now)) {
+			if b.tooLate(now, flash) {
 				l.first++
 			}
 		}
@@ -81,18 +91,32 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 	clear(f.lamps[len(lamps):]) // a lamp that is left out is steady
 }
 
-// Restart begins a period now on the beats with a Sync.
+// Restart begins a period now on the beats with a Sync. If calls keep coming before half
+// of the dark phase is over, all but the first two are ignored: they would give a steady light.
 func (f *Flasher) Restart(now time.Duration, sync string) {
 	for i := range f.beats {
-		if f.beats[i].sync == sync {
-			f.restart(now, &f.beats[i])
+		b := &f.beats[i]
+		if b.sync != sync {
+			continue
+		}
+		tooSoon := func(l flashing) bool { return b.has(l) && now-b.tickAt < (l.Lit+l.Period)/2 }
+		if slices.ContainsFunc(f.lamps, tooSoon) {
+			b.early++
+		} else {
+			b.early = 0
+		}
+		b.tickAt = now
+		if b.early < 2 {
+			f.restart(now, b)
 		}
 	}
 }
 
+func (b *beat) has(l flashing) bool { return l.Period == b.period && l.Sync == b.sync }
+
 // restart only lengthens the present flash while the lamps are lit, and so does not count another period.
 func (f *Flasher) restart(now time.Duration, b *beat) {
-	isDark := func(l flashing) bool { return l.Period == b.period && l.Sync == b.sync && b.phase(now) >= l.Lit }
+	isDark := func(l flashing) bool { return b.has(l) && b.phase(now) >= l.Lit }
 	number := b.cycle(now)
 	if slices.ContainsFunc(f.lamps, isDark) {
 		number++
@@ -117,7 +141,7 @@ func (f *Flasher) beat(flash Flash) *beat {
 			return b
 		}
 	}
-	f.beats = append(f.beats, beat{period: flash.Period, sync: flash.Sync})
+	f.beats = append(f.beats, beat{period: flash.Period, sync: flash.Sync, tickAt: -Never / 2})
 	return &f.beats[len(f.beats)-1]
 }
 

@@ -1,6 +1,8 @@
 package lamps
 
 import (
+	"math"
+
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/lighting"
 )
@@ -24,6 +26,8 @@ type flashing struct {
 
 	shown choice // in the period that has begun
 	cycle int    // the number of that period
+
+	outlived bool // the rule has ended, and its level has not
 }
 
 func notFlashing() flashing {
@@ -36,6 +40,7 @@ func (s *Set) sequence(i int, c choice) choice {
 	l, now := &s.lamps[i], s.loop.Now
 	l.next = l.flashing
 	f := &l.next
+	f.outlived = false
 	cycle, begun := s.flasher.Cycle(now, i)
 	onBeat := s.flashes[i].Period == f.shown.Flash.Period && s.flashes[i].Sync == f.shown.Flash.Sync // each beat counts for itself
 	inCycle := f.shown.rule != noRule && begun && onBeat && cycle == f.cycle
@@ -68,11 +73,13 @@ func (s *Set) sequence(i int, c choice) choice {
 	return c
 }
 
-// continued lets a rule that no longer matches follow its level, unless that is missing or would put it out.
+// continued lets a rule that no longer matches follow its level, unless that is missing, or has ended together with the rule.
 func (s *Set) continued(l *lamp, c choice) choice {
-	rule := &l.cfg.Rules[c.rule]
-	if percent := s.parts.Slots.Evaluate(rule.Level).Value; percent > 0 {
-		c.Level = min(percent/100, 1)
+	rule, f := &l.cfg.Rules[c.rule], &l.next
+	percent := s.parts.Slots.Evaluate(rule.Level).Value
+	f.outlived = l.flashing.outlived || percent > 0
+	if f.outlived && !math.IsNaN(percent) {
+		c.Level = min(max(percent/100, 0), 1)
 	}
 	c.Flash = l.flashOf(rule)
 	return c

@@ -18,7 +18,7 @@ const (
 	wireDelay   = 200 * time.Microsecond // of a short frame at 500 kbit/s, rounded up
 	inStep      = 10 * ms
 
-	followsTick  = ", sync: 'not on_delay(not Tick, 250ms)'"
+	followsTick  = ", sync: Tick"
 	sendsTick    = "publish: {Flasher: {cycle: 1h, signals: {Tick: lamps.turn.level > 0}}}"
 	sendsCyclic  = "publish: {Flasher: {cycle: 100ms, signals: {Tick: lamps.turn.level > 0}}}"
 	receivesTick = ", Flasher: {timeout: none}"
