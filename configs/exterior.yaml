@@ -91,6 +91,7 @@ lamps:
 
   low_left:
     outputs: [front.2-3]
+    lens: white
     limp_home: 100%
     derate_floor: 60%
     rules:
@@ -101,6 +102,7 @@ lamps:
       - {when: values.parking && values.lever == "Left", level: 'min(10, values.full)'}
   low_right:
     outputs: [front.4-5]
+    lens: white
     limp_home: 100%
     derate_floor: 60%
     rules:
@@ -112,6 +114,7 @@ lamps:
 
   tail_left:
     outputs: [rear.2-3]
+    lens: red
     derate_floor: 60%
     rules:
       - {when: values.america && lamps.turn_left.flashing, level: lamps.turn_left.level}    # ELS-23
@@ -119,6 +122,7 @@ lamps:
       - {level: lamps.low_left.level}
   tail_right:
     outputs: [rear.4-5]
+    lens: red
     derate_floor: 60%
     rules:
       - {when: values.america && lamps.turn_right.flashing, level: lamps.turn_right.level}
@@ -127,12 +131,14 @@ lamps:
 
   corner_left:
     outputs: [front.6]
+    lens: white
     rules:
       - &comfort_off {when: values.comfort_off, level: off}
       - &reversing {when: Reverse, level: values.full}                     # ELS-27
       - {when: 'off_delay(values.turning_left, 5s)', level: values.full, fade: {out: 1s}}
   corner_right:
     outputs: [front.7]
+    lens: white
     rules:
       - *comfort_off
       - *reversing
@@ -140,6 +146,7 @@ lamps:
 
   high:
     outputs: [front.8-9]
+    lens: white
     rules:
       - {when: BeamLever == "Pulled", level: values.full}                  # ELS-30, 43
       - {when: values.pushed && LightSwitch != "Off" && not values.adaptive, level: values.full}    # ELS-31, 49
@@ -148,6 +155,7 @@ lamps:
 
   brake:
     outputs: [rear.6-9]
+    lens: red
     limp_home: hold
     derate_floor: 80%
     rules:
@@ -156,6 +164,7 @@ lamps:
 
   reverse:
     outputs: [rear.10]
+    lens: white
     rules: [*reversing]                                                    # ELS-41
 
 safety:
