@@ -36,7 +36,7 @@ values:
 
   # ELS-18: lit below 200 lx, dark above 250 lx, and lit for at least 3 s.
   auto: values.ignition && LightSwitch == "Auto"
-  night: latch(Brightness < 200, Brightness > 250)
+  night: latch(Brightness < 200, Brightness > 250) # a start between the two counts as day
   auto_lit: latch(values.night, !values.auto || !values.night && on_delay(values.auto_lit, 3s))
   driving: values.ignition && LightSwitch == "On" || values.auto_lit       # ELS-14
 

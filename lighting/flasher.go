@@ -91,26 +91,37 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 	clear(f.lamps[len(lamps):]) // a lamp that is left out is steady
 }
 
-// Restart begins a period now on the beats with a Sync. If calls keep coming before half
-// of the dark phase is over, all but the first two are ignored: they would give a steady light.
+// Restart begins a period now on the beats with a Sync. If calls keep coming before most of the
+// dark phase is over, all but the first two are ignored: they would give a steady light.
+// A lamp with Finish stays dark for the new period if its gap would be too short.
 func (f *Flasher) Restart(now time.Duration, sync string) {
 	for i := range f.beats {
 		b := &f.beats[i]
 		if b.sync != sync {
 			continue
 		}
-		tooSoon := func(l flashing) bool { return b.has(l) && now-b.tickAt < (l.Lit+l.Period)/2 }
+		tooSoon := func(l flashing) bool { return b.has(l) && now-b.tickAt < l.shortestPeriod() }
 		if slices.ContainsFunc(f.lamps, tooSoon) {
 			b.early++
 		} else {
 			b.early = 0
 		}
 		b.tickAt = now
-		if b.early < 2 {
-			f.restart(now, b)
+		if b.early >= 2 {
+			continue
+		}
+		phase := b.phase(now)
+		f.restart(now, b)
+		for j := range f.lamps {
+			if l := &f.lamps[j]; b.has(*l) && l.Finish && l.Lit <= phase && phase < l.shortestPeriod() {
+				l.first = b.number + 1
+			}
 		}
 	}
 }
+
+// shortestPeriod leaves three quarters of the gap.
+func (f Flash) shortestPeriod() time.Duration { return f.Period - (f.Period-f.Lit)/4 }
 
 func (b *beat) has(l flashing) bool { return l.Period == b.period && l.Sync == b.sync }
 

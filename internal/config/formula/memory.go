@@ -103,7 +103,7 @@ func (c *compiler) time(n *node) (t term) {
 		seconds, _ := quantity.Time.Parse(n.text)
 		t = constant(seconds)
 	default:
-		return c.fail(n, "a time with a unit is needed here; write 500ms, 30s or 10min, or multiply, as in Seconds * 1s")
+		return c.fail(n, "this is not a time; write it with a unit, as in 500ms, 30s or 10min, or multiply, as in Seconds * 1s")
 	}
 	if t.isConstant() && (t.value < 0 || t.value > MaxTime.Seconds() || math.IsNaN(t.value)) {
 		return c.fail(n, "this time is out of range; use 0s to %gh", MaxTime.Hours())

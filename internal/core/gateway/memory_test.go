@@ -172,3 +172,10 @@ lamps:
 		t.Errorf("%v allocations in two seconds; %d decisions in all", n, decided)
 	}
 }
+
+func TestAnotherDefinitionOfAValueIsNoEdge(t *testing.T) {
+	w := parkedWorkshop(t, "values: {x: Dimmer > 10}\nlamps: {a: {outputs: [c.0], rules: [{when: 'pulse(values.x, 1s)', level: 100%}]}}")
+	w.reload("> 10", "< 10")
+	w.wait("100ms")
+	w.wantLight("c.0", 0)
+}

@@ -17,10 +17,11 @@ const shortestTime = time.Millisecond
 
 // Memory holds the timers, latches and edges, and puts their results in the slots.
 type Memory struct {
-	loop  *event.Loop
-	in    *Slots
-	cells []cell // in the configuration's MemoryOrder
-	due   time.Duration
+	loop   *event.Loop
+	in     *Slots
+	cells  []cell         // in the configuration's MemoryOrder
+	values []config.Value // as of the last Reload
+	due    time.Duration
 }
 
 type cell struct {
@@ -47,7 +48,11 @@ func (m *Memory) Reload() {
 	for _, c := range m.cells {
 		earlier[c.Text] = c
 	}
-	m.cells = nil
+	// Another definition of a value is no change of the vehicle, and so no edge.
+	sameValues := slices.EqualFunc(m.values, m.in.cfg.Values, func(a, b config.Value) bool {
+		return a.Name == b.Name && a.Formula.String() == b.Formula.String()
+	})
+	m.cells, m.values = nil, m.in.cfg.Values
 	for _, i := range m.in.cfg.MemoryOrder {
 		cfg := &m.in.cfg.Memories[i]
 		c, kept := earlier[cfg.Text]
@@ -56,6 +61,7 @@ func (m *Memory) Reload() {
 		} else {
 			c.endsAt = lighting.Never
 		}
+		c.known = c.known && sameValues
 		c.Memory, c.input = cfg, &m.in.values[cfg.Slot]
 		m.cells = append(m.cells, c)
 	}
@@ -90,10 +96,13 @@ func (m *Memory) step(c *cell) (changed bool) {
 		was = m.in.supposed[c.Slot]
 	}
 	a, b, validity := c.arguments(m.in.values)
-	if validity == lighting.Valid {
+	switch {
+	case validity == lighting.Valid:
 		c.advance(m.loop.Now, a, b)
-	} else if c.Function.IsEdge() {
+	case c.Function.IsEdge():
 		c.on = false
+	case c.Function == formula.Latch && c.Arguments[1].Recall(m.in.values).True():
+		c.on = false // or a lost input would keep the ignition or a timer from ending a held light
 	}
 	c.known = validity == lighting.Valid
 

@@ -17,6 +17,9 @@ import (
 // A loop that is still running after so many of its timers have ended is taken to run for ever.
 const settlingSteps = 200
 
+// maxSingleTrials bounds the time of a check. Further memories are tried only all together.
+const maxSingleTrials = 64
+
 // momentary finds conditions and published signals that are never true for long enough to be seen.
 func momentary(cfg *config.Config) (warnings []config.Problem) {
 	isEdge := func(slot int) bool { m := cfg.MemoryAt(slot); return m != nil && m.Function.IsEdge() }
@@ -69,67 +72,80 @@ func waitingMemories(cfg *config.Config) (warnings []config.Problem) {
 	return warnings
 }
 
-// endless finds the rules that a latch or a loop can keep matching in a parked car. It sets each memory
-// in turn, puts every signal at its start value, and runs the core's own memories until they rest.
+// endless finds the rules that a latch or a loop can keep matching in a parked car. It sets such memories,
+// puts every signal at its start value, and runs the core's own memories until they rest.
 func endless(cfg *config.Config) (warnings []config.Problem) {
-	if len(cfg.Memories) == 0 {
+	warned := map[*config.Rule]bool{}
+	warn := func(lamp *config.Lamp, rule *config.Rule, m *config.Memory, text string) {
+		if !warned[rule] && slices.Contains(cfg.Behind(rule.Slots()), m.Slot) {
+			warned[rule] = true
+			warnings = append(warnings, rule.Source.Warning(fmt.Sprintf("lamp %s can stay lit for ever: the %s on line %d %s", lamp.Name, m.Function, m.Source.Line, text)))
+		}
+	}
+	suspects := lastingMemories(cfg)
+	if len(suspects) == 0 {
 		return nil
 	}
-	untouched := rest(cfg, nil)
-	warned := map[*config.Rule]bool{}
-	warn := func(lit litRule, m *config.Memory, text string) {
-		if !warned[lit.rule] {
-			warned[lit.rule] = true
-			warnings = append(warnings, lit.rule.Source.Warning(fmt.Sprintf("lamp %s can stay lit for ever: with every signal back at its start value, the %s on line %d %s",
-				lit.lamp.Name, m.Function, m.Source.Line, text)))
+	untouched, _ := rest(cfg, nil)
+	for _, set := range append(slices.Collect(slices.Chunk(suspects[:min(len(suspects), maxSingleTrials)], 1)), suspects) {
+		lit, resting := rest(cfg, set)
+		for _, l := range lit {
+			for _, m := range set {
+				switch caused := !slices.Contains(untouched, l); {
+				case m.Function != formula.Latch && (caused || !resting):
+					warn(l.lamp, l.rule, m, "keeps its loop going with every signal back at its start value; add a condition that ends it, such as the ignition")
+				case caused:
+					warn(l.lamp, l.rule, m, "stays set with every signal back at its start value; let the ignition or a timer reset it too")
+				}
+			}
 		}
 	}
-	isLamp := func(slot int) bool {
-		return cfg.Inputs[slot].Kind == config.LampLevel || cfg.Inputs[slot].Kind == config.LampFlashing
-	}
-	const loopFix = "keeps its loop going; add a condition that ends it, such as the ignition"
-	for i := range cfg.Memories {
-		m := &cfg.Memories[i]
-		mayLoop := m.InLoop || m.Function.IsTimer() && slices.ContainsFunc(m.Behind, isLamp)
-		if m.Function != formula.Latch && !mayLoop {
+	for _, m := range suspects {
+		if reset, constant := m.Arguments[1].Constant(); m.Function != formula.Latch || !constant || reset != 0 {
 			continue
 		}
-		for _, lit := range rest(cfg, m) {
-			j := slices.IndexFunc(untouched, func(other litRule) bool { return other.rule == lit.rule })
-			switch {
-			case !slices.Contains(cfg.Behind(lit.rule.Slots()), m.Slot):
-			case mayLoop && (j < 0 || lit.changing):
-				warn(lit, m, loopFix)
-			case j < 0:
-				warn(lit, m, "stays set; let the ignition or a timer reset it too")
+		for i := range cfg.Lamps {
+			for j := range cfg.Lamps[i].Rules {
+				warn(&cfg.Lamps[i], &cfg.Lamps[i].Rules[j], m, "is never reset; let the ignition or a timer reset it")
 			}
 		}
 	}
 	return warnings
 }
 
-// litRule is one that lights its lamp in the end.
-type litRule struct {
-	lamp     *config.Lamp
-	rule     *config.Rule
-	changing bool // but not all the time
+// lastingMemories returns the latches, and the timers that may be in a loop.
+func lastingMemories(cfg *config.Config) (memories []*config.Memory) {
+	isLamp := func(slot int) bool {
+		return cfg.Inputs[slot].Kind == config.LampLevel || cfg.Inputs[slot].Kind == config.LampFlashing
+	}
+	for i := range cfg.Memories {
+		if m := &cfg.Memories[i]; m.Function == formula.Latch || m.InLoop || m.Function.IsTimer() && slices.ContainsFunc(m.Behind, isLamp) {
+			memories = append(memories, m)
+		}
+	}
+	return memories
 }
 
-// rest returns the rules that light their lamps long after a memory, which may be nil, was set.
-func rest(cfg *config.Config, set *config.Memory) (lit []litRule) {
+// litRule is one that lights its lamp in the end.
+type litRule struct {
+	lamp *config.Lamp
+	rule *config.Rule
+}
+
+// rest returns the rules that light their lamps long after some memories were set, and whether all timers have ended by then.
+func rest(cfg *config.Config, set []*config.Memory) (lit []litRule, resting bool) {
 	c := newParkedCar(cfg)
 	c.settle()
-	if set != nil {
-		c.memory.Set(set)
+	for _, m := range set {
+		c.memory.Set(m)
 	}
-	counts, samples := map[*config.Rule]int{}, 0
+	seen := map[*config.Rule]bool{}
 	for step := range 2 * settlingSteps {
 		c.settle()
-		resting := c.memory.Due() == lighting.Never
+		resting = c.memory.Due() == lighting.Never
 		if resting || step >= settlingSteps {
-			samples++
 			for _, rule := range c.lighting {
-				counts[rule]++
+				seen[rule] = true
 			}
 		}
 		if resting {
@@ -139,12 +155,12 @@ func rest(cfg *config.Config, set *config.Memory) (lit []litRule) {
 	}
 	for i := range cfg.Lamps {
 		for j := range cfg.Lamps[i].Rules {
-			if rule := &cfg.Lamps[i].Rules[j]; counts[rule] > 0 {
-				lit = append(lit, litRule{&cfg.Lamps[i], rule, counts[rule] < samples})
+			if rule := &cfg.Lamps[i].Rules[j]; seen[rule] {
+				lit = append(lit, litRule{&cfg.Lamps[i], rule})
 			}
 		}
 	}
-	return lit
+	return lit, resting
 }
 
 // parkedCar runs the memories and the rules without a board. Nothing has failed, and a flashing lamp counts as lit.

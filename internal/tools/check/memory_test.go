@@ -27,6 +27,9 @@ func TestWarningsAboutMemory(t *testing.T) {
 	for _, test := range []struct{ x, lamp, more, want string }{
 		{"latch(Unlock, Lock)", lamp, "", "the latch on line 4 stays set"},
 		{"on_delay(latch(Unlock, false), 1h)", lamp, "", "the latch on line 4 stays set"},
+		{"Ignition && latch(Unlock, false)", lamp, "", "is never reset"},
+		{"latch(Unlock, Lock) && latch(Lock, Ignition)", lamp, "", "stays set"},
+		{"off_delay(!values.x, 1s)", lamp, "", "keeps its loop going"},
 		{"latch(Unlock, Lock || !Ignition)", lamp, "", ""},
 		{"Ignition && latch(Unlock, Lock)", lamp, "", ""},
 		{"latch(Unlock, Lock || on_delay(values.x, 10min))", lamp, "", ""},
