@@ -9,11 +9,10 @@ import (
 
 // light turns a lamp's settings into the level of each of its outputs.
 type light struct {
-	fader   lighting.Fader
-	shown   lighting.Setting
-	fadeOut time.Duration // when the rule that is shown ends
-	sweep   sweep         // of a steady lamp
-	on      bool          // after the last update it was lit, flashing or fading out
+	fading
+	settled fading // as of the last update. Each pass starts from it, so that a decision that lasts no time is not seen
+	sweep   sweep  // of a steady lamp
+	on      bool   // after the last update it was lit, flashing or fading out
 
 	animated bool           // the rule that is shown has an animation
 	pattern  config.Pattern // its present one, which stays while the lamp fades out; or empty
@@ -23,6 +22,12 @@ type light struct {
 
 	outputs []float64 // each one's level while it is lit, before derating
 	lows    []float64 // and while its flash or sweep has not lit it
+}
+
+type fading struct {
+	fader   lighting.Fader
+	shown   lighting.Setting
+	fadeOut time.Duration // when the rule that is shown ends
 }
 
 type sweep struct{ began, length time.Duration }
@@ -35,6 +40,8 @@ func (a *light) follow(now time.Duration, setting lighting.Setting, cfg *config.
 	case !a.on:
 		a.sweep = sweep{now, setting.Sweep}
 	}
+	a.fading = a.settled
+	patterned := len(a.pattern) > 0
 	animated := rule != nil && rule.Animation != nil && setting.Level > 0
 	replaced := setting.Level > 0 || rule != nil && rule.Animation == nil
 	if !animated && (replaced || atOnce) && len(a.pattern) > 0 {
@@ -52,6 +59,9 @@ func (a *light) follow(now time.Duration, setting lighting.Setting, cfg *config.
 		a.fader.FadeTo(now, setting.Shade)
 	}
 	a.shown, a.animated = setting, animated
+	if patterned || animated || a.resuming { // the next pass could not take these back
+		a.settled = a.fading
+	}
 }
 
 func (a *light) fadeTime(to lighting.Setting, cfg *config.Lamp, rule *config.Rule) time.Duration {
@@ -70,6 +80,7 @@ func (a *light) fadeTime(to lighting.Setting, cfg *config.Lamp, rule *config.Rul
 
 // commit ends an update, so that what a pass within it decided starts no sweep.
 func (a *light) commit(now time.Duration) {
+	a.settled = a.fading
 	a.on = a.shown.Level > 0 || a.fader.Shade(now).Level > 0
 	if !a.on {
 		a.pattern = a.pattern[:0]
