@@ -19,6 +19,11 @@ type Flasher struct {
 type flashing struct {
 	Flash
 	first int // the number of its first period; until then it waits, dark
+
+	// A Restart early in a gap keeps the lamp dark, and in the period of that gap.
+	gapOf   int           // the number of that period
+	gapEnds time.Duration // at the earliest
+	resumes int           // the number of the period with its next flash
 }
 
 type beat struct {
@@ -81,7 +86,7 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 		l := &f.lamps[lamp]
 		if flash.Period > 0 && !l.sameBeat(flash) {
 			b := f.beat(flash)
-			l.first = b.cycle(now)
+			*l = flashing{first: b.cycle(now)}
 			if b.tooLate(now, flash) {
 				l.first++
 			}
@@ -91,13 +96,13 @@ func (f *Flasher) Update(now time.Duration, lamps []Flash) {
 	clear(f.lamps[len(lamps):]) // a lamp that is left out is steady
 }
 
-// Restart begins a period now on the beats with a Sync. If calls keep coming before most of the
-// dark phase is over, all but the first two are ignored: they would give a steady light.
+// Restart begins a period now on the beats with a Sync. A call is early if it follows the last before most of a
+// dark phase is over. Of early calls in a row only the first counts, since they would give a steady light.
 // A lamp with Finish stays dark for the new period if its gap would be too short.
 func (f *Flasher) Restart(now time.Duration, sync string) {
 	for i := range f.beats {
 		b := &f.beats[i]
-		if b.sync != sync {
+		if b.sync != sync || b.tickAt == now { // several rules may report one tick
 			continue
 		}
 		tooSoon := func(l flashing) bool { return b.has(l) && now-b.tickAt < l.shortestPeriod() }
@@ -110,13 +115,27 @@ func (f *Flasher) Restart(now time.Duration, sync string) {
 		if b.early >= 2 {
 			continue
 		}
-		phase := b.phase(now)
+		cycle, phase := b.cycle(now), b.phase(now)
 		f.restart(now, b)
 		for j := range f.lamps {
-			if l := &f.lamps[j]; b.has(*l) && l.Finish && l.Lit <= phase && phase < l.shortestPeriod() {
-				l.first = b.number + 1
+			if l := &f.lamps[j]; b.has(*l) && l.Finish {
+				l.keepGap(b, cycle, phase)
 			}
 		}
+	}
+}
+
+// keepGap makes a beat's new period dark if the gap would be too short. It takes where the beat was before its restart.
+func (l *flashing) keepGap(b *beat, cycle int, phase time.Duration) {
+	if cycle >= l.resumes {
+		if phase < l.Lit {
+			return
+		}
+		l.gapOf, l.gapEnds = cycle, b.start-phase+l.shortestPeriod()
+	}
+	l.resumes = b.number
+	if b.start < l.gapEnds {
+		l.resumes++
 	}
 }
 
@@ -167,14 +186,19 @@ func (f *Flasher) Cycle(now time.Duration, lamp int) (number int, begun bool) {
 	if lamp >= len(f.lamps) || f.lamps[lamp].Period == 0 {
 		return 0, false
 	}
-	number = f.beat(f.lamps[lamp].Flash).cycle(now)
-	return number, number >= f.lamps[lamp].first
+	l := &f.lamps[lamp]
+	number = f.beat(l.Flash).cycle(now)
+	if number < l.resumes {
+		number = l.gapOf
+	}
+	return number, number >= l.first
 }
 
 // Lit reports whether a lamp of the last Update is in the lit part of its period, or is steady.
 func (f *Flasher) Lit(now time.Duration, lamp int) bool {
-	_, begun := f.Cycle(now, lamp)
-	return f.lamps[lamp].Period == 0 || begun && f.Phase(now, lamp) < f.lamps[lamp].Lit
+	l := &f.lamps[lamp]
+	number, begun := f.Cycle(now, lamp)
+	return l.Period == 0 || begun && number >= l.resumes && f.Phase(now, lamp) < l.Lit
 }
 
 // Due returns the time of the first edge after now.

@@ -52,10 +52,10 @@ func TestATickHandsOverToTheNextFlashingRule(t *testing.T) {
 	w.repeat("Position", 1)
 	w.wait("600ms")
 	w.repeat("Hazard", 1)
-	w.wait("100ms")
+	w.wait("300ms") // an earlier tick would start a dark period
 	w.forget()
 	w.repeat("Dimmer", 1)
-	w.wait("100ms")
+	w.wait("50ms")
 	w.wantLight("c.0", 0, 100)
 }
 

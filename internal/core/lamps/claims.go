@@ -16,7 +16,7 @@ func (s *Set) arbitrate(i int) (_ safety.Verdict, rule int) {
 	if decision.Rule >= 0 {
 		decision.Flash = l.flashOf(&l.cfg.Rules[decision.Rule])
 	}
-	wanted := choice{max(decision.Rule, l.rules.Held()), decision.Setting}
+	wanted := choice{rule: max(decision.Rule, l.rules.Held()), Setting: decision.Setting}
 	chosen := wanted
 	if s.loop.Stopping {
 		chosen = s.withoutMotion(l, wanted)

@@ -14,6 +14,7 @@ const noRule = -1
 type choice struct {
 	rule int
 	lighting.Setting
+	outlived bool // the rule has ended, and its level has not
 }
 
 // flashing is what min_flashes and finish_flash remember of a lamp.
@@ -27,7 +28,7 @@ type flashing struct {
 	shown choice // in the period that has begun
 	cycle int    // the number of that period
 
-	outlived bool // the rule has ended, and its level has not
+	outlived bool // of what the lamp is to show
 }
 
 func notFlashing() flashing {
@@ -37,22 +38,32 @@ func notFlashing() flashing {
 // sequence returns what a lamp shows when its rules want c: that, or flashes that it has to complete first.
 // It leaves its memory in l.next, since another pass may find that they want something else.
 func (s *Set) sequence(i int, c choice) choice {
-	l, now := &s.lamps[i], s.loop.Now
+	l := &s.lamps[i]
 	l.next = l.flashing
+	c = s.completeFlashes(i, c)
+	l.next.outlived = c.outlived
+	return c
+}
+
+func (s *Set) completeFlashes(i int, c choice) choice {
+	l, now := &s.lamps[i], s.loop.Now
 	f := &l.next
-	f.outlived = false
 	cycle, begun := s.flasher.Cycle(now, i)
 	onBeat := s.flashes[i].Period == f.shown.Flash.Period && s.flashes[i].Sync == f.shown.Flash.Sync // each beat counts for itself
 	inCycle := f.shown.rule != noRule && begun && onBeat && cycle == f.cycle
 	before := func(rule int) bool { return c.rule != noRule && c.rule < rule }
 
-	if before(f.owed.rule) || f.left == 0 && (!f.counted || !inCycle || !s.flasher.Lit(now, i)) {
+	if f.owed.rule != noRule {
+		f.owed = s.continued(l, f.owed)
+	}
+	if before(f.owed.rule) || f.owed.Level == 0 || f.left == 0 && (!f.counted || !inCycle || !s.flasher.Lit(now, i)) {
 		f.owed.rule, f.left, f.counted = noRule, 0, false
 	}
 	switch {
 	case f.owed.rule != noRule && c.rule != f.owed.rule:
-		c = s.continued(l, f.owed)
-		f.matched, f.owed = noRule, c
+		f.matched, c = noRule, f.owed
+	case c.Level == 0: // its flashes count from when it gives light
+		f.matched = noRule
 	case c.rule != f.matched && c.rule != noRule && l.cfg.Rules[c.rule].MinFlashes > 0:
 		f.matched, f.owed, f.left, f.counted = c.rule, c, l.cfg.Rules[c.rule].MinFlashes, false
 	case c.rule == f.owed.rule:
@@ -67,18 +78,23 @@ func (s *Set) sequence(i int, c choice) choice {
 		return c
 	}
 	if c.rule != f.shown.rule {
-		c = s.continued(l, f.shown)
+		shown := s.continued(l, f.shown)
+		if shown.Level == 0 { // a dark lamp keeps no beat, so nothing would wake it for the next rule
+			return c
+		}
+		c = shown
 	}
 	c.Flash = f.shown.Flash
 	return c
 }
 
-// continued lets a rule that no longer matches follow its level, unless that is missing, or has ended together with the rule.
+// continued lets a rule that completes its flashes follow its level, unless that is missing, or has ended together with the rule.
 func (s *Set) continued(l *lamp, c choice) choice {
-	rule, f := &l.cfg.Rules[c.rule], &l.next
+	rule := &l.cfg.Rules[c.rule]
+	ended := rule.When != nil && !s.parts.Slots.Evaluate(rule.When).True()
 	percent := s.parts.Slots.Evaluate(rule.Level).Value
-	f.outlived = l.flashing.outlived || percent > 0
-	if f.outlived && !math.IsNaN(percent) {
+	c.outlived = ended && (c.outlived || percent > 0)
+	if (!ended || c.outlived) && !math.IsNaN(percent) {
 		c.Level = min(max(percent/100, 0), 1)
 	}
 	c.Flash = l.flashOf(rule)
@@ -113,7 +129,7 @@ func (s *Set) commitFlash(i int) {
 			f.left--
 		}
 	}
-	f.shown, f.cycle = choice{l.rule, l.verdict.Setting}, cycle
+	f.shown, f.cycle = choice{l.rule, l.verdict.Setting, f.outlived}, cycle
 }
 
 // followSync restarts the beats whose sync has just risen.

@@ -201,7 +201,7 @@ func (s *Set) decide(i int) {
 	if l.animated {
 		s.animate(l)
 	}
-	s.loop.WakeAt(l.paint(s.loop.Now, l.cfg, s.lowLevel(l, choice{number, verdict.Setting})))
+	s.loop.WakeAt(l.paint(s.loop.Now, l.cfg, s.lowLevel(l, choice{rule: number, Setting: verdict.Setting})))
 	copy(l.outputs, override.Outputs)
 	if l.resuming { // this may be the last pass that knows it, and a hidden animation is skipped too
 		s.commitAnimations(l)
