@@ -50,6 +50,7 @@ const (
 	noEdgeAfterLoss
 	resetWins
 	latchSetWhileLost
+	latchResetWhileLost
 	memoryLostInRestart
 	memoryUnderBoardFault
 
@@ -62,9 +63,16 @@ const (
 	flashesCountedAfresh
 	flashesThroughReload
 	waitsToJoin
-	joinsLate
+	joinsAtOnce
 	wholeFlashInCrowd
 	periodSynced
+	fastTicksIgnored
+	darkPeriod
+	darkPeriodAfterRule
+	tickEndsDarkPeriod
+	levelEndsWithRule
+	levelEndsFlashes
+	redefinitionIsNoEdge
 	lowLevelMissing
 	ownFade
 	animationEnded
@@ -122,6 +130,7 @@ var featureNames = [features]string{
 	noEdgeAfterLoss:         "a rise that a missing value hides",
 	resetWins:               "a latch that is set and reset at once",
 	latchSetWhileLost:       "a set latch with a missing input",
+	latchResetWhileLost:     "a latch that is reset with a missing input",
 	memoryLostInRestart:     "memory that a restart empties",
 	memoryUnderBoardFault:   "a timer or latch under a board fault",
 	flashFinished:           "a flash that is finished after its rule",
@@ -132,9 +141,16 @@ var featureNames = [features]string{
 	flashesCountedAfresh:    "min_flashes counted afresh",
 	flashesThroughReload:    "min_flashes through a reload",
 	waitsToJoin:             "a lamp that waits to join another",
-	joinsLate:               "a lamp that joins a flash late",
+	joinsAtOnce:             "lamps that begin a period together",
 	wholeFlashInCrowd:       "whole flashes at a rate that other lamps may restart",
 	periodSynced:            "a period that sync restarts",
+	fastTicksIgnored:        "ticks that are too fast",
+	darkPeriod:              "a tick that starts a dark period",
+	darkPeriodAfterRule:     "a dark period that the next rule waits for",
+	tickEndsDarkPeriod:      "a tick that ends a dark period",
+	levelEndsWithRule:       "a level that goes to 0 together with its rule",
+	levelEndsFlashes:        "a level that goes to 0 after its rule",
+	redefinitionIsNoEdge:    "a reload that changes the input of an edge",
 	lowLevelMissing:         "a missing flash_low",
 	ownFade:                 "a rule's own fade",
 	animationEnded:          "an animation that stays at its end",

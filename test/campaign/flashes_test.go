@@ -9,7 +9,7 @@ import (
 type flashWatch struct {
 	lit         bool
 	since       time.Duration
-	excusedTill time.Duration // a steady light or a restart may cut what begins before then
+	excusedTill time.Duration // a steady light, a level of 0 or a restart may cut what begins before then
 	matchedAt   time.Duration // when a rule last lit the lamp
 	unmatchedAt time.Duration // when none last did
 }
@@ -19,6 +19,10 @@ func (w *world) updatePatternLamp(i int) {
 	const longestFade = 300*ms + fadeStep
 	l, v := &w.lamps[i], view{readings: &w.supervision.readings, cover: &w.cover}
 	p, watch := l.player, &l.watch
+	var showed *pattern
+	if p.flashing {
+		showed = p.shown
+	}
 	var limpHome float64
 	if l.one.level != p.level {
 		limpHome = l.one.level
@@ -30,6 +34,9 @@ func (w *world) updatePatternLamp(i int) {
 	}
 	if w.down || l.waitsUntil > 0 && w.now < w.startedAt+takeoverTime || limpHome > 0 || p.level > 0 && p.rules[p.matched].hertz == 0 {
 		watch.excusedTill = w.now + longestFade
+	}
+	if showed != nil && p.state(showed).level == 0 {
+		watch.excusedTill = max(watch.excusedTill, w.now+patternLag)
 	}
 	if p.level > 0 || p.state(p.rules[0].pattern).owed > 0 || p.flashing {
 		watch.matchedAt = w.now
@@ -77,12 +84,16 @@ func (w *world) allowAnyPhase(l *lamp) {
 	if w.now < max(l.watch.matchedAt+4*period, l.watch.excusedTill) {
 		l.levels = [patternLEDs]bounds{{0, 1}, {0, 1}, {0, 1}}
 	}
-	if l.rules[0].finishes && w.now > max(l.watch.since, l.watch.unmatchedAt, l.watch.excusedTill)+2*period {
+	longest := 2 * period
+	if l.rules[0].sync != nil {
+		longest += period // a dark one
+	}
+	if l.rules[0].finishes && w.now > max(l.watch.since, l.watch.unmatchedAt, l.watch.excusedTill)+longest {
 		w.fail(w.now, "l%d has stopped flashing", l.leds[0].lamp)
 	}
 }
 
-// checkWholeFlashes checks the promise of finish_flash: no change of command makes a flash or a gap visibly short.
+// checkWholeFlashes checks the promise of finish_flash: no change of command and no tick makes a flash or a gap visibly short.
 func (w *world) checkWholeFlashes(c change) {
 	l, lit := &w.lamps[c.led.lamp], c.amps > 0
 	if c.led != l.leds[0] || lit == l.watch.lit {
@@ -98,11 +109,9 @@ func (w *world) checkWholeFlashes(c change) {
 		switch {
 		case !r.finishes:
 		case lit:
-			what, shortest = "gap", min(shortest, r.period()-r.litTime())
-		case l.kind == indicatorLamp:
+			what, shortest = "gap", min(shortest, r.shortestGap())
+		default:
 			shortest = min(shortest, r.litTime())
-		default: // it may join others late
-			shortest = min(shortest, r.litTime()*9/10)
 		}
 	}
 	if shortest == never {

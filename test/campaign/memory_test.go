@@ -21,6 +21,8 @@ type namedValue struct {
 	name  string
 	is    expression
 	named []signal
+
+	written [2]expression // in each version of the program; one of them is in force
 }
 
 func (e *namedValue) String() string    { return "values." + e.name }
@@ -110,7 +112,12 @@ func (c *call) step(now time.Duration, v view, cover *coverage) {
 	case c.function == "changed":
 		c.result = follows && x.number != c.input
 	case !known:
-		cover.note(latchSetWhileLost, c.function == "latch" && c.result)
+		if c.function == "latch" && c.result {
+			v.recallsLast = true
+			c.result = !c.args[1].eval(v).isTrue()
+			cover.note(latchSetWhileLost, c.result)
+			cover.note(latchResetWhileLost, !c.result)
+		}
 	case c.function == "latch":
 		cover.note(resetWins, is && second.isTrue())
 		c.result = (c.result || is) && second.isFalse()
@@ -166,6 +173,20 @@ func (m memory) keepOnly(kept memory) {
 
 func (m memory) anySet() bool {
 	return slices.ContainsFunc(m, func(c *call) bool { return c.result })
+}
+
+// redefineValues follows a reload. What that changes is no edge.
+func (w *world) redefineValues() {
+	for _, v := range w.values {
+		v.is = v.written[w.version]
+	}
+	v := view{readings: &w.supervision.readings}
+	for _, c := range w.calls[w.version] {
+		if x := c.args[0].eval(v); c.known && x.validity == valid && x.number != c.input {
+			w.cover.note(redefinitionIsNoEdge, len(c.args) == 1)
+		}
+		c.known = false
+	}
 }
 
 // nextChange returns when a timer ends, or a flash or an animation moves on.

@@ -39,6 +39,15 @@ type pattern struct {
 func (p *pattern) period() time.Duration  { return time.Duration(float64(time.Second) / p.hertz) }
 func (p *pattern) litTime() time.Duration { return p.period() * time.Duration(p.duty) / 100 }
 
+// shortestGap is what a tick may leave of the dark phase.
+func (p *pattern) shortestGap() time.Duration {
+	gap := p.period() - p.litTime()
+	if p.sync != nil {
+		return gap * 3 / 4
+	}
+	return gap
+}
+
 func (p *pattern) write(text *strings.Builder) {
 	key := func(given bool, format string, values ...any) {
 		if given {
@@ -79,6 +88,17 @@ func (g *patternGenerator) rate() float64 {
 	return float64(2500+100*g.IntN(35)+2*g.rates+1)/1000 + 0.0003
 }
 
+// sync may return nil.
+func (g *patternGenerator) sync(a *memoryGenerator) expression {
+	switch g.IntN(6) {
+	case 0:
+		return equals(a.flag(), 1)
+	case 1, 2:
+		return equals(a.name(syncTick), 1)
+	}
+	return nil
+}
+
 func (g *patternGenerator) fadeTimes() fadeTimes {
 	return fadeTimes{pick(g.Rand, 0, 101*ms, 297*ms), pick(g.Rand, 0, 101*ms, 297*ms)}
 }
@@ -88,6 +108,9 @@ func randomPatternBoard(r *rand.Rand) (*board, error) {
 	p.addValues(r, patternLamps)
 	g := patternGenerator{Rand: r, program: p}
 	shared, sharedKind := pattern{hertz: g.rate(), duty: 50}, pick(r, groupLamp, crowdLamp)
+	if sharedKind == crowdLamp && r.IntN(2) == 0 {
+		shared.sync = equals(syncTick, 1)
+	}
 	var wiring []string
 	for lamp := range patternLamps {
 		wiring = append(wiring, fmt.Sprintf("    outputs: [c0.%d-%d]\n", lamp*patternLEDs, (lamp+1)*patternLEDs-1))
@@ -100,7 +123,10 @@ func randomPatternBoard(r *rand.Rand) (*board, error) {
 func (g *patternGenerator) addLamp(lamp int, kind lampKind, shared pattern) {
 	a := g.newGenerator(g.Rand, lamp)
 	l := &lampRules{kind: kind, limpHome: pick(g.Rand, 0, 0, 0.05)}
-	own := pattern{hertz: g.rate(), duty: 50, finishes: true}
+	own := pattern{hertz: g.rate(), duty: 50, finishes: true, sync: g.sync(a)}
+	if kind == crowdLamp && shared.sync != nil {
+		a.name(syncTick)
+	}
 	shared.finishes = kind == groupLamp || g.IntN(3) > 0
 	counted := g.IntN(4) // the rule that may have min_flashes
 	for i, command := range g.Perm(3)[:1+g.IntN(3)] {
@@ -112,9 +138,10 @@ func (g *patternGenerator) addLamp(lamp int, kind lampKind, shared pattern) {
 		case kind == indicatorLamp && g.IntN(4) == 0:
 			p, level = pattern{}, pick[number](g.Rand, 0, 100)
 		case kind == indicatorLamp:
-			p = pick(g.Rand, own, pattern{hertz: g.rate(), duty: pick(g.Rand, 30, 50, 70), finishes: true})
+			p = pick(g.Rand, own, pattern{hertz: g.rate(), duty: pick(g.Rand, 30, 50, 70), finishes: true, sync: g.sync(a)})
 		}
-		when := equals(a.name(a.command), full+command)
+		commanded := equals(a.name(a.command), full+command)
+		when := commanded
 		if i == counted && p.hertz > 0 {
 			p.minFlashes = 1 + g.IntN(3)
 			if g.IntN(2) == 0 {
@@ -127,7 +154,9 @@ func (g *patternGenerator) addLamp(lamp int, kind lampKind, shared pattern) {
 		case level != nil:
 		case p.minFlashes == 0 && !p.finishes && p.animation == nil:
 			level = a.level()
-		case g.IntN(2) == 0: // never 0, which ends a flash at once and starts an animation again
+		case p.hertz > 0 && kind != crowdLamp && g.IntN(3) == 0: // 0 with its command, or at any time
+			level = pick[expression](g.Rand, choice{commanded, number(80), number(0)}, a.percent())
+		case g.IntN(2) == 0: // never 0, which starts an animation again
 			level = a.lookup()
 		default:
 			level = number(80)
@@ -155,9 +184,7 @@ func (g *patternGenerator) anyPattern(a *memoryGenerator) (p pattern) {
 		if g.IntN(3) == 0 {
 			p.low = pick[expression](g.Rand, number(7), a.percent())
 		}
-		if g.IntN(3) == 0 {
-			p.sync = equals(a.flag(), 1)
-		}
+		p.sync = g.sync(a)
 		return p
 	}
 	if g.IntN(2) == 0 {

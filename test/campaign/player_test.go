@@ -9,7 +9,8 @@ import (
 // ruleState is what a lamp remembers of one rule.
 type ruleState struct {
 	wins      bool          // it is the first that matches
-	level     float64       // the last that was valid and not 0
+	level     float64       // that it completes its flashes with
+	outlived  bool          // its level has been above 0 since when ended
 	owed      int           // flashes of min_flashes that have yet to begin
 	counting  bool          // the present flash is one of them
 	when      value         // at the last look
@@ -36,6 +37,10 @@ type player struct {
 	flashing    bool          // shown does
 	waits       bool          // to join others
 	began       time.Duration // the present period; in the future while the lamp waits to join others
+	dark        bool          // a tick has begun that period, and it has no flash
+	gapBegins   time.Duration // after the last flash
+	tickAt      time.Duration // the last rise of sync on this beat, or never
+	earlyTicks  int           // in a row
 	next        time.Duration // when the light changes by itself
 	fades       [patternLEDs]fade
 	patternEnds time.Duration // when the last animation has faded out
@@ -61,9 +66,7 @@ func (p *player) observe(now time.Duration, v view) {
 	for i := range p.rules {
 		r := &p.rules[i]
 		s, outcome, hidden := p.state(r.pattern), r.evaluate(v), p.matched < i
-		if level := r.level.eval(v); level.isTrue() {
-			s.level = min(level.number/100, 1)
-		}
+		p.followLevel(r, v)
 		wins := outcome.matched && !hidden
 		if wins {
 			p.matched, p.level = i, outcome.level
@@ -83,6 +86,20 @@ func (p *player) observe(now time.Duration, v view) {
 			sync := r.sync.eval(v)
 			s.sync, s.synced = sync, s.synced || s.sync.isFalse() && sync.isTrue()
 		}
+	}
+}
+
+func (p *player) followLevel(r *rule, v view) {
+	s, level, ended := p.state(r.pattern), r.level.eval(v), !r.when.eval(v).isTrue()
+	completes := ended && p.flashing && p.shown == r.pattern && (r.finishes || s.owed > 0)
+	s.outlived = ended && (s.outlived || level.isTrue())
+	p.cover.note(levelEndsWithRule, completes && level.isFalse() && !s.outlived)
+	p.cover.note(levelEndsFlashes, completes && level.isFalse() && s.outlived)
+	if level.validity == valid && (!ended || s.outlived) {
+		s.level = min(level.number/100, 1)
+	}
+	if s.level == 0 {
+		s.owed, s.counting = 0, false
 	}
 }
 
@@ -116,12 +133,13 @@ func (p *player) choose(inPeriod bool) (*pattern, float64) {
 			break
 		}
 	}
-	if inPeriod && p.shown.finishes {
+	if inPeriod && p.shown.finishes && p.state(p.shown).level > 0 {
 		brake := first < p.index(p.shown) && p.rules[first].hertz == 0 && level > 0
 		p.cover.note(steadyCutsFlash, brake)
 		if !brake {
 			p.cover.note(flashFinished, first == len(p.rules))
 			p.cover.note(nextFlashWaits, first < len(p.rules) && p.rules[first].hertz > 0 && p.rules[first].hertz != p.shown.hertz)
+			p.cover.note(darkPeriodAfterRule, p.dark && first < len(p.rules) && p.rules[first].pattern != p.shown)
 			return p.shown, p.state(p.shown).level
 		}
 	}
@@ -148,7 +166,11 @@ func (p *player) play(now time.Duration, v view, limpHome float64, others []lamp
 
 	switch {
 	case p.flashing:
-		if p.shown != before || !inPeriod {
+		sameBeat := flashed && p.shown.hertz == before.hertz
+		if !sameBeat {
+			p.tickAt, p.earlyTicks = never, 0
+		}
+		if !sameBeat || !inPeriod {
 			p.beginPeriod(now, flashed && before == p.shown && !synced, others)
 		}
 		level, p.patternEnds = p.flash(now, v, level), 0
@@ -168,14 +190,35 @@ func (p *player) play(now time.Duration, v view, limpHome float64, others []lamp
 
 // passTime reports whether the present period goes on.
 func (p *player) passTime(now time.Duration) bool {
-	s, lit := p.state(p.shown), now < p.began+p.shown.litTime()
-	p.cover.note(periodSynced, s.synced)
-	if s.synced && lit {
-		p.began = now // the same flash, made longer
+	s, lit := p.state(p.shown), now < p.gapBegins
+	goesOn := now < p.began+p.shown.period()
+	if s.synced && p.acceptTick(now) {
+		p.cover.note(periodSynced, true)
+		switch {
+		case lit: // the same flash, made longer
+			p.began, p.gapBegins = now, now+p.shown.litTime()
+		case p.shown.finishes && now-p.gapBegins < p.shown.shortestGap():
+			p.cover.note(darkPeriod, true)
+			p.began, p.dark = now, true
+		default:
+			p.cover.note(tickEndsDarkPeriod, p.dark)
+			goesOn = false
+		}
 	}
-	goesOn := lit || !s.synced && now < p.began+p.shown.period()
 	s.counting = s.counting && goesOn && (lit || p.shown.finishes)
 	return goesOn
+}
+
+// acceptTick reports whether a rise of sync counts.
+func (p *player) acceptTick(now time.Duration) bool {
+	if p.tickAt != never && now-p.tickAt < p.shown.litTime()+p.shown.shortestGap() {
+		p.earlyTicks++
+	} else {
+		p.earlyTicks = 0
+	}
+	p.tickAt = now
+	p.cover.note(fastTicksIgnored, p.earlyTicks >= 2)
+	return p.earlyTicks < 2
 }
 
 func (p *player) beginPeriod(now time.Duration, continues bool, others []lamp) {
@@ -185,7 +228,7 @@ func (p *player) beginPeriod(now time.Duration, continues bool, others []lamp) {
 	case p.began < now:
 		p.began = now
 	}
-	p.waits = p.began > now
+	p.waits, p.dark, p.gapBegins = p.began > now, false, p.began+p.shown.litTime()
 	if s := p.state(p.shown); s.owed > 0 && !p.waits {
 		s.owed, s.counting = s.owed-1, true
 	}
@@ -193,7 +236,6 @@ func (p *player) beginPeriod(now time.Duration, continues bool, others []lamp) {
 
 // join returns the start of the lamp's first period.
 func (p *player) join(now time.Duration, others []lamp) time.Duration {
-	const lateJoin = 20 * ms
 	for i := range others {
 		other := others[i].player
 		if other == p || !other.flashing || other.shown.hertz != p.shown.hertz {
@@ -203,8 +245,8 @@ func (p *player) join(now time.Duration, others []lamp) time.Duration {
 		switch {
 		case age < 0:
 			return other.began
-		case age <= min(lateJoin, p.shown.litTime()/10):
-			p.cover.note(joinsLate, age > 0 && p.kind == groupLamp)
+		case age == 0:
+			p.cover.note(joinsAtOnce, p.kind == groupLamp)
 			return other.began
 		}
 		p.cover.note(waitsToJoin, p.kind == groupLamp)
@@ -214,11 +256,11 @@ func (p *player) join(now time.Duration, others []lamp) time.Duration {
 }
 
 func (p *player) flash(now time.Duration, v view, level float64) float64 {
-	switch dark := p.began + p.shown.litTime(); {
+	switch {
 	case now < p.began:
 		p.next = p.began
-	case now < dark:
-		p.next = dark
+	case now < p.gapBegins:
+		p.next = p.gapBegins
 		return level
 	default:
 		p.next = p.began + p.shown.period()

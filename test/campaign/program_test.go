@@ -36,7 +36,7 @@ type program struct {
 	reloads       bool
 	hasTester     bool
 
-	values      []*namedValue // the same in both versions
+	values      []*namedValue
 	calls       [2]memory
 	callsByText map[string]*call
 	animations  []*animation
@@ -119,7 +119,7 @@ func (p *program) write(text *strings.Builder, version int, wiring []string) {
 		text.WriteString("values:\n")
 	}
 	for _, v := range slices.Backward(p.values) { // each before those that it reads
-		fmt.Fprintf(text, "  %s: '%v'\n", v.name, v.is)
+		fmt.Fprintf(text, "  %s: '%v'\n", v.name, v.written[version])
 	}
 	if len(p.animations) > 0 {
 		text.WriteString("animations:\n")

@@ -34,7 +34,8 @@ const (
 	ignition          = firstLevel + carMessage
 	moving            = ignition + 1
 	ambient           = moving + 1
-	signals           = ambient + 1
+	syncTick          = ambient + 1 // only in the pattern campaign
+	signals           = syncTick + 1
 )
 
 // A lamp's commands.
@@ -66,6 +67,7 @@ var layouts = func() (all [signals]layout) {
 	}
 	all[ignition] = layout{"Ignition", carMessage, 16, 2, 0, 0, 1}
 	all[moving] = layout{"Moving", carMessage, 18, 2, 0, 0, 1}
+	all[syncTick] = layout{"Tick", carMessage, 20, 2, 0, 0, 1}
 	all[ambient] = layout{"Ambient", carMessage, 24, 8, -80, -40, 125}
 	return all
 }()

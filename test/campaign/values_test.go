@@ -124,8 +124,13 @@ func (p *program) addValues(r *rand.Rand, lamps int) {
 		a, v := p.newGenerator(r, r.IntN(lamps)), &namedValue{name: fmt.Sprint("v", i)}
 		if r.IntN(3) == 0 {
 			v.is = a.loop(v)
+			v.written = [2]expression{v.is, v.is}
 		} else {
 			v.is = a.state(2)
+			v.written = [2]expression{v.is, v.is}
+			if p.exact && r.IntN(2) == 0 {
+				v.written[1] = not{v.is}
+			}
 		}
 		v.named, p.values = a.named, append(p.values, v)
 		p.addCalls(0, a)

@@ -30,6 +30,7 @@ type vehicle struct {
 	silent      [messages]periods
 	unavailable [signals]periods
 	ignitionOff period
+	tickEvery   time.Duration // about; 0: there is no tick
 	sent        [signals]int
 }
 
@@ -37,7 +38,7 @@ func randomVehicle(r *rand.Rand, b *board) *vehicle {
 	v := &vehicle{steadyAt: lastInjection, e2e: *e2e.NewSender(*b.Messages[protectedMessage].E2E)}
 	v.stuck = v.e2e
 	if b.exact {
-		v.steadyAt = 4 * time.Second
+		v.steadyAt, v.tickEvery = 4*time.Second, pick(r, 20*ms, 80*ms, 80*ms, 200*ms)
 	}
 	var checked []signal
 	for s, check := range b.checks {
@@ -106,6 +107,9 @@ func (v *vehicle) act(r *rand.Rand, now time.Duration, lamps int) {
 	}
 	change(moving, 700*ms, 1, 0, 0, 1)
 	change(ambient, 600*ms, 25, 25, 25, 100, 110, 125, 150, 151, 175, -61)
+	if v.tickEvery > 0 {
+		change(syncTick, v.tickEvery, 0, 0, 1)
+	}
 	v.values[ignition] = int(truth(!v.ignitionOff.present(now)).number)
 }
 

@@ -313,6 +313,7 @@ func (w *world) reload() {
 	}
 	w.calls[1-w.version].keepOnly(w.calls[w.version])
 	w.cover.note(timerThroughReload, w.calls[w.version].nextEnd() != never)
+	w.redefineValues()
 	w.changeRules()
 	w.advance()
 	w.tester = newTester()
