@@ -20,6 +20,9 @@ type Options struct {
 	IDs       []ID // data frames with these ids, of which there may be any number
 	All       bool // every data and remote frame, whatever IDs holds
 	BusEvents bool // [ErrBusOff] and [ErrRestarted]
+
+	ErrorFrames bool // those events, overruns and changes of the error state, each as an [*ErrorFrame]
+	Echoes      bool // its own frames too, if IDs or All has them; see [Socket.NextEcho]
 }
 
 // Events that [Socket.Read] returns, in order with the frames. The socket stays usable.
@@ -28,8 +31,8 @@ var (
 	ErrRestarted = errors.New("the CAN controller has restarted")
 )
 
-// Socket is a raw SocketCAN socket for classic and FD frames. It does not receive
-// what it sends. Its methods may be called concurrently. Read and Write allocate only on failure.
+// Socket is a raw SocketCAN socket for classic and FD frames. By default it does not receive
+// what it sends. Its methods may be called concurrently. Read and Write allocate only when they return an error.
 // Its errors wrap the system's error number, for [errors.Is].
 type Socket struct {
 	file    *os.File
@@ -39,6 +42,7 @@ type Socket struct {
 	reading sync.Mutex
 	in      *receiver
 	wanted  atomic.Pointer[map[ID]bool] // to nil if the kernel's filters are exact
+	details atomic.Bool                 // Options.ErrorFrames
 
 	writing sync.Mutex
 	out     *transmitter
@@ -51,7 +55,7 @@ func Dial(iface string, options Options) (*Socket, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := openRaw(iface, filters, options.BusEvents)
+	file, err := openRaw(iface, filters, options)
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +65,7 @@ func Dial(iface string, options Options) (*Socket, error) {
 	}
 	s := &Socket{file: file, in: newReceiver(conn), out: newTransmitter(conn)}
 	s.wanted.Store(&wanted)
+	s.details.Store(options.ErrorFrames)
 	return s, nil
 }
 
@@ -72,8 +77,9 @@ func (s *Socket) SetOptions(options Options) error {
 		return err
 	}
 	s.wanted.Store(&wanted)
+	s.details.Store(options.ErrorFrames)
 	var refused error
-	err = s.in.conn.Control(func(fd uintptr) { refused = setFilters(int(fd), filters, options.BusEvents) })
+	err = s.in.conn.Control(func(fd uintptr) { refused = setFilters(int(fd), filters, options) })
 	err = errors.Join(err, refused)
 	if err != nil {
 		return s.failure("set the filters of", err)
@@ -94,7 +100,7 @@ func (s *Socket) Read(f *Frame) error {
 		}
 		s.dropped.Add(uint64(lost))
 		if isErrorRecord(record) {
-			if event := busEvent(record); event != nil {
+			if event := busEvent(record, s.details.Load()); event != nil {
 				return event
 			}
 			continue
@@ -105,6 +111,24 @@ func (s *Socket) Read(f *Frame) error {
 		}
 	}
 }
+
+// NextEcho returns the id of the next frame that this socket has sent, if there is one; it never waits.
+// It discards all other frames, so use it in place of Read. A controller echoes a frame when
+// that has left, and not at all if it drops it. For vcan and serial adapters the kernel echoes at once.
+func (s *Socket) NextEcho() (id ID, found bool) {
+	s.reading.Lock()
+	defer s.reading.Unlock()
+	record := s.in.nextEcho()
+	if record == nil {
+		return ID{}, false
+	}
+	var f Frame
+	f.unmarshal(record)
+	return ID{f.ID, f.Extended}, true
+}
+
+// Queued reports whether a written frame still waits in the kernel for room in the controller.
+func (s *Socket) Queued() bool { return s.in.queued() }
 
 // Drained reports whether Read is waiting on an empty socket. Every frame that came before
 // the call has then been returned, and the reader has come back for more. It never waits.

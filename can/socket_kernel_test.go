@@ -128,6 +128,24 @@ func TestKernelBusEvents(t *testing.T) {
 	expect(t, s, Frame{ID: 1, Len: 8})
 }
 
+func TestKernelEchoesAreOnlyItsOwn(t *testing.T) {
+	guest.AddBus(t, bus)
+	s, other := dial(t, Options{All: true, Echoes: true}), dial(t, Options{All: true})
+	write(t, other, Frame{ID: 1})
+	write(t, s, Frame{ID: 2, Extended: true})
+	expect(t, other, Frame{ID: 2, Extended: true})
+	guest.Eventually(t, "the echo", func() bool {
+		id, found := s.NextEcho()
+		if found && id != (ID{2, true}) {
+			t.Errorf("%v is no echo", id)
+		}
+		return found
+	})
+	if _, found := s.NextEcho(); found || s.Queued() {
+		t.Error("a frame is left")
+	}
+}
+
 func TestKernelDropCount(t *testing.T) {
 	guest.AddBus(t, bus)
 	s, sender := dial(t, Options{All: true}), dial(t, Options{})
@@ -196,6 +214,9 @@ func TestKernelWriteNeverWaits(t *testing.T) {
 		err = s.Write(new(Frame))
 	}
 	expectError(t, err, syscall.EAGAIN)
+	if !s.Queued() {
+		t.Error("no frame counts as queued")
+	}
 }
 
 func TestKernelDrainedWaitsForTheReader(t *testing.T) {
@@ -239,6 +260,8 @@ func TestKernelFramesDoNotAllocate(t *testing.T) {
 			t.Fatal("the frame did not get through")
 		}
 		s.Drained()
+		sender.Queued()
+		sender.NextEcho()
 	})
 	if allocations != 0 {
 		t.Errorf("%v allocations a frame", allocations)

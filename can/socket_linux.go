@@ -13,12 +13,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func openRaw(iface string, filters []filter, busEvents bool) (*os.File, error) {
+func openRaw(iface string, filters []filter, options Options) (*os.File, error) {
 	fd, err := unix.Socket(unix.AF_CAN, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.CAN_RAW)
 	if err != nil {
 		return nil, explainSocket(err)
 	}
-	if err := attach(fd, iface, filters, busEvents); err != nil {
+	if err := attach(fd, iface, filters, options); err != nil {
 		return nil, errors.Join(err, unix.Close(fd))
 	}
 	return os.NewFile(uintptr(fd), iface), nil
@@ -36,13 +36,13 @@ func explainSocket(err error) error {
 }
 
 // attach sets the options before it binds, so that no unwanted frame is queued.
-func attach(fd int, iface string, filters []filter, busEvents bool) error {
+func attach(fd int, iface string, filters []filter, options Options) error {
 	index, err := usableInterface(fd, iface)
 	if err != nil {
 		return err
 	}
 	if err := errors.Join(
-		setFilters(fd, filters, busEvents),
+		setFilters(fd, filters, options),
 		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_FD_FRAMES, 1),
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RXQ_OVFL, 1),
 		unix.Bind(fd, &unix.SockaddrCAN{Ifindex: index}),
@@ -52,18 +52,19 @@ func attach(fd int, iface string, filters []filter, busEvents bool) error {
 	return nil
 }
 
-func setFilters(fd int, filters []filter, busEvents bool) error {
+func setFilters(fd int, filters []filter, options Options) error {
 	kernelFilters := make([]unix.CanFilter, len(filters))
 	for i, f := range filters {
 		kernelFilters[i] = unix.CanFilter{Id: f.word, Mask: f.mask}
 	}
-	classes := 0
-	if busEvents {
-		classes = classBusOff | classRestarted
+	echoes := 0
+	if options.Echoes {
+		echoes = 1
 	}
 	return errors.Join(
 		unix.SetsockoptCanRawFilter(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_FILTER, kernelFilters),
-		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_ERR_FILTER, classes),
+		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_ERR_FILTER, int(options.errorClasses())),
+		unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_RECV_OWN_MSGS, echoes),
 	)
 }
 
@@ -102,6 +103,7 @@ func writeRecord(fd uintptr, record []byte) error {
 type receiver struct {
 	conn    syscall.RawConn
 	read    func(fd uintptr) bool
+	tryRead func(fd uintptr)
 	header  unix.Msghdr
 	vector  unix.Iovec
 	buffer  [fdRecordLen]byte
@@ -118,6 +120,9 @@ type receiver struct {
 	polling sync.Mutex // for these:
 	poll    func(fd uintptr)
 	empty   bool
+	measure func(fd uintptr)
+	memory  [unix.SK_MEMINFO_WMEM_ALLOC + 1]uint32
+	size    uint32
 }
 
 func newReceiver(conn syscall.RawConn) *receiver {
@@ -134,6 +139,13 @@ func newReceiver(conn syscall.RawConn) *receiver {
 		r.waiting.Store(r.errno == unix.EAGAIN)
 		return r.errno != unix.EAGAIN
 	}
+	r.tryRead = func(fd uintptr) { r.read(fd) }
+	r.measure = func(fd uintptr) {
+		clear(r.memory[:]) // so that a failure says "nothing"
+		r.size = uint32(unsafe.Sizeof(r.memory))
+		_, _, _ = unix.Syscall6(unix.SYS_GETSOCKOPT, fd, unix.SOL_SOCKET, unix.SO_MEMINFO,
+			uintptr(unsafe.Pointer(&r.memory)), uintptr(unsafe.Pointer(&r.size)), 0)
+	}
 	r.poll = func(fd uintptr) {
 		ready, err := unix.Poll([]unix.PollFd{{Fd: int32(fd), Events: unix.POLLIN}}, 0)
 		r.empty = ready == 0 && err == nil
@@ -149,6 +161,23 @@ func (r *receiver) drained() bool {
 		return true // it is closed
 	}
 	return r.empty && r.waiting.Load()
+}
+
+// queued relies on the kernel charging a frame to its socket until the driver takes it.
+func (r *receiver) queued() bool {
+	r.polling.Lock()
+	defer r.polling.Unlock()
+	return r.conn.Control(r.measure) == nil && r.memory[unix.SK_MEMINFO_WMEM_ALLOC] > 0
+}
+
+// nextEcho returns nil if no record of this socket's own is waiting.
+func (r *receiver) nextEcho() []byte {
+	for r.conn.Control(r.tryRead) == nil && r.errno == 0 {
+		if r.header.Flags&unix.MSG_CONFIRM != 0 {
+			return r.buffer[:r.length]
+		}
+	}
+	return nil
 }
 
 // receive waits for a record, which is valid until the next call, and says how

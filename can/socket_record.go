@@ -18,10 +18,6 @@ const (
 	flagRemote   = 1 << 30
 	flagError    = 1 << 29
 
-	// Classes of error record, from linux/can/error.h, in place of the id.
-	classBusOff    = 0x040
-	classRestarted = 0x100
-
 	maxKernelFilters = 512
 )
 
@@ -64,17 +60,6 @@ func (f *Frame) unmarshal(record []byte) {
 
 func isErrorRecord(record []byte) bool {
 	return binary.NativeEndian.Uint32(record)&flagError != 0
-}
-
-// busEvent returns the event in an error record, if it has one.
-func busEvent(record []byte) error {
-	switch classes := binary.NativeEndian.Uint32(record); {
-	case classes&classBusOff != 0:
-		return ErrBusOff
-	case classes&classRestarted != 0:
-		return ErrRestarted
-	}
-	return nil
 }
 
 // filter passes a record whose id word, under the mask, equals word.

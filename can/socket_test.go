@@ -34,15 +34,31 @@ func TestRecords(t *testing.T) {
 	}
 }
 
-func TestBusEvents(t *testing.T) {
-	for classes, want := range map[socketcan.ErrorClass]error{
-		socketcan.ErrorClassBusOff:                                     ErrBusOff,
-		socketcan.ErrorClassRestarted | socketcan.ErrorClassController: ErrRestarted,
-		socketcan.ErrorClassNoAck:                                      nil,
+func TestErrorFrames(t *testing.T) {
+	// The numbers are those of linux/can/error.h.
+	for name, c := range map[string]struct {
+		classes          uint32
+		controller       byte
+		event            error
+		overrun, passive bool
+	}{
+		"bus-off":                   {classes: 0x040, event: ErrBusOff},
+		"restarted and active":      {classes: 0x104, controller: 0x40, event: ErrRestarted},
+		"bus-off with an overrun":   {classes: 0x044, controller: 0x01, event: ErrBusOff, overrun: true},
+		"passive with counters":     {classes: 0x204, controller: 0x20, passive: true},
+		"passive with an overrun":   {classes: 0x004, controller: 0x11, overrun: true, passive: true},
+		"warning":                   {classes: 0x004, controller: 0x0C},
+		"no ack, with a stray byte": {classes: 0x020, controller: 0xFF},
 	} {
-		record := binary.NativeEndian.AppendUint32(nil, flagError|uint32(classes))
-		if got := busEvent(record); !errors.Is(got, want) {
-			t.Errorf("%v: got %v, want %v", classes, got, want)
+		record := func() []byte {
+			return append(binary.NativeEndian.AppendUint32(nil, flagError|c.classes), 8, 0, 0, 0, 0, c.controller, 0, 0, 0, 0, 0, 0)
+		}
+		if got := busEvent(record(), false); got != c.event { //nolint:errorlint // callers may compare it so
+			t.Errorf("%s: got %v, want %v", name, got, c.event)
+		}
+		got, _ := errors.AsType[*ErrorFrame](busEvent(record(), true))
+		if !errors.Is(got.Unwrap(), c.event) || got.Overrun() != c.overrun || got.Passive() != c.passive {
+			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }

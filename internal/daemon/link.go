@@ -25,18 +25,21 @@ func OpenLink(cfg *config.Config, retune bool, log *zap.Logger) (Link, error) {
 		return &VirtualLink{Bus: virtualbus.New(), log: log}, nil
 	}
 	iface := canlink.Interface{Name: cfg.Interface, Nominal: cfg.BitRates.Nominal, Data: cfg.BitRates.Data, Retune: retune}
-	link, err := canlink.Open(iface, Listened(cfg), log)
+	link, err := canlink.Open(iface, LinkIDs(cfg), log)
 	if err != nil {
 		return nil, fmt.Errorf("%w\nto run without CAN, add --interface %s", err, VirtualInterface)
 	}
 	return link, nil
 }
 
-// Listened returns the ids that a configuration reads.
-func Listened(cfg *config.Config) []can.ID {
-	ids := cfg.Diagnostics.Listens()
+// LinkIDs returns the ids that a configuration reads, and that of its diagnostic responses.
+func LinkIDs(cfg *config.Config) canlink.IDs {
+	ids := canlink.IDs{Receive: cfg.Diagnostics.Listens()}
+	if cfg.Diagnostics != nil {
+		ids.Transport = []can.ID{cfg.Diagnostics.Response}
+	}
 	for _, m := range cfg.Messages {
-		ids = append(ids, can.ID{ID: m.ID, Extended: m.Extended})
+		ids.Receive = append(ids.Receive, can.ID{ID: m.ID, Extended: m.Extended})
 	}
 	return ids
 }

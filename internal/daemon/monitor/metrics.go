@@ -11,6 +11,7 @@ import (
 	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 // The names and labels are promised in docs/guide/monitoring.md.
@@ -22,6 +23,10 @@ var (
 
 	canFrames  = describe("can_frames_total", "Frames sent or received on the CAN socket.", "direction")
 	canDropped = describe("can_dropped_frames_total", "Frames that were lost in this machine.", "direction", "reason")
+
+	canState    = describe("can_controller_state", "Whether the CAN controller is in this state.", "state")
+	canErrors   = describe("can_error_counter", "The CAN controller's receive or transmit error counter.", "direction")
+	canPassives = describe("can_error_passive_total", "Times that the CAN controller has become error-passive.")
 
 	messageFrames = describe("message_frames_total", "Good frames of a received message.", "message")
 	messageErrors = describe("message_errors_total", "Frames that failed the length or E2E check.", "message", "check")
@@ -61,6 +66,11 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	if c.Link != nil {
 		to.link(c.Link())
 	}
+	if c.Controller != nil {
+		if controller, err := c.Controller(); err == nil && controller.IsController() {
+			to.controller(&controller)
+		}
+	}
 	s, err := c.Remote.Snapshot(context.Background())
 	to.flag(loopUp, err == nil)
 	if err != nil {
@@ -81,9 +91,21 @@ func (to sink) link(c canlink.Counts) {
 	to.count(canFrames, c.Received, "in")
 	to.count(canFrames, c.Sent, "out")
 	to.count(canDropped, c.Overrun, "in", "overrun")
+	to.count(canDropped, c.ControllerOverruns, "in", "controller_overrun")
 	to.count(canDropped, c.Congested, "out", "congested")
 	to.count(canDropped, c.WhileDown, "out", "link_down")
 	to.count(canDropped, c.Refused, "out", "refused")
+}
+
+func (to sink) controller(s *netif.Status) {
+	for state := netif.ErrorActive; state <= netif.Sleeping; state++ {
+		to.flag(canState, s.State == state, state.String())
+	}
+	to.count(canPassives, uint64(s.Passives))
+	if s.HasCounters {
+		to.gauge(canErrors, float64(s.RxErrors), "in")
+		to.gauge(canErrors, float64(s.TxErrors), "out")
+	}
 }
 
 func (to sink) messages(s *daemon.Snapshot) {

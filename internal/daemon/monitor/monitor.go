@@ -10,6 +10,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/daemon"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 // Subject is what is monitored.
@@ -19,6 +20,8 @@ type Subject struct {
 	Link    func() canlink.Counts // nil on the virtual bus
 	Refused func() Refusals
 	Unsaved func() bool // the fault memory cannot be written
+
+	Controller func() (netif.Status, error) // nil on the virtual bus
 
 	Uncopied func() bool // nor the copy of the configuration; nil without a state folder
 }

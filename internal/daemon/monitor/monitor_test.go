@@ -24,6 +24,7 @@ import (
 	"github.com/lightgw/lightgw/internal/daemon/monitor"
 	"github.com/lightgw/lightgw/internal/daemon/virtualbus"
 	"github.com/lightgw/lightgw/internal/linux/canlink"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 	"github.com/lightgw/lightgw/internal/sim"
 )
 
@@ -75,7 +76,10 @@ func onBench(t *testing.T, test func(*bench)) {
 			Version: "1.2.3", Remote: hardware.Remote, Refused: func() monitor.Refusals { return b.refusals },
 			Unsaved: func() bool { return b.unsaved }, Uncopied: func() bool { return b.uncopied },
 			Link: func() canlink.Counts {
-				return canlink.Counts{Received: 1, Sent: 2, Overrun: 3, Congested: 4, WhileDown: 5, Refused: 6}
+				return canlink.Counts{Received: 1, Sent: 2, Overrun: 3, Congested: 4, WhileDown: 5, Refused: 6, ControllerOverruns: 7}
+			},
+			Controller: func() (netif.Status, error) {
+				return netif.Status{Kind: "can", State: netif.ErrorPassive, HasCounters: true, TxErrors: 128, RxErrors: 9, Passives: 2}, nil
 			},
 		})
 		result := make(chan error, 1)
@@ -170,6 +174,19 @@ func TestFramesAndTheirLatencyAreCounted(t *testing.T) {
 		if wireTime := 2 * 2 * 16e-6; b.value("frame_to_latch_seconds_sum") < wireTime {
 			b.Error("two switchings were faster than their two words each at 1 MHz")
 		}
+	})
+}
+
+func TestTheControllersErrorsAreShown(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.want(map[string]float64{
+			`can_dropped_frames_total{direction="in",reason="controller_overrun"}`: 7,
+			`can_controller_state{state="error-passive"}`:                          1,
+			`can_controller_state{state="error-active"}`:                           0,
+			`can_error_counter{direction="out"}`:                                   128,
+			`can_error_counter{direction="in"}`:                                    9,
+			`can_error_passive_total`:                                              2,
+		})
 	})
 }
 

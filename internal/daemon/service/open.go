@@ -98,7 +98,7 @@ func (s *service) openHTTP(cfg *config.Config, unsaved func() bool) (err error) 
 		monitored.Uncopied = s.copier.Failing
 	}
 	if s.kernelLink != nil {
-		monitored.Link = s.kernelLink.Counts
+		monitored.Link, monitored.Controller = s.kernelLink.Counts, s.kernelLink.Status
 	}
 	s.view, err = live.Listen(s.HTTP, live.Subject{
 		Config: cfg, Remote: s.remote, Simulation: s.simulation, Link: s.link, Public: monitor.Routes(monitored),

@@ -68,7 +68,7 @@ func (s *service) tryReload(ctx context.Context) error {
 	}
 
 	if s.kernelLink != nil {
-		s.kernelLink.Listen(daemon.Listened(cfg))
+		s.kernelLink.Listen(daemon.LinkIDs(cfg))
 	}
 	if s.simulation != nil {
 		s.simulation.Refit(cfg)

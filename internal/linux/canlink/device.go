@@ -36,7 +36,7 @@ type kernelDevice struct {
 
 func (d *kernelDevice) dial(options can.Options) (socket, error) {
 	d.setUp()
-	s, err := can.Dial(d.Name, options)
+	s, err := dialPair(d.Name, options)
 	switch {
 	case errors.Is(err, syscall.ENETDOWN) && d.setUpErr != nil:
 		return nil, fmt.Errorf("%w: %w", syscall.ENETDOWN, d.setUpErr)
@@ -61,8 +61,37 @@ func (d *kernelDevice) setUp() {
 	}
 }
 
+func (d *kernelDevice) status() (netif.Status, error) { return netif.Read(d.Name) }
+
 // lostCarrier reveals a bus-off that began before there was a socket to hear of it.
 func (d *kernelDevice) lostCarrier() bool {
 	text, err := os.ReadFile(filepath.Join("/sys/class/net", d.Name, "carrier"))
 	return err == nil && strings.TrimSpace(string(text)) == "0"
+}
+
+// socketPair sends on a socket of its own, so that a flood of received frames cannot delay or displace the echoes.
+type socketPair struct {
+	*can.Socket
+	out *can.Socket
+}
+
+func dialPair(name string, options can.Options) (socket, error) {
+	in, err := can.Dial(name, options)
+	if err != nil {
+		return nil, err
+	}
+	out, err := can.Dial(name, can.Options{})
+	if err != nil {
+		return nil, errors.Join(err, in.Close())
+	}
+	return socketPair{in, out}, nil
+}
+
+func (p socketPair) Write(f *can.Frame) error { return p.out.Write(f) }
+func (p socketPair) NextEcho() (can.ID, bool) { return p.out.NextEcho() }
+func (p socketPair) Queued() bool             { return p.out.Queued() }
+func (p socketPair) Close() error             { return errors.Join(p.Socket.Close(), p.out.Close()) }
+
+func (p socketPair) WatchEchoes(ids []can.ID) error {
+	return p.out.SetOptions(can.Options{IDs: ids, Echoes: true})
 }

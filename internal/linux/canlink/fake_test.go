@@ -2,6 +2,7 @@ package canlink
 
 import (
 	"os"
+	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -11,6 +12,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 // fakeBus stands in for the kernel. Tests reach its fields through change.
@@ -25,6 +27,13 @@ type fakeBus struct {
 	dials, writes, fds int // fds counts open sockets
 	sent               []uint32
 	ids                []can.ID // of the latest socket
+
+	controller      netif.Status
+	statuses        int
+	stalled, queued bool // frames stay in the controller, and in the kernel
+	echoes, watched []can.ID
+	wireTime        time.Duration // from a write to its echo
+	wroteAt         time.Time
 }
 
 type arrival struct {
@@ -59,6 +68,13 @@ func (b *fakeBus) lostCarrier() bool {
 	return b.noCarrier
 }
 
+func (b *fakeBus) status() (netif.Status, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.statuses++
+	return b.controller, nil
+}
+
 type fakeSocket struct {
 	*fakeBus
 	closed chan struct{}
@@ -82,7 +98,10 @@ func (s fakeSocket) Write(f *can.Frame) error {
 		return s.fdErr
 	}
 	if s.writeErr == nil {
-		s.sent = append(s.sent, f.ID)
+		s.sent, s.wroteAt = append(s.sent, f.ID), time.Now()
+		if id := (can.ID{ID: f.ID}); slices.Contains(s.watched, id) {
+			s.echoes = append(s.echoes, id)
+		}
 	}
 	return s.writeErr
 }
@@ -92,6 +111,29 @@ func (s fakeSocket) SetOptions(options can.Options) error {
 	defer s.mu.Unlock()
 	s.ids = options.IDs
 	return nil
+}
+
+func (s fakeSocket) WatchEchoes(ids []can.ID) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.watched = ids
+	return nil
+}
+
+func (s fakeSocket) NextEcho() (id can.ID, found bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.stalled || len(s.echoes) == 0 || time.Since(s.wroteAt) < s.wireTime {
+		return id, false
+	}
+	id, s.echoes = s.echoes[0], s.echoes[1:]
+	return id, true
+}
+
+func (s fakeSocket) Queued() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.queued
 }
 
 func (s fakeSocket) Drained() bool { return len(s.incoming) == 0 }
@@ -122,7 +164,7 @@ func simulate(t *testing.T, bus *fakeBus, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		bus.incoming = make(chan arrival, 2*receiveQueueLen)
 		core, logs := observer.New(zap.InfoLevel)
-		link, err := open(bus, nil, newLinkLog("can0", zap.New(core)))
+		link, err := open(bus, IDs{}, newLinkLog("can0", zap.New(core)))
 		if err != nil {
 			t.Fatal(err)
 		}

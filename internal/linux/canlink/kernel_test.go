@@ -29,7 +29,7 @@ func openInGuest(t *testing.T, iface string, first State) *kernelRig {
 	t.Helper()
 	guest.Require(t)
 	core, logs := observer.New(zap.InfoLevel)
-	link, err := Open(Interface{Name: iface}, []can.ID{{ID: 0x100}}, zap.New(core))
+	link, err := Open(Interface{Name: iface}, IDs{Receive: []can.ID{{ID: 0x100}}, Transport: []can.ID{{ID: 0x748}}}, zap.New(core))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +104,7 @@ func TestKernelLinkComesAndGoes(t *testing.T) {
 
 func TestKernelLinkRefusesLoopback(t *testing.T) {
 	guest.Require(t)
-	if _, err := Open(Interface{Name: "lo"}, nil, zap.NewNop()); err == nil || !strings.Contains(err.Error(), "not a CAN interface") {
+	if _, err := Open(Interface{Name: "lo"}, IDs{}, zap.NewNop()); err == nil || !strings.Contains(err.Error(), "not a CAN interface") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -149,7 +149,7 @@ func TestKernelLinkOnARealDriver(t *testing.T) {
 
 	fmt.Fprint(adapter, "sb256256\r") // state: bus-off, and both error counters
 	r.expect(BusOff)
-	r.awaitLine("restart-ms")
+	r.awaitLine("cannot restart")
 	openInGuest(t, iface, BusOff) // too late for the error frame
 
 	r.after("ip link set IF down", Down)
@@ -219,7 +219,7 @@ func TestKernelLinkReportsOverruns(t *testing.T) {
 func TestWithABitRateTheLinkIsBroughtUpAndKeptUp(t *testing.T) {
 	guest.Shell(t, "ip link set can9 down; ip link set can9 up type can bitrate 125000")
 	core, logs := observer.New(zap.InfoLevel)
-	link, err := Open(Interface{Name: "can9", Nominal: 500_000, Retune: true}, nil, zap.New(core))
+	link, err := Open(Interface{Name: "can9", Nominal: 500_000, Retune: true}, IDs{}, zap.New(core))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -228,7 +228,7 @@ func TestWithABitRateTheLinkIsBroughtUpAndKeptUp(t *testing.T) {
 	guest.Eventually(t, "the second time", func() bool { return logs.FilterMessage("brought the CAN interface up").Len() == 2 })
 	guest.Shell(t, "ip link show can9 | grep ,UP")
 
-	second, err := Open(Interface{Name: "can9", Nominal: 250_000}, nil, zap.New(core))
+	second, err := Open(Interface{Name: "can9", Nominal: 250_000}, IDs{}, zap.New(core))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,10 +4,10 @@
 //	        interface up                   bus-off frame
 //	Down  --------------->   Up   ----------------------------->  BusOff
 //	      <---------------        <-----------------------------
-//	        down or gone            restart frame, or traffic
+//	        down or gone       restart frame, traffic, or polling
 //
-// An interface that is up without a carrier starts in BusOff. One goroutine
-// connects and receives; another transmits.
+// A controller that is bus-off already starts in BusOff. One goroutine connects and
+// receives, another transmits, and a third asks the controller after it has reported errors.
 package canlink
 
 import (
@@ -20,6 +20,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/can"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 const (
@@ -30,7 +31,6 @@ const (
 	staleAfter  = 200 * time.Millisecond
 	firstRetry  = time.Millisecond
 	longestWait = 16 * time.Millisecond
-	stuckAfter  = 2 * time.Second // in BusOff; longer than any usual restart-ms
 )
 
 // State is the link's health.
@@ -47,11 +47,14 @@ func (s State) String() string {
 	return [...]string{"down", "up", "bus-off"}[s]
 }
 
-// socket is the part of can.Socket that a link needs.
+// socket is a connection to the bus; see can.Socket.
 type socket interface {
 	Read(*can.Frame) error
 	Write(*can.Frame) error
 	SetOptions(can.Options) error
+	WatchEchoes([]can.ID) error
+	NextEcho() (can.ID, bool)
+	Queued() bool
 	Drained() bool
 	Dropped() uint64
 	Close() error
@@ -61,6 +64,13 @@ type socket interface {
 type device interface {
 	dial(can.Options) (socket, error)
 	lostCarrier() bool
+	status() (netif.Status, error) // may wait for the driver, so the receiver never calls it
+}
+
+// IDs are those that a link treats specially.
+type IDs struct {
+	Receive   []can.ID // the data frames to receive, and no others
+	Transport []can.ID // sent frames that are parts of longer messages; see Send
 }
 
 // Link is a CAN connection that reconnects by itself. Its methods may be called concurrently.
@@ -73,29 +83,34 @@ type Link struct {
 
 	listening sync.Mutex // held while a socket is made or changed
 	options   can.Options
+	transport atomic.Pointer[[]can.ID]
 
 	count     counters
 	socket    atomic.Pointer[socket] // nil while Down
 	overflows atomic.Uint64          // frames that found the queue full and are not yet logged
 
-	// Owned by the receiving goroutine.
-	state State
-	stuck *time.Timer // runs while BusOff
+	unconfirmed unconfirmed // the transmitter's
+
+	changing  sync.Mutex // for these:
+	state     State
+	enteredAt time.Time
+	reports   uint64 // counts what the receiver says of the state, which outdates a status
+	news      news
+	look      chan struct{} // wakes watch
 
 	closeOnce           sync.Once
 	flush, stop         chan struct{}
 	sending, connecting sync.WaitGroup
 }
 
-// Open starts a link that receives the data frames with the given ids, and no others.
-// It waits for an interface that is missing or down, and fails only where that cannot help.
-func Open(iface Interface, ids []can.ID, log *zap.Logger) (*Link, error) {
+// Open starts a link. It waits for an interface that is missing or down, and fails only where that cannot help.
+func Open(iface Interface, ids IDs, log *zap.Logger) (*Link, error) {
 	logs := newLinkLog(iface.Name, log)
 	return open(&kernelDevice{Interface: iface, log: logs}, ids, logs)
 }
 
-func open(d device, ids []can.ID, log *linkLog) (*Link, error) {
-	options := can.Options{IDs: ids, BusEvents: true}
+func open(d device, ids IDs, log *linkLog) (*Link, error) {
+	options := can.Options{IDs: ids.Receive, ErrorFrames: true}
 	s, err := d.dial(options)
 	if err != nil && !isLinkLoss(err) {
 		return nil, err
@@ -107,9 +122,11 @@ func open(d device, ids []can.ID, log *linkLog) (*Link, error) {
 		frames:  make(chan can.Frame, receiveQueueLen),
 		states:  make(chan State, 1),
 		queue:   make(chan outgoing, sendQueueLen),
+		look:    make(chan struct{}, 1),
 		flush:   make(chan struct{}),
 		stop:    make(chan struct{}),
 	}
+	l.transport.Store(&ids.Transport)
 	if err == nil {
 		l.adopt(s)
 	} else {
@@ -117,15 +134,17 @@ func open(d device, ids []can.ID, log *linkLog) (*Link, error) {
 		l.log.waiting(err)
 	}
 	l.connecting.Go(l.stayConnected)
+	l.connecting.Go(l.watch)
 	l.sending.Go(l.transmitAll)
 	return l, nil
 }
 
-// Listen changes the ids to receive, without losing a frame of those that stay.
-func (l *Link) Listen(ids []can.ID) {
+// Listen changes the ids, without losing a frame of those that stay.
+func (l *Link) Listen(ids IDs) {
 	l.listening.Lock()
 	defer l.listening.Unlock()
-	l.options.IDs = ids
+	l.options.IDs = ids.Receive
+	l.transport.Store(&ids.Transport)
 	if s := l.socket.Load(); s != nil && (*s).SetOptions(l.options) != nil {
 		_ = l.disconnect(s) // the next socket has them
 	}
@@ -187,12 +206,20 @@ type Counts struct {
 	Congested uint64 // not sent, for lack of room or time
 	WhileDown uint64 // not sent
 	Refused   uint64 // not sent, since the kernel rejected them
+
+	ControllerOverruns uint64 // each is one or more received frames
 }
 
-type counters struct{ received, sent, overrun, congested, whileDown, refused atomic.Uint64 }
+type counters struct{ received, sent, overrun, congested, whileDown, refused, controllerOverruns atomic.Uint64 }
 
 // Counts returns the totals so far.
 func (l *Link) Counts() Counts {
 	c := &l.count
-	return Counts{c.received.Load(), c.sent.Load(), c.overrun.Load(), c.congested.Load(), c.whileDown.Load(), c.refused.Load()}
+	return Counts{
+		c.received.Load(), c.sent.Load(), c.overrun.Load(), c.congested.Load(), c.whileDown.Load(), c.refused.Load(),
+		c.controllerOverruns.Load(),
+	}
 }
+
+// Status asks the kernel about the interface.
+func (l *Link) Status() (netif.Status, error) { return l.device.status() }

@@ -50,7 +50,7 @@ func (r *rig) expectCount(key string, want uint64) {
 }
 
 func TestOpenFailsWhereWaitingCannotHelp(t *testing.T) {
-	_, err := open(&fakeBus{dialErr: syscall.EAFNOSUPPORT}, nil, newLinkLog("can0", zap.NewNop()))
+	_, err := open(&fakeBus{dialErr: syscall.EAFNOSUPPORT}, IDs{}, newLinkLog("can0", zap.NewNop()))
 	if !errors.Is(err, syscall.EAFNOSUPPORT) {
 		t.Errorf("got %v", err)
 	}
@@ -259,7 +259,7 @@ func TestListenChangesThisSocketAndTheNext(t *testing.T) {
 				}
 			})
 		}
-		r.link.Listen(want)
+		r.link.Listen(IDs{Receive: want})
 		expectIDs(1)
 		r.incoming <- arrival{err: syscall.ENETDOWN}
 		time.Sleep(2 * redialEvery)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lightgw/lightgw/can"
 	"github.com/lightgw/lightgw/internal/linux"
+	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 const stateLineBurst = 10 // each kind of loss gets one
@@ -18,26 +19,27 @@ type linkLog struct {
 	iface                              string
 	log                                *zap.Logger
 	states, overruns, stales, refusals linux.ThrottledLog
+	errorStates, controllerOverruns    linux.ThrottledLog
 
 	reason       string // why the link is Down, as last logged; the receiver's
-	unsentLogged uint64 // the receiver's
+	unsentLogged uint64 // under Link.changing
 	fdAdvice     sync.Once
 }
 
 func newLinkLog(iface string, log *zap.Logger) *linkLog {
 	l := &linkLog{iface: iface, log: log.With(zap.String("interface", iface))}
 	l.states.Burst, l.overruns.Burst, l.stales.Burst, l.refusals.Burst = stateLineBurst, 1, 1, 1
+	l.errorStates.Burst, l.controllerOverruns.Burst = stateLineBurst, 1
 	return l
 }
 
 func (l *linkLog) close() {
-	for _, t := range []*linux.ThrottledLog{&l.states, &l.overruns, &l.stales, &l.refusals} {
+	for _, t := range []*linux.ThrottledLog{&l.states, &l.overruns, &l.stales, &l.refusals, &l.errorStates, &l.controllerOverruns} {
 		t.Close()
 	}
 }
 
 func (l *linkLog) entered(state State, unsentTotal uint64) {
-	l.reason = ""
 	switch state {
 	case Up:
 		unsent := zap.Skip()
@@ -63,9 +65,32 @@ func (l *linkLog) state(level zapcore.Level, message string, fields ...zap.Field
 	l.states.Write(l.log, level, message, fields...)
 }
 
-func (l *linkLog) stuckInBusOff() {
-	l.state(zap.ErrorLevel, fmt.Sprintf("CAN controller stays bus-off: let it restart by itself with "+
-		"`ip link set %[1]s down; ip link set %[1]s up type can restart-ms 100`", l.iface))
+func (l *linkLog) stuckInBusOff(s *netif.Status) {
+	advice := s.BusOffAdvice(l.iface)
+	if s.CanRestart && s.RestartAfter > 0 {
+		advice = fmt.Sprintf("it is set to restart after %v; look for a short on CAN-H or CAN-L", s.RestartAfter)
+	}
+	l.state(zap.ErrorLevel, "CAN controller stays bus-off: "+advice)
+}
+
+func (l *linkLog) passive(s *netif.Status) {
+	l.errorStates.Write(l.log, zap.WarnLevel,
+		"CAN controller is error-passive: check that another node acknowledges, the bit rate, the wiring and the termination", errorCounters(s)...)
+}
+
+func (l *linkLog) active(s *netif.Status) {
+	l.errorStates.Write(l.log, zap.InfoLevel, "CAN controller is no longer error-passive", errorCounters(s)...)
+}
+
+func errorCounters(s *netif.Status) []zap.Field {
+	if !s.HasCounters {
+		return nil
+	}
+	return []zap.Field{zap.Int("tx_errors", s.TxErrors), zap.Int("rx_errors", s.RxErrors)}
+}
+
+func (l *linkLog) controllerOverrun(total uint64) {
+	l.controllerOverruns.Write(l.log, zap.WarnLevel, "the CAN controller lost received frames: "+netif.OverrunAdvice, zap.Uint64("total", total))
 }
 
 func (l *linkLog) overrun(total uint64) {

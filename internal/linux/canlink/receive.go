@@ -13,7 +13,6 @@ import (
 // stayConnected receives until the socket fails, then makes a new one: that recovers from
 // a link that went down and a re-created interface alike.
 func (l *Link) stayConnected() {
-	defer l.stopStuckTimer()
 	retry := time.NewTicker(redialEvery)
 	defer retry.Stop()
 	for {
@@ -54,6 +53,7 @@ func (l *Link) adopt(s socket) {
 	} else {
 		l.enter(Up)
 	}
+	l.report(news{connected: true})
 }
 
 // receive returns when the socket fails or the link is closed.
@@ -66,11 +66,9 @@ func (l *Link) receive(s socket) {
 			l.log.overrun(l.count.overrun.Add(total - dropped))
 			dropped = total
 		}
-		switch {
-		case errors.Is(err, can.ErrBusOff):
-			l.enter(BusOff)
-		case errors.Is(err, can.ErrRestarted):
-			l.enter(Up)
+		switch frame, isErrorFrame := errors.AsType[*can.ErrorFrame](err); {
+		case errors.Is(err, can.ErrBusOff), errors.Is(err, can.ErrRestarted), isErrorFrame:
+			l.takeErrorFrame(err, isErrorFrame && frame.Overrun(), isErrorFrame && frame.Passive())
 		case isLinkLoss(err), errors.Is(err, os.ErrClosed):
 			return
 		case err != nil:
@@ -82,10 +80,23 @@ func (l *Link) receive(s socket) {
 	}
 }
 
+func (l *Link) takeErrorFrame(event error, overrun, passive bool) {
+	if overrun {
+		l.log.controllerOverrun(l.count.controllerOverruns.Add(1))
+	}
+	switch {
+	case errors.Is(event, can.ErrBusOff):
+		l.enter(BusOff)
+	case errors.Is(event, can.ErrRestarted):
+		l.enter(Up)
+	}
+	l.report(news{passive: passive})
+}
+
 func (l *Link) deliver(f *can.Frame) bool {
 	// Some controllers recover unannounced. The carrier tells that from a frame
 	// that was still in the controller when it went bus-off.
-	if l.state == BusOff && !l.device.lostCarrier() {
+	if l.currentState() == BusOff && !l.device.lostCarrier() {
 		l.enter(Up)
 	}
 	l.count.received.Add(1)
@@ -97,25 +108,32 @@ func (l *Link) deliver(f *can.Frame) bool {
 	}
 }
 
+func (l *Link) currentState() State {
+	l.changing.Lock()
+	defer l.changing.Unlock()
+	return l.state
+}
+
 func (l *Link) enter(state State) {
+	l.changing.Lock()
+	defer l.changing.Unlock()
+	l.reports++
+	l.change(state)
+	if state != Down {
+		l.log.reason = ""
+	}
+}
+
+// change needs l.changing.
+func (l *Link) change(state State) {
 	if state == l.state {
 		return
 	}
-	l.state = state
+	l.state, l.enteredAt = state, time.Now()
 	select {
 	case <-l.states:
 	default:
 	}
 	l.states <- state
 	l.log.entered(state, l.count.whileDown.Load())
-	l.stopStuckTimer()
-	if state == BusOff {
-		l.stuck = time.AfterFunc(stuckAfter, l.log.stuckInBusOff)
-	}
-}
-
-func (l *Link) stopStuckTimer() {
-	if l.stuck != nil {
-		l.stuck.Stop()
-	}
 }

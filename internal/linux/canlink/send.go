@@ -3,6 +3,7 @@ package canlink
 import (
 	"errors"
 	"os"
+	"slices"
 	"syscall"
 	"time"
 
@@ -15,7 +16,8 @@ type outgoing struct {
 }
 
 // Send queues a copy of f. It never blocks, logs or touches the socket. Frames leave
-// in order; one that cannot leave within 200 ms is dropped and counted.
+// in order; one that cannot leave within 200 ms is dropped and counted. A frame waits
+// until the previous one of its id has left the controller, unless that id is one of IDs.Transport.
 func (l *Link) Send(f *can.Frame) {
 	select {
 	case l.queue <- outgoing{*f, time.Now().Add(staleAfter)}:
@@ -53,11 +55,11 @@ func (l *Link) transmit(o *outgoing) {
 // writeWhileFresh returns false if the frame went stale. It polls, because a socket
 // counts as writable while the interface's queue is full.
 func (l *Link) writeWhileFresh(o *outgoing) bool {
-	for wait := firstRetry; time.Now().Before(o.staleAt); wait = min(2*wait, longestWait) {
+	for began := time.Now(); time.Now().Before(o.staleAt); {
 		if l.write(&o.frame) {
 			return true
 		}
-		time.Sleep(min(wait, time.Until(o.staleAt)))
+		time.Sleep(min(max(time.Since(began)/2, firstRetry), longestWait, time.Until(o.staleAt)))
 	}
 	return false
 }
@@ -69,8 +71,16 @@ func (l *Link) write(f *can.Frame) bool {
 		l.count.whileDown.Add(1)
 		return true
 	}
+	id := can.ID{ID: f.ID, Extended: f.Extended}
+	oneAtATime := !slices.Contains(*l.transport.Load(), id)
+	if oneAtATime && !l.unconfirmed.admits(s, id, l.device) {
+		return false
+	}
 	switch err := (*s).Write(f); {
 	case err == nil:
+		if oneAtATime {
+			l.unconfirmed.wrote(id)
+		}
 		l.count.sent.Add(1)
 	case errors.Is(err, syscall.ENOBUFS), errors.Is(err, syscall.EAGAIN):
 		return false

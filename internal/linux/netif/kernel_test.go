@@ -96,3 +96,29 @@ func TestReadGivesTheStateAndTheCounters(t *testing.T) {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }
+
+func TestControllerWithoutFDOnAnOldKernel(t *testing.T) {
+	guest.StartCAN(t, "mcp2515", "")
+	guest.Shell(t, "ip link set mcp2515 down; if ip link set mcp2515 type can fd off; then exit 1; fi")
+	bringUp(t, "mcp2515", 250_000, 0, true)
+	if _, err := netif.BringUp("mcp2515", 500_000, 2_000_000, true); err == nil || !strings.Contains(err.Error(), "remove can.data_bitrate") {
+		t.Errorf("with a data rate: %v", err)
+	}
+	guest.Shell(t, "ip -details link show mcp2515 | grep -z ',UP.* bitrate 250000 '")
+}
+
+func TestControllerWithOnlyFD(t *testing.T) {
+	defer guest.Shell(t, "ip link set rcar down")
+	for range 2 { // the kernel keeps the nominal rate of the first try
+		if _, err := netif.BringUp("rcar", 500_000, 0, true); err == nil || !strings.Contains(err.Error(), "add can.data_bitrate") {
+			t.Errorf("without a data rate: %v", err)
+		}
+	}
+	bringUp(t, "rcar", 500_000, 500_000, true)
+}
+
+func TestControllerWithoutRestart(t *testing.T) {
+	defer guest.Shell(t, "ip link set gsusb down")
+	bringUp(t, "gsusb", 250_000, 0, true)
+	guest.Shell(t, "ip -details link show gsusb | grep 'restart-ms 0'")
+}

@@ -1,7 +1,7 @@
 // Package netif reads and sets up a Linux CAN interface over netlink.
 //
-// einride's candevice would do for classic bit rates, but it has no FD timing,
-// and never fills in the controller's state or its restart time.
+// einride's candevice does what it can. It has no FD timing, and does not give the
+// controller's state, restart time or statistics; netlink_linux.go adds those.
 package netif
 
 import (
@@ -19,6 +19,8 @@ const restartAfter = 100 * time.Millisecond
 
 // ErrOtherRates is BringUp's refusal to take an interface from whoever uses it.
 var ErrOtherRates = errors.New("and not at the configured rates")
+
+var errOnlyFD = errors.New("it is in a mode that has only CAN FD")
 
 // State is that of a controller, as Linux numbers it.
 type State uint32
@@ -49,20 +51,38 @@ type Status struct {
 	Nominal, Data int // in bit/s; 0: not set, and no CAN FD
 	ListenOnly    bool
 	RestartAfter  time.Duration // 0: it stays bus-off
+	CanRestart    bool          // the driver takes a restart time
 
 	HasCounters        bool // not every driver gives the next two
 	TxErrors, RxErrors int
 
-	BusErrors, BusOffs, Restarts uint32 // since the interface was made
+	// Since the interface was made:
+	BusErrors, Passives, BusOffs uint32
+	Received, Overruns           uint64 // frames of any id, and times that the controller has lost some
 
-	index      int32
-	mayRestart bool
+	index int32
+	fd    bool // the mode, which may be on without a data rate
 }
+
+// IsController tells a real controller from a virtual interface.
+func (s *Status) IsController() bool { return s.Kind == "can" }
+
+// BusOffAdvice says how to get a controller without a restart time out of bus-off.
+func (s *Status) BusOffAdvice(name string) string {
+	if s.IsController() && !s.CanRestart {
+		return fmt.Sprintf("its driver cannot restart it; unless the adapter does that itself, run `ip link set %[1]s down; ip link set %[1]s up` after a bus-off", name)
+	}
+	return fmt.Sprintf("let it restart by itself with `ip link set %[1]s down; ip link set %[1]s up type can restart-ms 100`", name)
+}
+
+// OverrunAdvice says what helps a controller that loses received frames.
+const OverrunAdvice = "its interrupt is served too late; give that a CPU of its own or a higher priority, " +
+	"or on an MCP2515, which holds only two frames, raise spi-max-frequency to 10 MHz"
 
 // HasRates reports whether the interface runs at these rates. A data rate of 0 is met by any.
 func (s *Status) HasRates(nominal, data int) bool {
 	near := func(is, want int) bool { return math.Abs(float64(is-want)) <= rateTolerance*float64(want) }
-	return s.Kind != "can" || near(s.Nominal, nominal) && (data == 0 || near(s.Data, data))
+	return !s.IsController() || near(s.Nominal, nominal) && (data == 0 || near(s.Data, data))
 }
 
 // BringUp sets the rates and a restart time, and brings the interface up. One that
@@ -82,6 +102,9 @@ func BringUp(name string, nominal, data int, retune bool) (changed bool, err err
 		return true, nil
 	case errors.Is(err, syscall.EPERM):
 		return false, fmt.Errorf("cannot set %s up (%w): give lightgw CAP_NET_ADMIN, or set the link up with `ip link` and remove can.bitrate", name, syscall.EPERM)
+	case errors.Is(err, errOnlyFD):
+		return false, fmt.Errorf("cannot set %s up: %w: add can.data_bitrate, equal to can.bitrate on a classic bus; "+
+			"or on R-Car, add renesas,no-can-fd to the controller in the device tree", name, err)
 	case errors.Is(err, syscall.EOPNOTSUPP) && data > 0:
 		return false, fmt.Errorf("%s cannot do CAN FD (%w): remove can.data_bitrate", name, err)
 	case errors.Is(err, syscall.EDOM), errors.Is(err, syscall.EINVAL), errors.Is(err, syscall.EOPNOTSUPP):

@@ -53,7 +53,7 @@ func dial(cfg *config.Config, r *Report) (*can.Socket, error) {
 			return nil, err
 		}
 	}
-	return can.Dial(cfg.Interface, can.Options{All: true})
+	return can.Dial(cfg.Interface, can.Options{All: true, ErrorFrames: true})
 }
 
 func listen(ctx context.Context, socket *can.Socket, span time.Duration, heard *traffic) error {
@@ -62,17 +62,22 @@ func listen(ctx context.Context, socket *can.Socket, span time.Duration, heard *
 	context.AfterFunc(ctx, func() { _ = socket.Close() }) // nothing was sent
 	for began := time.Now(); ; {
 		var frame can.Frame
-		if err := socket.Read(&frame); errors.Is(err, os.ErrClosed) {
+		err := socket.Read(&frame)
+		switch report, isErrorFrame := errors.AsType[*can.ErrorFrame](err); {
+		case isErrorFrame:
+			heard.addErrorFrame(report)
+		case errors.Is(err, os.ErrClosed):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
+		default:
+			heard.add(time.Since(began), &frame)
 		}
-		heard.add(time.Since(began), &frame)
 	}
 }
 
 func reportLink(cfg *config.Config, s *netif.Status, r *Report) {
-	if s.Kind != "can" {
+	if !s.IsController() {
 		r.skip("it is up, and a " + s.Kind + " has no bit rate and no error counters")
 		return
 	}
@@ -89,7 +94,7 @@ func reportLink(cfg *config.Config, s *netif.Status, r *Report) {
 		r.pass(rates)
 	}
 
-	state := fmt.Sprintf("%v, after %d bus errors and %d times bus-off", s.State, s.BusErrors, s.BusOffs)
+	state := fmt.Sprintf("%v, after %d bus errors, %d times error-passive and %d times bus-off", s.State, s.BusErrors, s.Passives, s.BusOffs)
 	if s.HasCounters {
 		state += fmt.Sprintf("; the error counters are at %d for transmitting and %d for receiving", s.TxErrors, s.RxErrors)
 	}
@@ -107,8 +112,11 @@ func reportLink(cfg *config.Config, s *netif.Status, r *Report) {
 	if s.ListenOnly {
 		r.fail("it only listens, so no status frame can be sent", "it was set up with listen-only on; turn that off")
 	}
-	if s.RestartAfter == 0 {
-		r.warn("after a bus-off it would never recover", "take the link down, and set can.bitrate or `restart-ms 100`")
+	if s.Overruns > 0 {
+		r.warn(fmt.Sprintf("the controller has lost received frames %d times since its driver was loaded", s.Overruns), netif.OverrunAdvice)
+	}
+	if s.RestartAfter == 0 || !s.CanRestart {
+		r.warn("Linux would not restart it after a bus-off", s.BusOffAdvice(cfg.Interface))
 	}
 }
 
@@ -118,6 +126,9 @@ type traffic struct {
 	ids      map[can.ID]bool
 	messages []heardMessage
 	byID     map[can.ID]*heardMessage
+
+	overruns        int
+	passive, busOff bool // at some time
 }
 
 type heardMessage struct {
@@ -169,10 +180,30 @@ func (t *traffic) add(at time.Duration, frame *can.Frame) {
 	}
 }
 
+func (t *traffic) addErrorFrame(frame *can.ErrorFrame) {
+	if frame.Overrun() {
+		t.overruns++
+	}
+	t.passive, t.busOff = t.passive || frame.Passive(), t.busOff || errors.Is(frame, can.ErrBusOff)
+}
+
+func (t *traffic) reportErrorFrames(r *Report) {
+	if t.overruns > 0 {
+		r.fail(fmt.Sprintf("the controller lost frames %d times while listening", t.overruns), netif.OverrunAdvice)
+	}
+	switch {
+	case t.busOff:
+		r.fail("the controller went bus-off while listening", busErrorCauses)
+	case t.passive:
+		r.fail("the controller was error-passive while listening", busErrorCauses)
+	}
+}
+
 func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
+	t.reportErrorFrames(r)
 	if t.frames == 0 {
 		cause := "the bus is asleep or not connected, or the transceiver has no supply or is in standby"
-		if busErrors {
+		if busErrors || t.passive || t.busOff {
 			cause = busErrorCauses
 		}
 		r.fail(fmt.Sprintf("no frame in %v", span), cause)
@@ -184,7 +215,7 @@ func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
 		name := fmt.Sprintf("%s (0x%X)", m.Name, m.ID)
 		switch {
 		case m.frames > 0:
-			m.report(name, span, r)
+			m.report(name, span, t.overruns > 0, r)
 		case t.ids[can.ID{ID: m.ID, Extended: !m.Extended}]:
 			r.fail(name+" is not received, but the same id is, in the other id format", "the DBC has 11 bits for 29, or the reverse")
 		case m.Timeout == 0 || m.Timeout > span:
@@ -195,7 +226,7 @@ func (t *traffic) report(span time.Duration, busErrors bool, r *Report) {
 	}
 }
 
-func (m *heardMessage) report(name string, span time.Duration, r *Report) {
+func (m *heardMessage) report(name string, span time.Duration, overrun bool, r *Report) {
 	text := name + ": 1 frame"
 	if m.frames > 1 {
 		text = fmt.Sprintf("%s: %d frames, every %v", name, m.frames, ((m.last - m.first) / time.Duration(m.frames-1)).Round(time.Millisecond))
@@ -207,6 +238,8 @@ func (m *heardMessage) report(name string, span time.Duration, r *Report) {
 		r.fail(wrongLengths, otherDBC)
 	case m.results[e2e.BadChecksum] > 0:
 		r.fail(fmt.Sprintf("%s; %d have a wrong checksum", text, m.results[e2e.BadChecksum]), "the profile under e2e, its data ids or its crc are not the sender's")
+	case overrun && (m.results[e2e.BadCounter] > 0 || m.Timeout > 0 && gap > m.Timeout):
+		r.fail(text+"; some are missing", "the controller has lost them; see above")
 	case m.results[e2e.BadCounter] > 0:
 		r.fail(fmt.Sprintf("%s; %d have a wrong counter", text, m.results[e2e.BadCounter]),
 			"a gateway between the buses passes only some frames, so raise max_delta; or counter names the wrong signal, or two nodes send this id")

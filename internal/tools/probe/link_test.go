@@ -47,6 +47,23 @@ func TestAnotherLengthIsAWarningIfTheSignalsFit(t *testing.T) {
 	wantFindings(t, out.String(), []string{"warn .*such as 8 bytes, and the DBC says 3"})
 }
 
+func TestOverrunsAreNotBlamedOnTheSender(t *testing.T) {
+	cfg := load(t)
+	heard, sender := newTraffic(cfg), e2e.NewSender(*cfg.Messages[0].E2E)
+	for n := range 20 {
+		frame := can.Frame{ID: 256, Len: 3}
+		sender.Protect(&frame)
+		if n == 7 {
+			heard.overruns++
+		} else {
+			heard.add(time.Duration(n)*100*ms, &frame)
+		}
+	}
+	var out strings.Builder
+	heard.report(2*time.Second, false, &Report{Out: &out})
+	wantFindings(t, out.String(), []string{"lost frames 1 times.*interrupt", "some are missing.*the controller has lost them"})
+}
+
 func nonEmpty(text string) []string {
 	if text == "" {
 		return nil
@@ -61,10 +78,12 @@ func TestTheLinkIsJudged(t *testing.T) {
 		"error-passive.*no other node":         func(s *netif.Status) { s.State, s.TxErrors = netif.ErrorPassive, 128 },
 		"130 for receiving.*a wrong bit rate":  func(s *netif.Status) { s.State, s.RxErrors = netif.ErrorPassive, 130 },
 		"warn .*error-active.*3 for receiving": func(s *netif.Status) { s.RxErrors = 3 },
+		"warn .*cannot restart.* up` after":    func(s *netif.Status) { s.CanRestart, s.RestartAfter = false, 0 },
+		"warn .*frames 4 times.*interrupt":     func(s *netif.Status) { s.Overruns = 4 },
 		"only listens":                         func(s *netif.Status) { s.ListenOnly = true },
 		"warn .*restart-ms":                    func(s *netif.Status) { s.RestartAfter = 0 },
 	} {
-		status := netif.Status{Kind: "can", Up: true, Nominal: 500_000, HasCounters: true, RestartAfter: 100 * ms}
+		status := netif.Status{Kind: "can", Up: true, Nominal: 500_000, HasCounters: true, CanRestart: true, RestartAfter: 100 * ms}
 		change(&status)
 		var out strings.Builder
 		reportLink(load(t, "dbc: car", "bitrate: 500k\n  dbc: car"), &status, &Report{Out: &out})
