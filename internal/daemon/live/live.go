@@ -7,13 +7,13 @@ import (
 	"net"
 	"net/http"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/daemon"
+	"github.com/lightgw/lightgw/internal/daemon/connlimit"
 )
 
 const (
@@ -73,7 +73,7 @@ func serve(listener net.Listener, host string, subject Subject, log *zap.Logger)
 	s.http = &http.Server{
 		Handler:     mux,
 		ReadTimeout: clientTimeout, WriteTimeout: clientTimeout, IdleTimeout: clientTimeout,
-		MaxHeaderBytes: maxHeaderBytes, ConnState: limitConnections(), ErrorLog: zap.NewStdLog(log),
+		MaxHeaderBytes: maxHeaderBytes, ConnState: connlimit.New(maxConnections), ErrorLog: zap.NewStdLog(log),
 	}
 	go func() {
 		defer close(s.done)
@@ -82,19 +82,6 @@ func serve(listener net.Listener, host string, subject Subject, log *zap.Logger)
 		}
 	}()
 	return s
-}
-
-// limitConnections closes connections beyond the limit.
-func limitConnections() func(net.Conn, http.ConnState) {
-	var open atomic.Int32
-	return func(conn net.Conn, state http.ConnState) {
-		switch {
-		case state == http.StateClosed:
-			open.Add(-1)
-		case state == http.StateNew && open.Add(1) > maxConnections:
-			_ = conn.Close() // nothing was written
-		}
-	}
 }
 
 // URL returns where a browser finds the page.

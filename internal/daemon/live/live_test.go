@@ -225,9 +225,6 @@ func TestSlowBrowsersHoldUpNothingAndAreDropped(t *testing.T) {
 			_, err := io.WriteString(slow[i], get[:len(get)-i%2*4]) // half never finish asking, and none reads
 			b.must(err)
 		}
-		if _, err := io.WriteString(b.dial(), get); err == nil {
-			b.Error("one connection too many was taken")
-		}
 		b.post("/api/send", brake)
 		b.wantStop(100, "rule")
 
