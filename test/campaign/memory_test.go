@@ -212,6 +212,9 @@ func (w *world) advance() {
 		for i := range w.lamps {
 			l := &w.lamps[i]
 			l.decided = l.decided && !again
+			if l.holds && len(calls) > 0 {
+				l.remember(v) // a rule that is false for an instant has nothing to hold (seed 6038)
+			}
 			if w.exact {
 				l.player.observe(w.now, v)
 			} else if len(calls) > 0 && l.fade.time > 0 {

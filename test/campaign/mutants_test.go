@@ -14,8 +14,10 @@ import (
 
 const wrongLight = "is dark|uncommanded|too dim|too bright"
 
-// Each mutant is one plausible mistake, and what the quick set must say about it.
-var mutants = []struct{ name, file, right, wrong, complaint string }{
+// mutant is one plausible mistake, and what the quick set must say about it.
+type mutant struct{ name, file, right, wrong, complaint string }
+
+var mutants = []mutant{
 	{
 		"a fault is believed at once", "safety/debounce.go",
 		"if t.count == confirmations {", "if t.count >= 1 {", "false fault|healed while|is dark|uncommanded",
@@ -164,13 +166,118 @@ var mutants = []struct{ name, file, right, wrong, complaint string }{
 		"a hung transfer never times out", "internal/core/hardware/hang.go",
 		"if !b.busy || b.hung {", "if true {", "missed fault: bus_error",
 	},
+	{
+		"set wins in a latch", "internal/core/inputs/memory.go",
+		"(c.on || x) && b == 0", "x || c.on && b == 0", wrongLight,
+	},
+	{
+		"a first value is a rise", "internal/core/inputs/memory.go",
+		"c.known && c.last == 0 && a != 0", "c.last == 0 && a != 0", wrongLight,
+	},
+	{
+		"a new rise does not start a pulse again", "internal/core/inputs/memory.go",
+		"\t\tif rose {", "\t\tif rose && !c.on {", wrongLight,
+	},
+	{
+		"on_delay runs on after its input has ended", "internal/core/inputs/memory.go",
+		"c.on, c.endsAt = false, lighting.Never", "c.on = false", wrongLight,
+	},
+	{
+		"a missing input stops a timer", "internal/core/inputs/memory.go",
+		"} else if c.Function.IsEdge() {\n\t\tc.on = false", "} else {\n\t\tc.on, c.endsAt = c.on && !c.Function.IsEdge(), lighting.Never", wrongLight,
+	},
+	{
+		"a reload empties the memory", "internal/core/inputs/memory.go",
+		"earlier[c.Text] = c", "_ = c", wrongLight,
+	},
+	{
+		"a timer does not wake the gateway", "internal/core/inputs/memory.go",
+		"m.due = min(m.due, c.endsAt)", "_ = c.endsAt", wrongLight,
+	},
+	{
+		"a lost value circles in a loop", "internal/core/inputs/memory.go",
+		"formula.Input{Value: truth(c.on), Seen: true}", "formula.Input{Value: truth(c.on), Validity: c.input.Validity, Seen: true}", wrongLight,
+	},
+	{
+		"a memory trusts a returning message", "internal/core/inputs/memory.go",
+		"in.trust[c.Slot] = trust", "_ = trust", wrongLight,
+	},
+	{
+		"a lookup is a staircase", "internal/config/formula/lookup.go",
+		"return a.y + (b.y-a.y)*(x-a.x)/(b.x-a.x)", "return a.y + 0*b.y", wrongLight,
+	},
 }
 
-func TestTheCampaignCatchesMutants(t *testing.T) {
+var patternMutants = []mutant{
+	{
+		"finish_flash does not finish", "internal/core/lamps/flashing.go",
+		"!f.shown.Flash.Finish || urgent", "true || urgent", wrongLight,
+	},
+	{
+		"the brake waits for a flash", "internal/core/lamps/flashing.go",
+		"c.Flash.Period == 0 && c.Level > 0", "c.Flash.Period == 0 && c.Level > 1", wrongLight,
+	},
+	{
+		"min_flashes gives one too few", "internal/core/lamps/flashing.go",
+		"l.cfg.Rules[c.rule].MinFlashes, false", "l.cfg.Rules[c.rule].MinFlashes-1, false", wrongLight,
+	},
+	{
+		"an earlier rule does not cancel min_flashes", "internal/core/lamps/flashing.go",
+		"if before(f.owed.rule) || f.left", "if f.left", wrongLight,
+	},
+	{
+		"periods of two beats are compared", "internal/core/lamps/flashing.go",
+		"begun && onBeat &&", "begun && (onBeat || true) &&", wrongLight,
+	},
+	{
+		"sync is ignored", "internal/core/lamps/flashing.go",
+		"s.flasher.Restart(s.loop.Now, rule.Flash.Sync)", "_ = rule", wrongLight,
+	},
+	{
+		"flash_low may be above the level", "internal/core/lamps/flashing.go",
+		"return min(percent/100, c.Level)", "return percent / 100", wrongLight,
+	},
+	{
+		"a joining lamp restarts one with finish_flash", "lighting/flasher.go",
+		"b.missed && !b.fixed", "b.missed", "short (flash|gap)",
+	},
+	{
+		"a reload loses count of the flashes", "internal/core/lamps/reload.go",
+		"\tif !l.sequenced {", "\tif true {", wrongLight,
+	},
+	{
+		"a rule fades out in the lamp's time", "internal/core/lamps/light.go",
+		"a.fadeOut = rule.Fade.Out", "a.fadeOut = cfg.Fade.Out", wrongLight,
+	},
+	{
+		"a lamp fades in in its out time", "internal/core/lamps/light.go",
+		"return cfg.Fade.In", "return cfg.Fade.Out", wrongLight,
+	},
+	{
+		"an animation starts again after an earlier rule", "internal/core/lamps/animation.go",
+		"l.began[i] = s.animationStart(l, i)", "l.began[i] = lighting.Never", wrongLight,
+	},
+	{
+		"a restart plays an animation again", "internal/core/lamps/animation.go",
+		"if l.resuming && ", "if false && ", wrongLight,
+	},
+	{
+		"an animation does not repeat", "internal/core/lamps/animation.go",
+		"elapsed %= a.Length", "_ = a", wrongLight,
+	},
+}
+
+func TestTheCampaignCatchesMutants(t *testing.T) { tryMutants(t, "^TestCampaign$", mutants) }
+
+func TestThePatternCampaignCatchesMutants(t *testing.T) {
+	tryMutants(t, "^TestPatterns$", patternMutants)
+}
+
+func tryMutants(t *testing.T, test string, mutants []mutant) {
 	for _, m := range mutants {
 		t.Run(m.name, func(t *testing.T) {
 			overlay := mutate(t, filepath.Join("../..", m.file), m.right, m.wrong)
-			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestCampaign$", ".", "-failures", "10").CombinedOutput()
+			output, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", test, ".", "-failures", "10").CombinedOutput()
 			caught := regexp.MustCompile(`seed \d+ at .*(` + m.complaint + `).*`).Find(output)
 			if caught == nil {
 				t.Fatalf("not caught:\n%s", output)

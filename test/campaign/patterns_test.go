@@ -12,7 +12,7 @@ import (
 const (
 	patternLamps = 5
 	patternLEDs  = 3      // of each lamp
-	patternLag   = 3 * ms // from a change to its light
+	patternLag   = 4 * ms // from a change to its light; the bus takes 3.3 ms when many lamps change (seed 9260)
 	patternChip  = "version: 1\nbuses:\n  - i2c: /dev/i2c-0\n    chips:\n      - {name: c0, type: bd7844, address: 0x50}\n"
 )
 
@@ -145,7 +145,8 @@ func (g *patternGenerator) addLamp(lamp int, kind lampKind, shared pattern) {
 		if i == counted && p.hertz > 0 {
 			p.minFlashes = 1 + g.IntN(3)
 			if g.IntN(2) == 0 {
-				when = a.call("rose", when)
+				// A lost level would give limp-home for an instant, and the manual does not say what a fade makes of that.
+				when, level = a.call("rose", when), a.lookup(fallback{a.percent(), number(50)})
 			}
 		} else if g.IntN(2) == 0 {
 			when = or{when, a.state(2)}
@@ -157,7 +158,7 @@ func (g *patternGenerator) addLamp(lamp int, kind lampKind, shared pattern) {
 		case p.hertz > 0 && kind != crowdLamp && g.IntN(3) == 0: // 0 with its command, or at any time
 			level = pick[expression](g.Rand, choice{commanded, number(80), number(0)}, a.percent())
 		case g.IntN(2) == 0: // never 0, which starts an animation again
-			level = a.lookup()
+			level = a.lookup(a.percent())
 		default:
 			level = number(80)
 		}

@@ -104,14 +104,14 @@ func (a *memoryGenerator) loop(self *namedValue) expression {
 	return a.call("latch", timer(not{self}), choice{on, timer(self), number(1)}) // a square wave
 }
 
-func (a *memoryGenerator) lookup() expression {
-	return lookup{a.percent(), [][2]float64{{5, 90}, {40, 20}, {80, 60}}}
+func (a *memoryGenerator) lookup(of expression) expression {
+	return lookup{of, [][2]float64{{5, 90}, {40, 20}, {80, 60}}}
 }
 
 func (a *memoryGenerator) level() expression {
 	switch a.IntN(6) {
 	case 0:
-		return a.lookup()
+		return a.lookup(a.percent())
 	case 1:
 		return choice{a.state(1), number(30), number(85)}
 	}
