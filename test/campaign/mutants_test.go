@@ -184,7 +184,7 @@ var mutants = []mutant{
 	},
 	{
 		"a missing input stops a timer", "internal/core/inputs/memory.go",
-		"} else if c.Function.IsEdge() {\n\t\tc.on = false", "} else {\n\t\tc.on, c.endsAt = c.on && !c.Function.IsEdge(), lighting.Never", wrongLight,
+		"\tcase c.Function.IsEdge():", "\tcase c.Function.IsTimer():\n\t\tc.endsAt = lighting.Never\n\tcase c.Function.IsEdge():", wrongLight,
 	},
 	{
 		"a reload empties the memory", "internal/core/inputs/memory.go",
@@ -223,7 +223,7 @@ var patternMutants = []mutant{
 	},
 	{
 		"an earlier rule does not cancel min_flashes", "internal/core/lamps/flashing.go",
-		"if before(f.owed.rule) || f.left", "if f.left", wrongLight,
+		"if before(f.owed.rule) || ", "if ", wrongLight,
 	},
 	{
 		"periods of two beats are compared", "internal/core/lamps/flashing.go",

@@ -171,7 +171,7 @@ func (p *player) play(now time.Duration, v view, limpHome float64, others []lamp
 			p.tickAt, p.earlyTicks = never, 0
 		}
 		if !sameBeat || !inPeriod {
-			p.beginPeriod(now, flashed && before == p.shown && !synced, others)
+			p.beginPeriod(now, sameBeat && (before == p.shown || p.waits) && !synced, others)
 		}
 		level, p.patternEnds = p.flash(now, v, level), 0
 		for led := range p.fades {
@@ -240,6 +240,9 @@ func (p *player) join(now time.Duration, others []lamp) time.Duration {
 		other := others[i].player
 		if other == p || !other.flashing || other.shown.hertz != p.shown.hertz {
 			continue
+		}
+		if _, level := other.choose(!other.waits && now < other.began+other.shown.period()); level == 0 {
+			continue // it ends in this instant, and has not been played yet
 		}
 		age := now - other.began
 		switch {
