@@ -86,6 +86,29 @@ func TestAHeldLampEndsWithALiveSignalWhileItsWireIsLost(t *testing.T) {
 	w.wantLight("c.0", 0, 100, 0)
 }
 
+func TestAReloadHoldsALampByTheLastValueOfALostInput(t *testing.T) {
+	w := newWorkshop(t, wiredStop)
+	w.SetInput(brakeWire, 1)
+	w.wait("100ms")
+	w.SetInput(brakeWire, unreadable)
+	w.wait("100ms")
+	w.wantLight("c.0", 0, 100, 50)
+	w.reload("limp_home: 50%", "limp_home: hold", "when: inputs.brake", "when: inputs.brake == 1")
+	w.wait("3s")
+	w.wantLight("c.0", 50, 100)
+}
+
+func TestAnInputThatHasWorkedForASecondIsTrustedAtItsNextReturn(t *testing.T) {
+	w := newWorkshop(t, wiredStop)
+	for _, works := range []string{"100ms", "1s", "10ms"} {
+		w.SetInput(brakeWire, unreadable)
+		w.wait("100ms")
+		w.SetInput(brakeWire, 0)
+		w.wait(works)
+	}
+	w.wantLight("c.0", 0, 50, 0, 50, 0)
+}
+
 func TestALostInputDoesNotLightAParkedCar(t *testing.T) {
 	w := newWorkshop(t, wiredStop+"safety: {supervise_when: Ignition}")
 	w.repeat("Ignition", 0)

@@ -20,6 +20,7 @@ type Reading struct {
 	Value    float64
 	Validity lighting.Validity
 	Trust    safety.Trust
+	Known    bool // Value is the last valid one, also if this is not valid
 }
 
 // Slots are the configuration's Inputs, in its order. One that nothing fills stays pending.
@@ -68,7 +69,7 @@ func (in *Slots) Poll() (changed bool) {
 		was := *slot
 		reading := p.source(in.cfg.Inputs[p.slot].Index)
 		slot.Validity, in.trust[p.slot] = reading.Validity, reading.Trust
-		if reading.Validity == lighting.Valid {
+		if reading.Validity == lighting.Valid || reading.Known && !slot.Seen { // a reload has made the slot anew
 			slot.Value, slot.Seen = reading.Value, true
 		}
 		changed = changed || *slot != was && in.ruled[p.slot]

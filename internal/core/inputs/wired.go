@@ -83,7 +83,9 @@ func (w *Wired) judge(i int) {
 		err = rangeError{wire.reading, &cfg.Check}
 	}
 	if err != nil {
-		wire.flapping = wire.flapping || wire.Validity == lighting.Valid && now < wire.returnedAt+probation
+		if wire.Validity == lighting.Valid {
+			wire.flapping = now < wire.returnedAt+probation
+		}
 		wire.Validity = lighting.Lost
 		wire.fault.Observe(safety.InputError, err)
 		return
@@ -162,14 +164,15 @@ func (w *Wired) ReportFaults() {
 
 // Read is the Source of the wired inputs. As with a signal, a lost one is pending in a parked car, which must not light up.
 func (w *Wired) Read(i int, parked bool) Reading {
-	switch wire := &w.wires[i]; {
+	wire := &w.wires[i]
+	r := Reading{Value: wire.Value, Validity: wire.Validity, Known: wire.Known}
+	switch {
 	case parked && wire.Validity == lighting.Lost:
-		return Reading{Validity: lighting.Pending}
+		r.Validity = lighting.Pending
 	case wire.flapping && !parked:
-		return Reading{wire.Value, wire.Validity, safety.Flapping}
-	default:
-		return Reading{Value: wire.Value, Validity: wire.Validity}
+		r.Trust = safety.Flapping
 	}
+	return r
 }
 
 // State returns an input's last valid value, its validity, and its confirmed fault.
