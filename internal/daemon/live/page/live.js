@@ -325,6 +325,7 @@ async function build(state) {
   $("wired").hidden = state.inputs.length === 0;
   $("chips").append(...state.chips.map(chipView));
   $("messages").append(...state.messages.map(messageView));
+  $("received").hidden = state.messages.length === 0;
   stateViews.push(showHeader, showFaults);
   if (controls) {
     buildInjector(state);
