@@ -27,8 +27,8 @@ type randomChip struct {
 	free  []string
 }
 
-// randomBoard takes its timers and latches from forMemory, so that they change nothing else in a seed.
-func randomBoard(r, forMemory *rand.Rand) (*board, error) {
+// randomBoard takes its timers and latches from forMemory and its wired inputs from forInputs, so that they change nothing else in a seed.
+func randomBoard(r, forMemory, forInputs *rand.Rand) (*board, error) {
 	var text strings.Builder
 	text.WriteString("version: 1\n")
 	lines := []string{"p0", "p1", "p2"}[:r.IntN(4)]
@@ -42,6 +42,9 @@ func randomBoard(r, forMemory *rand.Rand) (*board, error) {
 	p := randomProgram(r, len(wiring))
 	if forMemory.IntN(3) == 0 {
 		p.addMemory(forMemory)
+	}
+	if forInputs.IntN(4) == 0 {
+		p.addInputs(forInputs)
 	}
 	return loadBoard(p, text.String(), wiring)
 }

@@ -53,6 +53,13 @@ const (
 	latchResetWhileLost
 	memoryLostInRestart
 	memoryUnderBoardFault
+	glitchIgnored
+	lineNeverRests
+	sensorOutOfRange
+	inputOnProbation
+	inputLostWhileParked
+	wokenByLostInput
+	hotSensorLost
 
 	// From here on, those of the pattern campaign.
 	flashFinished
@@ -133,6 +140,13 @@ var featureNames = [features]string{
 	latchResetWhileLost:     "a latch that is reset with a missing input",
 	memoryLostInRestart:     "memory that a restart empties",
 	memoryUnderBoardFault:   "a timer or latch under a board fault",
+	glitchIgnored:           "a glitch on a line",
+	lineNeverRests:          "a line that changes without resting",
+	sensorOutOfRange:        "a sensor outside its range",
+	inputOnProbation:        "an input on probation",
+	inputLostWhileParked:    "a lost input in a parked car",
+	wokenByLostInput:        "a lost ignition line that counts as on",
+	hotSensorLost:           "the loss of a hot ambient sensor",
 	flashFinished:           "a flash that is finished after its rule",
 	nextFlashWaits:          "a change of rate that waits for the period",
 	steadyCutsFlash:         "a steady light that takes over from finish_flash",

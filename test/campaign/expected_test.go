@@ -35,7 +35,7 @@ type lamp struct {
 
 // inputs is all that the rules read. They are evaluated again only when it changes.
 type inputs struct {
-	readings [signals]reading
+	readings [readable]reading
 	failed   uint32
 }
 

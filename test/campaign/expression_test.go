@@ -45,7 +45,7 @@ type reading struct {
 
 // view is a way to read the signals.
 type view struct {
-	readings    *[signals]reading
+	readings    *[readable]reading
 	cover       *coverage // or nil
 	failed      bool      // the lamp that a stand-in watches
 	distrust    trust     // a signal that is trusted this little counts as lost; none if trusted
@@ -190,6 +190,7 @@ type generator struct {
 	*rand.Rand
 	command signal
 	named   []signal
+	wired   bool // it also reads the wired inputs
 }
 
 func (a *generator) name(s signal) signal {
@@ -221,6 +222,9 @@ func (a *generator) condition(depth int) expression {
 }
 
 func (a *generator) comparison() expression {
+	if a.wired && a.IntN(3) > 0 {
+		return a.wiredComparison()
+	}
 	switch a.IntN(10) {
 	case 0:
 		return isValid{a.flag()}

@@ -111,11 +111,12 @@ func (w *world) updateDie(chip int) {
 
 // ambientLimit returns the watts that keep a die below its warning, or +Inf if that cannot be known.
 func (w *world) ambientLimit(chip int) float64 {
-	r, thetaJA := &w.supervision.readings[ambient], w.Chips[chip].ThetaJA
+	r, thetaJA := &w.supervision.readings[w.ambientFrom], w.Chips[chip].ThetaJA
 	if !w.usesAmbient || thetaJA == 0 {
 		return math.Inf(1)
 	}
 	w.cover.note(hotAmbientLost, r.validity == lost && r.last >= 100)
+	w.cover.note(hotSensorLost, r.validity == lost && r.last >= 100 && w.ambientFrom == sensor)
 	w.cover.note(ambientImplausible, r.validity == valid && r.last > 150)
 	if r.validity != valid || r.last < -60 || r.last > 150 {
 		return math.Inf(1)

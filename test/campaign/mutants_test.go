@@ -163,6 +163,18 @@ var mutants = []mutant{
 		"|| withoutPWM ||", "|| withoutPWM || faults.WeakSupply ||", "failed is set",
 	},
 	{
+		"a line is not debounced", "internal/core/inputs/wired.go",
+		"|| cfg.Debounce == 0 {", "|| cfg.Debounce >= 0 {", wrongLight,
+	},
+	{
+		"a lost input lights a parked car", "internal/core/inputs/wired.go",
+		"r.Validity = lighting.Pending", "r.Validity = lighting.Lost", wrongLight,
+	},
+	{
+		"a lost ignition line keeps its last value", "internal/core/inputs/slots.go",
+		"in.supposed[slot].Seen = false", "_ = slot", wrongLight + "|is missing",
+	},
+	{
 		"a hung transfer never times out", "internal/core/hardware/hang.go",
 		"if !b.busy || b.hung {", "if true {", "missed fault: bus_error",
 	},

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"time"
 )
 
 const flashPeriod = 400 * ms
@@ -33,6 +34,9 @@ type program struct {
 	checks        [signals]string // as written under can.signals
 	superviseWhen expression      // or nil
 	usesAmbient   bool
+	ambientFrom   signal
+	hasInputs     bool
+	debounce      time.Duration
 	reloads       bool
 	hasTester     bool
 
@@ -44,7 +48,7 @@ type program struct {
 }
 
 func randomProgram(r *rand.Rand, lamps int) *program {
-	p := &program{usesAmbient: r.IntN(5) == 0, reloads: r.IntN(5) == 0, hasTester: r.IntN(5) == 0}
+	p := &program{ambientFrom: ambient, usesAmbient: r.IntN(5) == 0, reloads: r.IntN(5) == 0, hasTester: r.IntN(5) == 0}
 	for lamp := range lamps {
 		p.watched = append(p.watched, r.IntN(max(lamp, 1)))
 		fadeTime := pick(r, 0, 0, 0, 0, 0, 0, 100*ms, 300*ms)
@@ -115,6 +119,7 @@ func (p *program) alwaysReads(s signal) bool {
 // write takes the keys of each lamp that describe the board.
 func (p *program) write(text *strings.Builder, version int, wiring []string) {
 	p.writeCAN(text)
+	p.writeInputs(text)
 	if len(p.values) > 0 {
 		text.WriteString("values:\n")
 	}
@@ -140,7 +145,7 @@ func (p *program) write(text *strings.Builder, version int, wiring []string) {
 		fmt.Fprintf(text, "  supervise_when: '%v'\n", p.superviseWhen)
 	}
 	if p.usesAmbient {
-		fmt.Fprintf(text, "  ambient: %v\n", ambient)
+		fmt.Fprintf(text, "  ambient: %v\n", p.ambientFrom)
 	}
 	if p.hasTester {
 		fmt.Fprintf(text, "diagnostics: {request_id: %#x, response_id: %#x, fd: true, secret_file: uds.key, control_when: %v == 0}\n",

@@ -138,6 +138,8 @@ func (w *world) explainedBySupervision(f fault.Fault) bool {
 	switch f.Kind {
 	case safety.Timeout:
 		return w.now-w.messageChecks[f.Message].lastLost <= frameLag
+	case safety.InputError:
+		return w.supervision.wires[f.Output].mayHaveFault(w.now)
 	case safety.Invalid:
 		return w.now-w.messageChecks[f.Message].lastInvalid <= frameLag
 	default:

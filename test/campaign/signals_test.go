@@ -25,7 +25,7 @@ const (
 	faultID        = 0x501
 )
 
-// signal is an index into layouts. The first maxLamps are the lamps' commands.
+// signal is an index into layouts, or a wired input. The first maxLamps are the lamps' commands.
 type signal int
 
 const (
@@ -72,8 +72,14 @@ var layouts = func() (all [signals]layout) {
 	return all
 }()
 
-func (s signal) String() string { return layouts[s].name }
-func (s signal) message() int   { return layouts[s].message }
+func (s signal) String() string {
+	if s >= line {
+		return "inputs." + wireNames[s-line]
+	}
+	return layouts[s].name
+}
+
+func (s signal) message() int { return layouts[s].message }
 
 // inRange is what each form of check under can.signals comes to, for the values that are sent.
 func (s signal) inRange(value int) bool { return layouts[s].low <= value && value <= layouts[s].high }

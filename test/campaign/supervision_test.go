@@ -105,7 +105,8 @@ type supervision struct {
 	cover    *coverage
 	messages [messages]messageState
 	checked  [signals]signalState
-	readings [signals]reading
+	readings [readable]reading
+	wires    [wires]wire
 	paused   bool
 }
 
@@ -116,6 +117,9 @@ func newSupervision(p *program, now time.Duration, cover *coverage) *supervision
 	}
 	for i := range s.readings {
 		s.readings[i].validity = pending
+	}
+	for i := range s.wires {
+		s.wires[i].validity = pending
 	}
 	return s
 }
@@ -180,7 +184,9 @@ func (s *supervision) take(now time.Duration, signal signal, value int) {
 // update lets time pass, after the frames of an instant.
 func (s *supervision) update(now time.Duration) {
 	wasPaused := s.paused
-	s.paused = s.superviseWhen != nil && s.superviseWhen.eval(view{readings: &s.readings, recallsLast: true}).isFalse()
+	s.updateWires(now)
+	s.paused = s.parked()
+	s.updateWires(now)
 	s.cover.note(woken, wasPaused && !s.paused)
 	for i := range s.messages {
 		m := &s.messages[i]
@@ -200,7 +206,7 @@ func (s *supervision) update(now time.Duration) {
 		}
 		s.pass(now, &m.health, messageOnProbation)
 	}
-	for i := range s.readings {
+	for i := range s.checked {
 		c, m := &s.checked[i], &s.messages[signal(i).message()]
 		if s.checks[i] != "" {
 			s.updateChecked(now, c, signal(i).message())
@@ -249,7 +255,7 @@ func (s *supervision) atRest() bool {
 			return false
 		}
 	}
-	return true
+	return !s.wires[0].faulty() && !s.wires[1].faulty()
 }
 
 // allowsControl reports whether control_when holds, which a last value or a grace cannot make it.

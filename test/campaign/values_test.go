@@ -149,13 +149,17 @@ func (p *program) addCalls(version int, a *memoryGenerator) {
 // addMemory gives about half of the lamps a rule with memory.
 func (p *program) addMemory(r *rand.Rand) {
 	p.addValues(r, len(p.watched))
+	p.addRules(r, func(a *memoryGenerator) rule { return rule{when: a.state(2), level: a.level()} })
+}
+
+func (p *program) addRules(r *rand.Rand, generate func(*memoryGenerator) rule) {
 	for lamp := range p.watched {
 		var a *memoryGenerator
 		for version, lamps := range p.versions {
 			if l := lamps[lamp]; version == 0 || l != p.versions[0][lamp] {
 				a = p.newGenerator(r, lamp)
 				if r.IntN(2) == 0 {
-					l.rules = slices.Insert(l.rules, r.IntN(len(l.rules)+1), rule{when: a.state(2), level: a.level()})
+					l.rules = slices.Insert(l.rules, r.IntN(len(l.rules)+1), generate(a))
 					l.named = append(l.named, a.named...)
 				}
 			}

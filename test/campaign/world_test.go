@@ -29,15 +29,17 @@ type world struct {
 	version  int // of the program that is in force
 	reloadAt []time.Duration
 	vehicle  *vehicle
+	harness  *harness // nil: there are no wired inputs
 	tester   tester
 
 	supervision    *supervision
-	advancedOn     [signals]reading
+	advancedOn     [readable]reading
 	decidedOn      inputs
 	lamps          []lamp
 	dies           []die
 	feedback       feedback
 	messageChecks  [messages]messageCheck
+	inputChecks    [wires]flagCheck
 	leds           []*led
 	byChip         [][]*led
 	changes        []change
@@ -57,7 +59,7 @@ func newWorld(seed uint64, exact bool, measured times) (*world, error) {
 	if exact {
 		w.board, err = randomPatternBoard(w.random)
 	} else {
-		w.board, err = randomBoard(w.random, rand.New(rand.NewPCG(seed, 1)))
+		w.board, err = randomBoard(w.random, rand.New(rand.NewPCG(seed, 1)), rand.New(rand.NewPCG(seed, 2)))
 	}
 	if err != nil {
 		return nil, err
@@ -70,6 +72,10 @@ func newWorld(seed uint64, exact bool, measured times) (*world, error) {
 	}
 	w.vehicle, w.tester = randomVehicle(w.random, w.board), newTester()
 	w.supervision = newSupervision(w.program, 0, &w.cover)
+	if w.hasInputs {
+		w.harness = randomHarness(rand.New(rand.NewPCG(seed, 3)), w.vehicle)
+		w.firstReadings()
+	}
 	for message := range w.messageChecks {
 		w.messageChecks[message] = newMessageCheck()
 	}
@@ -264,6 +270,14 @@ func (w *world) restart(t *injection) {
 		w.dies[chip].most = newDie().most
 		w.dies[chip].fitsAtMost = newDie().fitsAtMost
 	}
+	if w.hasInputs {
+		w.firstReadings()
+	}
+	if w.hasInputs && w.now%tick != 0 { // at a tick, the frames come first
+		w.supervision.update(w.now)
+		w.advance()
+		w.updateExpectations()
+	}
 }
 
 // drive does what the vehicle and the tester do in one tick.
@@ -274,6 +288,9 @@ func (w *world) drive() {
 	}
 	for message := range messages {
 		w.send(message)
+	}
+	if w.hasInputs {
+		w.readInputs()
 	}
 	w.supervision.update(w.now)
 	if w.supervision.readings != w.advancedOn || w.now == w.startedAt || w.nextChange() <= w.now {
@@ -352,6 +369,9 @@ func (w *world) check() {
 	}
 	for message := range messages {
 		w.checkMessage(message)
+	}
+	for input := range w.Wired {
+		w.checkInput(input)
 	}
 	if violations := w.rig.Board.Violations(); len(violations) > 0 {
 		w.fail(violations[0].At, "datasheet violation on %s: %s", violations[0].Chip, violations[0].Text)
