@@ -53,10 +53,11 @@ type Set struct {
 }
 
 type lamp struct {
-	cfg     *config.Lamp
-	rules   inputs.Rules
-	verdict safety.Verdict
-	rule    int // that gave the verdict's setting, be it matching or held; or noRule
+	cfg         *config.Lamp
+	rules       inputs.Rules
+	verdict     safety.Verdict
+	rule        int // that gave the verdict's setting, be it matching or held; or noRule
+	settledRule int // as of the last update
 	light
 
 	sequenced      bool            // a rule has min_flashes or finish_flash
@@ -133,6 +134,7 @@ func (s *Set) Update() {
 	for i := range s.lamps {
 		l := &s.lamps[i]
 		l.commit(s.loop.Now)
+		l.settle()
 		s.commitAnimations(l)
 		if l.sequenced {
 			s.commitFlash(i)
@@ -189,7 +191,8 @@ func (s *Set) decide(i int) {
 		s.loop.Emit(event.Event{Kind: event.LampDecided, Lamp: i, Verdict: verdict})
 		l.redecided = true
 	}
-	l.animated = l.animated && number == l.rule // another rule's animation starts without a fade
+	l.fading.set(&l.settled)
+	l.animated = l.animated && number == l.settledRule // another rule's animation starts without a fade
 	l.verdict, l.rule, s.flashes[i] = verdict, number, verdict.Flash
 
 	override, overridden := s.override(i)
@@ -205,9 +208,16 @@ func (s *Set) decide(i int) {
 	copy(l.outputs, override.Outputs)
 	if l.resuming { // this may be the last pass that knows it, and a hidden animation is skipped too
 		s.commitAnimations(l)
+		l.settle()
 	}
 	l.keepInherited(verdict.KeepFound)
 	s.parts.Board.Dimmer.SetUndecided(i, verdict.KeepFound)
+}
+
+// settle makes the present decision the one that later passes start from.
+func (l *lamp) settle() {
+	l.settled.set(&l.fading)
+	l.settledRule = l.rule
 }
 
 func (s *Set) setLevels() {

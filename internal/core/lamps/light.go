@@ -14,9 +14,6 @@ type light struct {
 	sweep   sweep  // of a steady lamp
 	on      bool   // after the last update it was lit, flashing or fading out
 
-	animated bool           // the rule that is shown has an animation
-	pattern  config.Pattern // its present one, which stays while the lamp fades out; or empty
-
 	// A lamp that an earlier gateway may have left lit must not start again from dark.
 	resuming bool
 
@@ -28,6 +25,16 @@ type fading struct {
 	fader   lighting.Fader
 	shown   lighting.Setting
 	fadeOut time.Duration // when the rule that is shown ends
+
+	animated bool           // the rule that is shown has an animation
+	pattern  config.Pattern // its present one, which stays while the lamp fades out; or empty
+}
+
+// set copies another, and shares no memory with it.
+func (f *fading) set(to *fading) {
+	pattern := append(f.pattern[:0], to.pattern...)
+	*f = *to
+	f.pattern = pattern
 }
 
 type sweep struct{ began, length time.Duration }
@@ -40,8 +47,6 @@ func (a *light) follow(now time.Duration, setting lighting.Setting, cfg *config.
 	case !a.on:
 		a.sweep = sweep{now, setting.Sweep}
 	}
-	a.fading = a.settled
-	patterned := len(a.pattern) > 0
 	animated := rule != nil && rule.Animation != nil && setting.Level > 0
 	replaced := setting.Level > 0 || rule != nil && rule.Animation == nil
 	if !animated && (replaced || atOnce) && len(a.pattern) > 0 {
@@ -59,9 +64,6 @@ func (a *light) follow(now time.Duration, setting lighting.Setting, cfg *config.
 		a.fader.FadeTo(now, setting.Shade)
 	}
 	a.shown, a.animated = setting, animated
-	if patterned || animated || a.resuming { // the next pass could not take these back
-		a.settled = a.fading
-	}
 }
 
 func (a *light) fadeTime(to lighting.Setting, cfg *config.Lamp, rule *config.Rule) time.Duration {
@@ -80,7 +82,6 @@ func (a *light) fadeTime(to lighting.Setting, cfg *config.Lamp, rule *config.Rul
 
 // commit ends an update, so that what a pass within it decided starts no sweep.
 func (a *light) commit(now time.Duration) {
-	a.settled = a.fading
 	a.on = a.shown.Level > 0 || a.fader.Shade(now).Level > 0
 	if !a.on {
 		a.pattern = a.pattern[:0]

@@ -58,6 +58,8 @@ func (s *Set) reloadLamp(i int, old *Set, lampOn [][]int) {
 	}
 	l.resuming, l.transition = was.resuming, transitionBegins
 	l.renumberRules(&was)
+	l.pattern, l.settled.pattern = slices.Clone(l.pattern), nil // a lamp that is split must not share them
+	l.settle()
 }
 
 // renumberRules lets the flashes and animations of rules with the same condition go on.
