@@ -35,6 +35,7 @@ type player struct {
 
 	shown       *pattern      // nil: no rule
 	flashing    bool          // shown does
+	interrupted bool          // an earlier rule has taken over from its flashes, if only for an instant
 	waits       bool          // to join others
 	began       time.Duration // the present period; in the future while the lamp waits to join others
 	dark        bool          // a tick has begun that period, and it has no flash
@@ -87,6 +88,7 @@ func (p *player) observe(now time.Duration, v view) {
 			s.sync, s.synced = sync, s.synced || s.sync.isFalse() && sync.isTrue()
 		}
 	}
+	p.interrupted = p.interrupted || p.flashing && !p.shown.finishes && p.matched < p.index(p.shown)
 }
 
 func (p *player) followLevel(r *rule, v view) {
@@ -151,7 +153,8 @@ func (p *player) choose(inPeriod bool) (*pattern, float64) {
 
 // play returns what each LED shows until the next tick or p.next. limpHome is the least level, if that applies.
 func (p *player) play(now time.Duration, v view, limpHome float64, others []lamp) (levels [patternLEDs]bounds) {
-	before, flashed := p.shown, p.flashing
+	before, flashed, interrupted := p.shown, p.flashing, p.interrupted
+	p.interrupted = false
 	inPeriod, synced := flashed && !p.waits && p.passTime(now), flashed && p.state(before).synced
 	var level float64
 	p.shown, level = p.choose(inPeriod)
@@ -166,7 +169,7 @@ func (p *player) play(now time.Duration, v view, limpHome float64, others []lamp
 
 	switch {
 	case p.flashing:
-		sameBeat := flashed && p.shown.hertz == before.hertz
+		sameBeat := flashed && p.shown.hertz == before.hertz && !interrupted
 		if !sameBeat {
 			p.tickAt, p.earlyTicks = never, 0
 		}
