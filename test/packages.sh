@@ -108,6 +108,7 @@ results() {
     case $scenario in
     */demo.yaml) continue ;;
     */cabin.yaml) config=cabin.yaml ;;
+    */wired.yaml) config=wired.yaml ;;
     */exterior/*) config=exterior.yaml ;;
     *) config=rear.yaml ;;
     esac

@@ -80,6 +80,7 @@ func (f *probeFlags) probe(cmd *cobra.Command, cfg *config.Config) error {
 		report.Unopened(boardErr)
 	} else {
 		probe.CheckBoard(ctx, cfg, hardware, f.dwell, report)
+		probe.CheckInputs(cfg, hardware.Inputs.First(ctx), report)
 		hardware.Close()
 	}
 	switch {

@@ -20,7 +20,7 @@ import (
 func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	alerts := make(chan int, len(cfg.Buses))
 	locks := newDeviceLocks(cfg)
-	hardware := Hardware{Alerts: alerts, Inputs: newInputs(len(cfg.Wired)), PinErrors: map[int]error{}, Close: locks.closeIdle, locks: locks}
+	hardware := Hardware{Alerts: alerts, PinErrors: map[int]error{}, Close: locks.closeIdle, locks: locks}
 
 	var problems []error
 	for i, bus := range cfg.Buses {
@@ -52,6 +52,11 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 	}
 	for _, err := range problems {
 		log.Error("continuing without a device", zap.Error(err))
+	}
+	inputs, stopReaders := startReaders(newReaders(cfg))
+	hardware.Inputs, hardware.Close = inputs, func() {
+		stopReaders() // first, so that the lines are free for whoever gets the buses
+		locks.closeIdle()
 	}
 	watchErrorPins(cfg, &hardware, alerts, log)
 	return hardware, nil

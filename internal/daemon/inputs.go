@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
@@ -28,6 +29,7 @@ type Reading struct {
 // It keeps the latest of each input for the next loop, such as that of Park.
 type Inputs struct {
 	simulated bool
+	slowest   time.Duration // of the readers' timeouts
 	changed   chan struct{} // there may be something to take
 	allRead   chan struct{} // closed once each input has a reading
 
@@ -105,12 +107,17 @@ func (in *Inputs) take(to []Reading) []Reading {
 	return to
 }
 
-// Latest waits for a first reading of each input, for at most timeout. It returns those that
+// First waits until each input has been read or has timed out, and returns the latest readings, in any order.
+// Simulated sensors have none.
+func (in *Inputs) First(ctx context.Context) []Reading { return in.current(ctx, 2*in.slowest) }
+
+// current waits for a first reading of each input, for at most timeout. It returns those that
 // there are, in any order, and forgets the changes that led to them.
-func (in *Inputs) Latest(timeout time.Duration) []Reading {
+func (in *Inputs) current(ctx context.Context, timeout time.Duration) []Reading {
 	if !in.simulated {
 		select {
 		case <-in.allRead:
+		case <-ctx.Done():
 		case <-time.After(timeout):
 		}
 	}
@@ -119,6 +126,3 @@ func (in *Inputs) Latest(timeout time.Duration) []Reading {
 	in.queue, in.overflowed = in.queue[:0], false
 	return slices.Clone(in.latest)
 }
-
-// Simulated reports whether the inputs are set by hand, and touch no device.
-func (in *Inputs) Simulated() bool { return in.simulated }

@@ -55,7 +55,7 @@ type reload struct {
 }
 
 func newLoop(hardware Hardware, link Link, remote *Remote, events *eventLog) (l *loop, err error) {
-	first := hardware.Inputs.Latest(firstReadingsTimeout) // before the clock starts
+	first := hardware.Inputs.current(context.Background(), firstReadingsTimeout) // before the clock starts
 	l = &loop{
 		link: link, alerts: hardware.Alerts, inputs: hardware.Inputs, remote: remote,
 		clock: clock{began: time.Now()}, counters: make([]counter, len(hardware.Buses)),

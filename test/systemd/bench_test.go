@@ -54,7 +54,7 @@ func newBench(t *testing.T) *bench {
 	})
 	// Earlier tests leave these behind. Here the gateway must do it, without root.
 	guest.Shell(t, `ip link set can9 down; cd /sys/class/pwm/pwmchip0; for n in 0 1; do [ ! -e pwm$n ] || echo $n >unexport; done`)
-	b.machine = boot(t)
+	b.boot(t)
 
 	b.rear = &unit{
 		bench: b, name: "lightgw", cgroup: "lightgw.service",
@@ -67,10 +67,14 @@ func newBench(t *testing.T) *bench {
 		lit:    map[string]float64{"strip.r0": 0.010, "dash.3": 0.005},
 		parked: map[string]float64{"strip.r0": 0, "dash.3": 0.010},
 	}
+	return b
+}
+
+func (b *bench) boot(t *testing.T) {
+	b.machine = boot(t)
 	binary, err := exec.LookPath("lightgw")
 	b.must(err)
 	b.deb = filepath.Join(filepath.Dir(binary), "lightgw_0_amd64.deb")
-	return b
 }
 
 func simSpec(t *testing.T, file string) sim.Spec {

@@ -18,6 +18,7 @@ import (
 const (
 	lineInput        = 1 << 2
 	lineOutput       = 1 << 3
+	lineEdgeRising   = 1 << 4
 	lineEdgeFalling  = 1 << 5
 	linePullUp       = 1 << 8
 	attrOutputValues = 2
@@ -41,19 +42,27 @@ func (l gpioLine) String() string {
 }
 
 func watchFallingEdges(name string) (*os.File, error) {
+	return watchEdges(name, lineEdgeFalling|linePullUp)
+}
+
+func watchBothEdges(name string, bias Bias) (*os.File, error) {
+	return watchEdges(name, lineEdgeRising|lineEdgeFalling|uint64(bias))
+}
+
+func watchEdges(name string, flags uint64) (*os.File, error) {
 	line, err := findLine(name)
 	if err != nil {
 		return nil, err
 	}
-	file, err := line.request(lineInput | lineEdgeFalling | linePullUp)
+	file, err := line.request(lineInput | flags)
 	switch {
 	case errors.Is(err, unix.EBUSY):
 		return nil, fmt.Errorf("GPIO line %s: %w: it is held by %q; stop that program, "+
 			"free the line in the device tree, or choose another", name, err, line.consumer)
 	case errors.Is(err, unix.ENXIO), errors.Is(err, unix.ENODEV):
-		return nil, fmt.Errorf("GPIO line %s cannot report edges (%w): choose a line that has an interrupt", name, err)
+		return nil, fmt.Errorf("GPIO line %s cannot report edges (%w): choose a line that has an interrupt; on an expander, check its supply and bus", name, err)
 	case err != nil:
-		return nil, fmt.Errorf("GPIO line %s: %w", name, err)
+		return nil, fmt.Errorf("GPIO line %s: %w: check its controller's supply and bus; see `dmesg`", name, err)
 	}
 	return file, nil
 }

@@ -15,6 +15,8 @@ func probeSPI(*os.File) error { return needLinux("SPI") }
 
 func watchFallingEdges(string) (*os.File, error) { return nil, needLinux("GPIO") }
 
+func watchBothEdges(string, Bias) (*os.File, error) { return nil, needLinux("GPIO") }
+
 func watchdogTimeout(*os.File) (time.Duration, error) { return 0, needLinux("a watchdog") }
 
 func setWatchdogTimeout(*os.File, time.Duration) (time.Duration, error) {
