@@ -105,7 +105,9 @@ type Input struct {
 // Line is a PWM line.
 type Line struct {
 	Name          string
+	Device        string // the controller's name, if it is not given by Chip
 	Chip, Channel int
+	IdleLow       bool // the pin is known to be low, which is active, while the line does not run
 	Period        time.Duration
 	Codes         Codes
 	Source        Position

@@ -52,6 +52,7 @@ func (c *Config) boardChange(old *Config) string {
 
 func (l *Line) change(old *Line) string {
 	return cmp.Or(
+		differs("device", l.Device, old.Device),
 		differs("chip", l.Chip, old.Chip),
 		differs("channel", l.Channel, old.Channel),
 		differs("frequency", l.Period, old.Period),

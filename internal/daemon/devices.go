@@ -40,6 +40,9 @@ func OpenBoard(cfg *config.Config, log *zap.Logger) (Hardware, error) {
 
 	for i, line := range cfg.Lines {
 		pwm := board.NewPWM(line.Chip, line.Channel)
+		if line.Device != "" {
+			pwm = board.NewNamedPWM(line.Device, line.Channel)
+		}
 		locks.lines[i].add(pwm)
 		hardware.PWM = append(hardware.PWM, pwm)
 		if err := pwm.Open(); err != nil {

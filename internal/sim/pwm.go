@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/bits"
 	"time"
+
+	"periph.io/x/conn/v3/gpio"
 )
 
 // PWM is the controller's end of a PWM line.
@@ -13,7 +15,14 @@ type PWM struct {
 	tapped wave // as the wire taps last saw it
 }
 
-// Set makes the line low for active in each period. Period 0 stops it, high.
+// SetIdle gives the level of the line while it is stopped. At first that is high, as with a
+// pull-up on a pin that nothing drives. A controller that has the pin usually holds it low.
+func (p *PWM) SetIdle(level gpio.Level) {
+	p.idleLow = level == gpio.Low
+	p.board.rewireInputs()
+}
+
+// Set makes the line low for active in each period. Period 0 stops it.
 // A new duty cycle keeps the line's phase; a new period starts now.
 func (p *PWM) Set(period, active time.Duration) error {
 	if active < 0 || period < 0 || period > 0 && active > period {
@@ -53,6 +62,7 @@ func (w wave) nextFall(after time.Duration) time.Duration {
 // wire carries a wave, unless it is faulty.
 type wire struct {
 	driven           wave
+	idleLow          bool
 	missing, stuckOn bool
 }
 
@@ -62,6 +72,8 @@ func (w *wire) carried() wave {
 		return steadyLow
 	case w.missing:
 		return wave{}
+	case w.idleLow && w.driven.period == 0:
+		return steadyLow
 	default:
 		return w.driven
 	}

@@ -13,6 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"periph.io/x/conn/v3/gpio"
+
 	"github.com/lightgw/lightgw/internal/sim"
 	"github.com/lightgw/lightgw/test/guest"
 )
@@ -54,6 +56,9 @@ func Start(t testing.TB, spec sim.Spec, wiring Wiring) *Player {
 	p := &Player{
 		t: t, spec: spec, wiring: wiring, wires: guest.OpenWires(t), board: board,
 		selected: map[int]bool{}, errorLow: map[int]bool{},
+	}
+	for line := range spec.Lines {
+		board.PWM(line).SetIdle(gpio.Low)
 	}
 	p.prepareI2C()
 	p.began = time.Now()

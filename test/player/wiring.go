@@ -23,7 +23,7 @@ const I2C = -1
 // Wiring connects a sim.Spec to the guest's devices. An SPI bus that it leaves out reads zeros.
 type Wiring struct {
 	SPI []int // for each bus, the N of /dev/spidevN.0, or I2C
-	PWM []int // for each line, its channel of pwmchip0
+	PWM []int // for each line, its channel of pwmchip0; 8 and 9 are those of 48302200.pwm
 
 	// From a bus's index in the spec to the N of GPION. Buses may share a line.
 	ERR    map[int]int // also a BD2808's XERR
@@ -121,7 +121,7 @@ func (p *Player) shift(details string) (reply string, err error) {
 	return reply, nil
 }
 
-// setPWM takes a disabled channel to be pulled up, which is inactive.
+// setPWM leaves a disabled channel at its inactive level, which with normal polarity is low: the chips' "on".
 func (p *Player) setPWM(details string) error {
 	var channel int
 	var period, duty time.Duration
@@ -133,6 +133,7 @@ func (p *Player) setPWM(details string) error {
 	case line < 0:
 		return nil
 	case !enabled:
+		p.board.PWM(line).SetIdle(gpio.Level(inversed))
 		return p.board.PWM(line).Set(0, 0)
 	case inversed:
 		return p.board.PWM(line).Set(period, duty)

@@ -2,8 +2,10 @@ package configfile
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lightgw/lightgw/internal/config"
 	"github.com/lightgw/lightgw/internal/text/quantity"
@@ -146,26 +148,43 @@ func (l *loader) pwm(section yamlfile.Value) {
 	entries, complete := section.Entries()
 	entries, all := limited(entries, maxLines, "PWM lines")
 	l.lines.partial = section.Given() && (!complete || !all)
-	owners := map[[2]uint32]string{}
+	owners := map[string]string{}
 	for _, entry := range entries {
-		name, fields := l.lines.define(entry.Key()), entry.Fields(lineSchema)
-		chip, chipOK := fields.Need("chip", "0").Integer(0, math.MaxInt32)
+		fields := entry.Fields(lineSchema)
+		line := config.Line{Name: l.lines.define(entry.Key()), Source: entry.Key().Position()}
+		controller, controllerOK := readController(&line, fields)
 		channel, channelOK := fields.Need("channel", "0").Integer(0, math.MaxInt32)
-		if place := [2]uint32{chip, channel}; chipOK && channelOK {
+		if place := fmt.Sprintf("%s, channel %d", controller, channel); controllerOK && channelOK {
 			if other, taken := owners[place]; taken {
-				entry.Errorf("chip %d, channel %d is already the line %s; use another channel, or that line", chip, channel, other)
+				entry.Errorf("%s is already the line %s; use another channel, or that line", place, other)
 			}
-			owners[place] = name
+			owners[place] = line.Name
 		}
 		hertz, given := fields.Get("frequency").Quantity(quantity.Frequency, minPWMHz, maxPWMHz)
 		if !given {
 			hertz = defaultPWMHz
 		}
-		l.cfg.Lines = append(l.cfg.Lines, config.Line{
-			Name: name, Chip: int(chip), Channel: int(channel), Period: quantity.Duration(1 / hertz), Source: entry.Key().Position(),
-			Codes: l.codes(lineCodes, name, entry.Key().Position(), fields),
-		})
+		idle, given := fields.Get("idle").Choice("low", "high")
+		line.Channel, line.Period, line.IdleLow = int(channel), quantity.Duration(1/hertz), given && idle == 0
+		line.Codes = l.codes(lineCodes, line.Name, line.Source, fields)
+		l.cfg.Lines = append(l.cfg.Lines, line)
 	}
+}
+
+// readController also returns how a message names the line's controller.
+func readController(line *config.Line, fields yamlfile.Fields) (name string, ok bool) {
+	if !fields.Has("device") {
+		chip, ok := fields.Need("chip", "0").Integer(0, math.MaxInt32)
+		line.Chip = int(chip)
+		return fmt.Sprint("chip ", chip), ok
+	}
+	fields.Refuse("cannot be combined with device", "chip")
+	line.Device, ok = fields.Get("device").Text()
+	if strings.Contains(line.Device, "/") || strings.HasPrefix(line.Device, "pwmchip") {
+		fields.Get("device").Errorf("%s is not the name of a controller; give the last part of `readlink /sys/class/pwm/pwmchipN/device`, "+
+			"such as 1f00098000.pwm", suggest.Quote(line.Device))
+	}
+	return "device " + suggest.Quote(line.Device), ok
 }
 
 func (l *loader) warnOfIdleLines() {

@@ -12,7 +12,7 @@ var (
 	signalSchema      = schema("a signal", "invalid valid timeout")
 	messageSchema     = schema("a message", "timeout e2e dtc did")
 	e2eSchema         = schema("e2e", "profile data_id data_id_mode data_ids crc counter max_delta")
-	lineSchema        = schema("a PWM line", "chip channel frequency dtc")
+	lineSchema        = schema("a PWM line", "device chip channel frequency idle dtc")
 	busSchema         = schema("a bus", "spi i2c speed error_pin enable_pin reset_pin read_back chips dtc")
 	chipSchema        = schema("a chip", "name type address "+strings.Join(resistorKeys(), " ")+" pwm vled theta_ja shutdown_override write_only pwm_rate dtc did")
 	wiredSchema       = schema("an input", "gpio active pull debounce hwmon iio scale offset period valid dtc did")

@@ -5,6 +5,9 @@
 //
 // A line is written first, and the currents that go with its new duty cycle follow.
 // While a write is under way, the outputs on that line stay as they are or go dark.
+// Only a line that becomes shared waits for the currents, since they fall.
+//
+// The pin of a line that does not run may be active all the time, so its lamps dim by current too.
 package dimming
 
 import (
@@ -29,6 +32,7 @@ type chip struct {
 	adopted bool         // it has said what it is showing, or that it cannot tell
 	read    bool         // what it showed is known
 	cutOff  bool         // it cannot be reached
+	behind  bool         // it has yet to be told its latest drives
 	missing lighting.Set // the inputs that do not toggle
 }
 
@@ -83,6 +87,7 @@ func (d *Dimmer) configure(cfg *config.Config) {
 }
 
 // SetMissing names a chip's dead PWM inputs. Their outputs move to a live one if it has any.
+// Otherwise they dim by current, as a dead input may be stuck on.
 func (d *Dimmer) SetMissing(chip int, inputs lighting.Set) {
 	if d.chips[chip].missing != inputs {
 		d.chips[chip].missing = inputs
@@ -92,6 +97,9 @@ func (d *Dimmer) SetMissing(chip int, inputs lighting.Set) {
 
 // SetCutOff says whether a chip is out of reach.
 func (d *Dimmer) SetCutOff(chip int, cutOff bool) { d.chips[chip].cutOff = cutOff }
+
+// SetBehind says whether a chip has yet to be told what Apply has set.
+func (d *Dimmer) SetBehind(chip int, behind bool) { d.chips[chip].behind = behind }
 
 func (d *Dimmer) route() {
 	for i := range d.lines {
@@ -104,6 +112,9 @@ func (d *Dimmer) route() {
 			if lines := d.cfg.Chips[o.Chip].Lines; len(lines) > 0 {
 				o.line = lines[o.input]
 				d.lines[o.line].owner = withLamp(d.lines[o.line].owner, lamp)
+				if d.chips[o.Chip].missing.Has(o.input) {
+					d.lines[o.line].owner = shared
+				}
 			}
 		}
 	}
@@ -146,7 +157,11 @@ func (d *Dimmer) Adopt(chip int, report *lighting.Report, lit func(lamp, output 
 			}
 			drive, duty := found[o.Channel], 1.0
 			if drive.Input < len(lines) {
-				duty = d.lines[lines[drive.Input]].adopt()
+				l := &d.lines[lines[drive.Input]]
+				duty = l.adopt()
+				if l.unread && l.stopped && d.dimmedByCurrent(o, drive) {
+					duty = 1
+				}
 			}
 			level := min(drive.Amps*duty/o.Amps, 1)
 			if lit(lamp, i, level); !o.lit && level > 0 {
@@ -155,6 +170,11 @@ func (d *Dimmer) Adopt(chip int, report *lighting.Report, lit func(lamp, output 
 			d.keepFound(o, drive)
 		}
 	}
+}
+
+// dimmedByCurrent reports whether a current shows an output's level. A full one may belong to any duty cycle.
+func (d *Dimmer) dimmedByCurrent(o *output, found lighting.Drive) bool {
+	return found.Amps < o.Amps-d.cfg.Chips[o.Chip].StepAmps(o.Output)
 }
 
 // keepFound has an output show what it was found showing while it waits for its line.
@@ -187,7 +207,7 @@ func (d *Dimmer) Apply(now time.Duration, set func(chip, channel int, drive ligh
 		l := &d.lines[i]
 		l.timeOut(now)
 		l.setDuty(d.neededDuty(i))
-		if d.mayChange(i) && l.plan(now) {
+		if d.mayChange(i) && !d.lowerFirst(now, i) && l.plan(now) {
 			d.beginWrite(now, i)
 		}
 	}

@@ -1,6 +1,7 @@
 package dimming
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -20,6 +21,12 @@ const (
 )
 
 var errHung = errors.New("a write has not returned in time; look for the PWM controller in the kernel's log")
+
+// After any other error of PWM.Set, the line is as it was.
+var (
+	ErrStopped     = errors.New("the PWM channel has disappeared")
+	ErrOtherPeriod = errors.New("the PWM channel keeps its earlier frequency") // but has the new duty cycle
+)
 
 // PWM is a line to the chips' PWM inputs. Active is the time that it is low in each period.
 type PWM interface {
@@ -52,17 +59,21 @@ func (w *write) do() { w.err = w.pwm.Set(w.period, w.active) }
 type line struct {
 	write     *write
 	period    time.Duration
-	owner     int // the only lamp on it, or shared
+	owner     int // the only lamp on it, or shared if its lamps dim by current
 	unadopted int // chips on it that have yet to say what they are showing
 
 	watched   bool    // a chip on it has been adopted
 	hasLit    bool    // its owner; until then it is set for that lamp's brightest level
 	foundDuty float64 // as the previous gateway left it
+	unread    bool    // it could not be read at the start
+	stopped   bool    // it is not known to run, so its pin may be active all the time
 	want      time.Duration
 	active    time.Duration // 0: not running as configured
 	err       error
+	offPeriod error         // it follows its duty cycle, but at another frequency
+	lowering  bool          // a write waits for the currents to fall
 	busy      bool          // a write is under way
-	dueAt     time.Duration // of its timeout, or of the next try after an error
+	dueAt     time.Duration // of either's timeout, or of the next try after an error
 }
 
 const (
@@ -73,7 +84,8 @@ const (
 func newLine(pwm PWM, period time.Duration) line {
 	l := line{write: &write{pwm: pwm, period: period}, period: period, want: longestActive(period)}
 	foundPeriod, active, err := pwm.State()
-	if err != nil || foundPeriod == 0 {
+	l.unread, l.stopped = err != nil, err != nil || foundPeriod == 0
+	if l.stopped {
 		return l
 	}
 	l.foundDuty = float64(active) / float64(foundPeriod)
@@ -97,10 +109,21 @@ func (l *line) setDuty(duty float64) {
 	l.want = min(max(share(l.period, duty), shortest), longestActive(l.period))
 }
 
+// runningDuty returns the duty cycle that the line has, or 0 if it has none or that is unknown.
+func (l *line) runningDuty() float64 {
+	if l.active > 0 {
+		return float64(l.active) / float64(l.period)
+	}
+	return l.foundDuty
+}
+
 // duty returns what the lamps on the line must allow for.
 func (l *line) duty() float64 {
-	if l.err != nil && l.active > 0 {
-		return float64(l.active) / float64(l.period)
+	switch {
+	case l.stopped:
+		return 1
+	case l.err != nil:
+		return cmp.Or(l.runningDuty(), 1)
 	}
 	return float64(l.want) / float64(l.period)
 }
@@ -127,16 +150,22 @@ func (l *line) timeOut(now time.Duration) {
 }
 
 func (l *line) finish(now time.Duration) {
-	l.busy, l.err = false, l.write.err
+	l.busy, l.err, l.offPeriod = false, l.write.err, nil
+	switch {
+	case errors.Is(l.err, ErrOtherPeriod):
+		l.err, l.offPeriod = nil, l.err
+	case errors.Is(l.err, ErrStopped):
+		l.active, l.foundDuty, l.stopped = 0, 0, true
+	}
 	if l.err != nil {
 		l.dueAt = now + retryAfterError
 		return
 	}
-	l.active = l.write.active
+	l.active, l.stopped = l.write.active, false
 }
 
 func (l *line) due() time.Duration {
-	if l.err == nil && !l.busy {
+	if l.err == nil && !l.busy && !l.lowering {
 		return lighting.Never
 	}
 	return l.dueAt

@@ -6,6 +6,35 @@ import (
 	"github.com/lightgw/lightgw/lighting"
 )
 
+// lowerFirst reports whether a line that has become shared must wait. Its lit
+// outputs still have the currents for a shorter duty cycle, and would flare.
+func (d *Dimmer) lowerFirst(now time.Duration, line int) bool {
+	l := &d.lines[line]
+	if l.owner != shared || l.active == l.want || l.busy || l.err != nil || l.stopped {
+		l.lowering = false
+		return false
+	}
+	if !l.lowering {
+		l.dueAt = now + writeTimeout
+	}
+	waits := false
+	d.eachOutputOn(line, func(o *output) {
+		waits = waits || o.drive.Lit && (!l.lowering || d.chips[o.Chip].behind)
+	})
+	l.lowering = waits && now < l.dueAt
+	return l.lowering
+}
+
+// Lowering reports whether a line waits for its chips. Apply must then follow each transfer.
+func (d *Dimmer) Lowering() bool {
+	for i := range d.lines {
+		if d.lines[i].lowering {
+			return true
+		}
+	}
+	return false
+}
+
 func (d *Dimmer) beginWrite(now time.Duration, line int) {
 	l := &d.lines[line]
 	if d.start == nil {
@@ -48,8 +77,14 @@ func (d *Dimmer) Starting(line int) bool { return d.lines[line].awaited() && d.l
 // UnstartedLine returns the line of one of a lamp's outputs, if that was not found running and has not been started.
 func (d *Dimmer) UnstartedLine(lamp, output int) (line int, unstarted bool) {
 	line = d.lamps[lamp][output].line
-	return line, line != noLine && d.lines[line].active == 0 && d.lines[line].foundDuty == 0
+	return line, line != noLine && d.lines[line].runningDuty() == 0
 }
+
+// Stopped reports whether a line's pin is at its idle level, as far as is known.
+func (d *Dimmer) Stopped(line int) bool { return d.lines[line].stopped }
+
+// PeriodError returns why a line that follows its duty cycle has another frequency, or nil.
+func (d *Dimmer) PeriodError(line int) error { return d.lines[line].offPeriod }
 
 // LineError returns why a line cannot be set, or nil.
 func (d *Dimmer) LineError(line int) error { return d.lines[line].err }
@@ -57,7 +92,7 @@ func (d *Dimmer) LineError(line int) error { return d.lines[line].err }
 // HeldUp keeps a time for which the process did not run from counting against the writes under way.
 func (d *Dimmer) HeldUp(span time.Duration) {
 	for i := range d.lines {
-		if l := &d.lines[i]; l.awaited() {
+		if l := &d.lines[i]; l.awaited() || l.lowering {
 			l.dueAt += span
 		}
 	}

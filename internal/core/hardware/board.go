@@ -96,7 +96,7 @@ func (b *Board) Settled() bool {
 			return false
 		}
 	}
-	return true
+	return !b.Dimmer.Lowering()
 }
 
 // Unreached returns the buses, chips and PWM lines that may not have done what they were last told.

@@ -82,6 +82,9 @@ func (b *Board) Finish(now time.Duration, i int) {
 	for j := range reports {
 		b.takeReport(b.cfg.Buses[i].Chips[reports[j].Chip], &reports[j])
 	}
+	if b.Dimmer.Lowering() {
+		b.loop.Changed()
+	}
 	if late {
 		bus.awaited.nextTransfer = lighting.Never
 		return // only a transfer in time heals the bus, or a slow one would chatter

@@ -61,6 +61,7 @@ func (b *Board) watchChip(i int) {
 		c.reported = faults
 	}
 	b.Dimmer.SetCutOff(i, b.unreachable(i))
+	b.Dimmer.SetBehind(i, !b.buses[cfg.Bus].settled())
 }
 
 func (b *Board) reportChip(i int, was, is *safety.ChipFaults) {
@@ -103,9 +104,19 @@ func (b *Board) LEDFault(o config.Output) safety.FaultKind {
 func (b *Board) CannotLight(lamp, output int) bool {
 	o := b.cfg.Lamps[lamp].Outputs[output]
 	cfg, monitor := &b.cfg.Chips[o.Chip], &b.chips[o.Chip].monitor
-	faults := monitor.Faults()
-	withoutPWM := faults.PWMMissing != 0 && faults.PWMMissing.Len() == len(cfg.Lines) // or it has moved to a live input
-	line, neverStarted := b.Dimmer.UnstartedLine(lamp, output)                        // which not every chip can detect
-	return b.unreachable(o.Chip) || monitor.Dark().Has(o.Channel) || withoutPWM || faults.ReferenceResistor && cfg.Part.DarkWithoutReference ||
-		neverStarted && b.lines[line].Reported != safety.NoFault
+	return b.unreachable(o.Chip) || monitor.Dark().Has(o.Channel) || monitor.Faults().ReferenceResistor && cfg.Part.DarkWithoutReference ||
+		b.withoutPWM(lamp, output)
+}
+
+// withoutPWM reports whether an output's PWM input stands still, and is not known to be active.
+// No chip can tell at which level it stands.
+func (b *Board) withoutPWM(lamp, output int) bool {
+	line, neverStarted := b.Dimmer.UnstartedLine(lamp, output) // which not every chip can detect
+	chip := b.cfg.Lamps[lamp].Outputs[output].Chip
+	inputs := len(b.cfg.Chips[chip].Lines)
+	if inputs == 0 || b.cfg.Lines[line].IdleLow && b.loop.Now < b.lines[line].idleUntil {
+		return false
+	}
+	allMissing := b.chips[chip].monitor.Faults().PWMMissing.Len() == inputs // or it has moved to a live input
+	return allMissing || neverStarted && b.lines[line].Reported != safety.NoFault
 }

@@ -1,11 +1,13 @@
 package hardware
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config/fault"
 	"github.com/lightgw/lightgw/internal/core/event"
+	"github.com/lightgw/lightgw/lighting"
 	"github.com/lightgw/lightgw/safety"
 )
 
@@ -15,6 +17,7 @@ const lineRecovery = 200 * time.Millisecond
 type line struct {
 	event.Debounced
 	maskedUntil time.Duration // until then, a chip that misses its PWM input only shows the line's fault
+	idleUntil   time.Duration // until then, it only shows that the line was stopped
 }
 
 // WriteLine does a PWM line's I/O. Like Transfer, it may be called from another goroutine.
@@ -32,7 +35,16 @@ func (b *Board) LineFailed(line int) bool { return b.Dimmer.LineError(line) != n
 // WatchLines follows Apply, and confirms and heals the faults of the PWM lines.
 func (b *Board) WatchLines() {
 	for i := range b.lines {
-		l, err := &b.lines[i], b.Dimmer.LineError(i)
+		l, err := &b.lines[i], cmp.Or(b.Dimmer.LineError(i), b.Dimmer.PeriodError(i))
+		switch {
+		case b.Dimmer.Stopped(i):
+			l.idleUntil = lighting.Never
+		case l.idleUntil == lighting.Never:
+			l.idleUntil = b.loop.Now + lineRecovery
+		}
+		if b.loop.Now < l.idleUntil {
+			b.loop.WakeAt(l.idleUntil)
+		}
 		l.Observe(safety.NoFault, nil)
 		switch {
 		case err != nil:

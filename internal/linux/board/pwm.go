@@ -1,11 +1,15 @@
 package board
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"syscall"
 	"time"
+
+	"github.com/lightgw/lightgw/internal/core/dimming"
 )
 
 const (
@@ -19,12 +23,24 @@ type PWM struct {
 	device
 	sysfs   pwmSysfs
 	channel *pwmChannel
+
+	// The channel runs, and has refused this period.
+	refusedPeriod time.Duration
+	refusal       error
 }
 
 // NewPWM returns /sys/class/pwm/pwmchip<chip>/pwm<channel>, unopened.
 func NewPWM(chip, channel int) *PWM {
 	p := &PWM{sysfs: pwmSysfs{class: "/sys/class/pwm", chip: chip, channel: channel, open: openAttribute}}
 	p.device = device{name: p.sysfs.channelDir(), kind: "PWM", open: p.openChannel, release: func() error { return p.channel.close() }}
+	return p
+}
+
+// NewNamedPWM returns a channel of the controller that a pwmchipN/device links to, unopened.
+// N depends on the order in which controllers appear, so it is looked up at each opening.
+func NewNamedPWM(controller string, channel int) *PWM {
+	p := NewPWM(0, channel)
+	p.sysfs.device, p.name = controller, fmt.Sprintf("channel %d of %q", channel, controller)
 	return p
 }
 
@@ -44,6 +60,7 @@ func awaitsUdev(err error) bool {
 }
 
 func (p *PWM) openChannel() (err error) {
+	p.refusedPeriod = 0
 	p.channel, err = p.sysfs.openChannel()
 	return err
 }
@@ -64,6 +81,7 @@ func (p *PWM) State() (period, active time.Duration, err error) {
 // Set runs the channel with the pin low for active in each period. It writes only
 // what changes, and neither sleeps nor allocates. The kernel takes period and duty
 // in turn, so a running channel whose period changes briefly has one old value.
+// One that refuses the period keeps its own, with the duty cycle asked for: dimming.ErrOtherPeriod.
 func (p *PWM) Set(period, active time.Duration) error {
 	if period <= 0 || active < 0 || active > period {
 		return fmt.Errorf("%s cannot be active for %v in every %v", p.name, active, period)
@@ -71,18 +89,30 @@ func (p *PWM) Set(period, active time.Duration) error {
 	if err := p.ready(); err != nil {
 		return err
 	}
-	return p.checked(p.channel.apply(int64(period), int64(active)))
+	c := p.channel
+	if period != p.refusedPeriod {
+		err := c.apply(int64(period), int64(active))
+		if !isRefusal(err) {
+			return p.checked(err)
+		}
+		err = fmt.Errorf("%w: %s", err, p.sysfs.periodAdvice(int64(period)))
+		if c.enable.value == 0 || c.period.value == int64(period) {
+			return err
+		}
+		p.refusedPeriod, p.refusal = period, fmt.Errorf("%w: %w", dimming.ErrOtherPeriod, err)
+	}
+	scaled := math.Round(float64(c.period.value) * float64(active) / float64(period))
+	return cmp.Or(p.checked(c.apply(c.period.value, int64(scaled))), p.refusal)
 }
 
-// checked releases a channel that has vanished, and explains a refusal.
+func isRefusal(err error) bool {
+	return errors.Is(err, syscall.EINVAL) || errors.Is(err, syscall.ERANGE)
+}
+
+// checked releases a channel that has vanished.
 func (p *PWM) checked(err error) error {
-	switch {
-	case err == nil:
-		return nil
-	case errors.Is(err, syscall.ENODEV):
-		return p.lost(fmt.Errorf("the PWM channel has disappeared: %w", err))
-	case errors.Is(err, syscall.EINVAL), errors.Is(err, syscall.ERANGE):
-		return fmt.Errorf("%w: choose a frequency that this PWM controller can make", err)
+	if errors.Is(err, syscall.ENODEV) {
+		return p.lost(fmt.Errorf("%w: %w", dimming.ErrStopped, err))
 	}
 	return err
 }

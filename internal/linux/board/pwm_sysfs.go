@@ -31,6 +31,7 @@ func openAttribute(path string, flag int) (attribute, error) {
 // pwmSysfs finds a channel's files.
 type pwmSysfs struct {
 	class         string
+	device        string // if it is set, chip follows from it
 	chip, channel int
 	open          func(path string, flag int) (attribute, error)
 }
@@ -44,6 +45,9 @@ func (s *pwmSysfs) channelDir() string {
 }
 
 func (s *pwmSysfs) openChannel() (*pwmChannel, error) {
+	if err := s.findChip(); err != nil {
+		return nil, err
+	}
 	c, err := s.openExported()
 	if errors.Is(err, os.ErrNotExist) {
 		if err = s.export(); err == nil {
@@ -70,8 +74,8 @@ func (s *pwmSysfs) export() error {
 	case err == nil:
 		return nil
 	case errors.Is(err, os.ErrNotExist):
-		return fmt.Errorf("%s: %w (%s): enable the PWM controller in the device tree (Raspberry Pi: dtoverlay=pwm-2chan), "+
-			"or correct the chip number", s.chipDir(), os.ErrNotExist, existing(filepath.Join(s.class, "pwmchip*")))
+		return fmt.Errorf("%s: %w (%s): %s, or replace chip with device, which does not change with the kernel",
+			s.chipDir(), os.ErrNotExist, s.describeChips(), enableController)
 	case errors.Is(err, syscall.EBUSY):
 		return fmt.Errorf("%s: %w: a kernel driver holds the channel (see /sys/kernel/debug/pwm); "+
 			"free it in the device tree, or choose another", s.channelDir(), syscall.EBUSY)

@@ -1,6 +1,7 @@
 package shift
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/lightgw/lightgw/lighting"
@@ -16,6 +17,7 @@ func (s registerSet) has(i int) bool { return s>>i&1 != 0 }
 type registers struct {
 	model                *Model
 	all, enables, levels registerSet // levels: Timing and Current
+	timings              registerSet
 
 	want, held []uint16 // held changes only on an echo or a read
 	differing  registerSet
@@ -40,7 +42,9 @@ func newRegisters(model *Model) registers {
 			r.want[i] = register.Value
 		case Enable:
 			r.enables |= 1 << i
-		case Timing, Current:
+		case Timing:
+			r.timings, r.levels = r.timings|1<<i, r.levels|1<<i
+		case Current:
 			r.levels |= 1 << i
 		}
 	}
@@ -163,12 +167,29 @@ func (r *registers) mostUrgent(due registerSet) (int, bool) {
 		}
 	}
 	due &^= r.enables
-	for _, choice := range [...]registerSet{due & r.blocking, due >> r.turn << r.turn, due} {
+	for _, choice := range [...]registerSet{due & r.blocking, r.remapping(due), due >> r.turn << r.turn, due} {
 		if choice != 0 {
 			return choice.first(), true
 		}
 	}
 	return 0, false
+}
+
+// remapping orders the writes of lit outputs that change their PWM input: falling currents,
+// then the map. Otherwise the higher current could meet the longer duty cycle.
+func (r *registers) remapping(due registerSet) registerSet {
+	var maps, falling registerSet
+	for rest := due & r.timings; rest != 0; rest &= rest - 1 {
+		if i := rest.first(); r.differing.has(i) && r.model.Registers[i].Outputs&r.heldLit() != 0 {
+			maps |= 1 << i
+		}
+	}
+	for rest := due & r.levels &^ r.timings; maps != 0 && rest != 0; rest &= rest - 1 {
+		if i := rest.first(); r.want[i] < r.held[i] && r.levelsOf(r.model.Registers[i].Outputs)&maps != 0 {
+			falling |= 1 << i
+		}
+	}
+	return cmp.Or(falling, maps)
 }
 
 // unlock opens the needed lock, and with the same word those of the other due registers if it can.

@@ -19,7 +19,7 @@ can:
     Level: {invalid: [SNA], valid: [0, 100], timeout: 600ms}
 pwm:
   rear: {chip: 0, channel: 0, frequency: 400Hz, dtc: 0x9002}
-  tail: {chip: 0, channel: 1}
+  tail: {device: 1f00098000.pwm, channel: 1, idle: low}
 buses:
   - spi: /dev/spidev0.0
     speed: 100kHz
