@@ -159,6 +159,10 @@ func (b *Board) Shift(bus int, hz int64, mode spi.Mode, mosi []byte) (miso []byt
 // Latch raises a bus's chip select, so that each chip acts on the word it holds.
 func (b *Board) Latch(bus int) { b.buses[bus].port().latchAlone() }
 
+// UseNativeChipSelect makes a bus's controller behave like an i.MX's ECSPI without cs-gpios:
+// it sends 64 bytes or more by DMA, and then raises chip select after every byte.
+func (b *Board) UseNativeChipSelect(bus int) { b.buses[bus].latchesEachByteFrom = 64 }
+
 // BusyUntil returns when the last transfer on a bus ends.
 func (b *Board) BusyUntil(bus int) time.Duration { return b.buses[bus].busyUntil }
 

@@ -31,6 +31,8 @@ type bus struct {
 	noise   noise
 	failing bool // transfers return an error
 	hung    bool
+
+	latchesEachByteFrom int // in packets of so many bytes; 0: never
 }
 
 func newBus(board *Board, spec BusSpec, chips []*chip, seed uint64) *bus {

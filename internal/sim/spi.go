@@ -58,6 +58,9 @@ func (p port) transfer(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) e
 	}
 	b.checkClockLimit(hz)
 	b.checkMode(mode)
+	if b.latchesEachByteFrom > 0 && len(mosi) >= b.latchesEachByteFrom {
+		return p.transferByteByByte(hz, mode, mosi, miso, latch)
+	}
 	if b.board.tapped {
 		p.transferTapped(hz, mode, mosi, miso, latch)
 		return nil
@@ -65,6 +68,16 @@ func (p port) transfer(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) e
 	b.spi.shift(hz, mosi, miso)
 	if latch {
 		p.latch()
+	}
+	return nil
+}
+
+func (p port) transferByteByByte(hz int64, mode spi.Mode, mosi, miso []byte, latch bool) error {
+	for i := range mosi {
+		received := miso[min(i, len(miso)):min(i+1, len(miso))]
+		if err := p.transfer(hz, mode, mosi[i:i+1], received, latch || i+1 < len(mosi)); err != nil {
+			return err
+		}
 	}
 	return nil
 }

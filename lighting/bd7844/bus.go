@@ -114,9 +114,15 @@ func (b *Bus) Settled() bool {
 
 // Link returns the state of the wires and, unless they work, what is wrong.
 // A link is up while transfers with any chip succeed; Report.Answer tells which.
+// A write-only chip has no reports, so the link fails if the controller cannot write to it.
 func (b *Bus) Link() (lighting.Link, error) {
 	if b.pinErr != nil {
 		return lighting.LinkFailed, b.pinErr
+	}
+	for i := range b.chips {
+		if b.chips[i].unwritable {
+			return b.linkState(b.chips[i].problem)
+		}
 	}
 	link, problem, untried := lighting.LinkUnknown, error(nil), false
 	for i := range b.chips {
@@ -171,8 +177,7 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 	}
 	c := &b.chips[b.position]
 	if b.job.read == 0 {
-		b.expose(now, c)
-		c.finishWrite(&b.job)
+		b.finishWrite(now, c)
 	} else {
 		b.finishRead(now, c)
 	}
@@ -182,6 +187,13 @@ func (b *Bus) Finish(now time.Duration) []lighting.Report {
 		b.successes, b.lastSuccess, b.pulses = b.successes+1, now, 0
 	}
 	return b.reports
+}
+
+func (b *Bus) finishWrite(now time.Duration, c *chip) {
+	alone := c.misses == attempts && c.missedAt != b.successes
+	b.expose(now, c)
+	c.finishWrite(&b.job)
+	c.unwritable = c.WriteOnly && b.job.err != nil && (alone || c.unwritable)
 }
 
 // finishRead counts an error of the controller against the chip only if another has been served since its last.

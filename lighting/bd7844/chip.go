@@ -71,6 +71,9 @@ type chip struct {
 	misses   int   // failed transfers in a row, up to attempts
 	problem  error // of the last one
 	missedAt uint  // the bus's count of successful transfers then
+
+	// It is write-only, and the controller fails its writes while other chips are served.
+	unwritable bool
 }
 
 func newChip(c Chip) chip {

@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -21,6 +22,10 @@ const (
 	longestChain = 40
 	numberedRead = 0xA900
 
+	// Some controllers hold chip select only through a packet that fits their FIFO, of 64 bytes.
+	shortProbeWords = 31
+	shortestEcho    = 8 // words of it, to tell that from noise
+
 	// These differ in all eight low bits. A chip's type shows in which bits it replaces.
 	typeReadA = 0xAB55
 	typeReadB = 0xABAA
@@ -34,12 +39,17 @@ type chipType struct {
 // knownTypes can be named even where they are not configured. New adds those that are.
 var knownTypes = []chipType{{"bd18378", 0x0001}, {"bd18377", 0x0FFF}, {"plain shift register", 0x0000}}
 
-var errGarbled = errors.New("what comes back on MISO is garbled; lower the bus speed, and check the clock, latch and ground wires")
+var (
+	errGarbled    = errors.New("what comes back on MISO is garbled; lower the bus speed, and check the clock, latch and ground wires")
+	errChipSelect = errors.New("short packets come back right and long ones do not, so chip select rises within them, as an i.MX's own does; " +
+		"make LATCH a GPIO, and name it in cs-gpios of the SPI controller in the device tree")
+)
 
 type identityStage uint8
 
 const (
 	measuring identityStage = iota
+	explaining // why the measurement is garbled
 	typing
 	identified
 )
@@ -64,27 +74,45 @@ func (c *Chain) planIdentity(now time.Duration) bool {
 	if now < c.due {
 		return false
 	}
-	if c.identity.stage == measuring {
-		probe := c.addPacket(probeWords)
-		for i := range probeWords {
-			binary.BigEndian.PutUint16(probe[2*i:], numberedRead|uint16(i))
-		}
-		return true
+	switch c.identity.stage {
+	case measuring:
+		c.planProbe(probeWords)
+	case explaining:
+		c.planProbe(shortProbeWords)
+	default:
+		c.planTypeReads()
 	}
+	return true
+}
+
+func (c *Chain) planProbe(words int) {
+	probe := c.addPacket(words)
+	for i := range words {
+		binary.BigEndian.PutUint16(probe[2*i:], numberedRead|uint16(i))
+	}
+}
+
+func (c *Chain) planTypeReads() {
 	for _, read := range [maxLatches]uint16{typeReadA, typeReadB, typeReadA, typeReadB} {
 		latch := c.addPacket(c.identity.length)
 		for position := range c.identity.length {
 			binary.BigEndian.PutUint16(slot(latch, position), read)
 		}
 	}
-	return true
 }
 
 func (c *Chain) finishIdentity(now time.Duration) {
-	if c.identity.stage == typing {
+	switch c.identity.stage {
+	case measuring:
+		c.measure(now)
+	case explaining:
+		c.explain(now)
+	default:
 		c.compareTypes(now)
-		return
 	}
+}
+
+func (c *Chain) measure(now time.Duration) {
 	probe := c.packets[0]
 	switch length := delay(probe.W, probe.R); {
 	case length > 0:
@@ -93,9 +121,23 @@ func (c *Chain) finishIdentity(now time.Duration) {
 		c.mismatched(now, errors.New("MISO repeats MOSI at once, so there is no chip between them; check the wiring"))
 	case liveWords(probe.R[len(probe.R)/2:]) < probeWords/4: // the first half may be what chips after a break still held
 		c.silent(now)
+	case !c.link.known && c.link.retries+1 >= attempts:
+		c.identity.stage = explaining
 	default:
 		c.garbled(now)
 	}
+}
+
+// explain refuses an unknown chain that has garbled every long probe.
+func (c *Chain) explain(now time.Duration) {
+	probe := c.packets[0]
+	for lag := 2; lag <= 2*(shortProbeWords-shortestEcho); lag += 2 {
+		if bytes.HasPrefix(probe.W, probe.R[lag:]) {
+			c.refuse(lighting.LinkMismatched, errChipSelect, now+retryAfterMismatch)
+			return
+		}
+	}
+	c.refuse(lighting.LinkMismatched, errGarbled, now+retryAfterError)
 }
 
 // delay returns by how many words most of received lags sent, or -1.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"syscall"
 
 	"periph.io/x/conn/v3/i2c"
 	"periph.io/x/conn/v3/physic"
@@ -22,6 +23,14 @@ const (
 
 var errClaimed = errors.New("a kernel driver has claimed a chip's address, as `i2cdetect` shows with UU: " +
 	"give the chip another, or remove that device from the device tree")
+
+// eioIsNACK lists the drivers that give EIO, always or at times, for a missing acknowledge.
+var eioIsNACK = []string{"imx-lpi2c", "i2c-bcm2835"}
+
+const (
+	anotherBus      = "choose another, or make one from two pins with i2c-gpio in the device tree (Raspberry Pi: dtoverlay=i2c-gpio)"
+	cannotIgnoreNAK = "cannot ignore missing acknowledges, as a write-only chip needs: tie I2CSEL high and remove write_only, " + anotherBus
+)
 
 // i2cMessage is struct i2c_msg.
 type i2cMessage struct {
@@ -41,11 +50,13 @@ type I2C struct {
 	writeOnly []uint16
 
 	node     *os.File
+	driver   string // of the controller
 	messages [2]i2cMessage
 	request  i2cRequest
 
 	// A missing chip fails every poll in the same way, and should not allocate for that.
 	lastCause, lastErr error
+	errWriteOnly       error
 }
 
 var _ i2c.BusCloser = (*I2C)(nil)
@@ -54,6 +65,7 @@ var _ i2c.BusCloser = (*I2C)(nil)
 // the write-only addresses continue without acknowledges.
 func NewI2C(path string, writeOnly ...uint16) *I2C {
 	b := &I2C{writeOnly: slices.Clone(writeOnly)}
+	b.errWriteOnly = fmt.Errorf("%w: the controller of %s %s", errors.ErrUnsupported, path, cannotIgnoreNAK)
 	b.device = device{name: path, kind: "I2C", open: b.openNode, release: func() error { return b.node.Close() }}
 	return b
 }
@@ -70,20 +82,18 @@ func (b *I2C) openNode() error {
 	if err := b.checkAbilities(i2cAbilities(node)); err != nil {
 		return errors.Join(err, node.Close())
 	}
-	b.node = node
+	b.node, b.driver = node, i2cDriver(node)
 	return nil
 }
 
 func (b *I2C) checkAbilities(abilities uint, err error) error {
-	const fix = "choose another, or make one from two pins with the i2c-gpio overlay"
 	switch {
 	case err != nil:
 		return fmt.Errorf("%s is not an I2C bus (%w; %s): name a /dev/i2c-N or a link to one", b.name, err, existing("/dev/i2c-*"))
 	case abilities&i2cPlain == 0:
-		return fmt.Errorf("the controller of %s supports only SMBus: %s", b.name, fix)
+		return fmt.Errorf("the controller of %s supports only SMBus: %s", b.name, anotherBus)
 	case len(b.writeOnly) > 0 && abilities&i2cMangling == 0:
-		return fmt.Errorf("the controller of %s cannot ignore missing acknowledges, as a write-only chip needs: "+
-			"tie I2CSEL high, %s", b.name, fix)
+		return b.errWriteOnly
 	}
 	return nil
 }
@@ -106,7 +116,15 @@ func (b *I2C) Tx(address uint16, w, r []byte) error {
 	if i2cClaimed(b.node, address) {
 		return b.checked(errClaimed)
 	}
-	return b.checked(i2cTransfer(b.node, &b.request))
+	err := i2cTransfer(b.node, &b.request)
+	if errors.Is(err, syscall.EIO) && slices.Contains(eioIsNACK, b.driver) {
+		err = syscall.ENXIO
+	}
+	err = b.checked(err)
+	if IsNACK(err) && slices.Contains(b.writeOnly, address) {
+		return b.errWriteOnly // Raspberry Pi's i2c-bcm2835 only claims that it can
+	}
+	return err
 }
 
 func (b *I2C) addMessage(address, flags uint16, data []byte) {

@@ -2,7 +2,9 @@ package board
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"path/filepath"
 	"runtime"
 	"time"
 	"unsafe"
@@ -67,6 +69,20 @@ func IsNACK(err error) bool { return errors.Is(err, unix.ENXIO) || errors.Is(err
 func i2cAbilities(node *os.File) (abilities uint, err error) {
 	err = ioctl(node, i2cFuncs, unsafe.Pointer(&abilities))
 	return abilities, err
+}
+
+// i2cDriver returns the name of the controller's kernel driver, or "".
+func i2cDriver(node *os.File) string {
+	var info unix.Stat_t
+	if unix.Fstat(int(node.Fd()), &info) != nil {
+		return ""
+	}
+	number := uint64(info.Rdev) //nolint:unconvert // 32 bits on MIPS
+	link, err := os.Readlink(fmt.Sprintf("/sys/dev/char/%d:%d/device/../driver", unix.Major(number), unix.Minor(number)))
+	if err != nil {
+		return ""
+	}
+	return filepath.Base(link)
 }
 
 // i2cClaimed reports whether a kernel driver has the address. I2C_RDWR does not mind that.

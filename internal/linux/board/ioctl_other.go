@@ -29,6 +29,8 @@ func claimOutput(string, bool) (*os.File, error) { return nil, needLinux("GPIO")
 
 func setOutput(*os.File, bool) error { return needLinux("GPIO") }
 
+func i2cDriver(*os.File) string { return "" }
+
 // IsNACK reports whether an error of I2C.Tx means that nothing acknowledged.
 func IsNACK(error) bool { return false }
 

@@ -168,10 +168,14 @@ func (p *prober) checkChain(bus int) {
 	switch link {
 	case lighting.LinkUp:
 		p.pass(fmt.Sprintf("the chain's length is %d, and its types are as configured: %s", len(cfg.Chips), p.chipNames(cfg.Chips)))
-		if fastest := p.checkClock(bus, slow); fastest >= cfg.ClockHz {
-			p.wires[bus] = p.hardware.Buses[bus]
-		} else if fastest == 0 {
+		fastest := p.checkClock(bus, slow)
+		if fastest == 0 {
 			p.links[bus] = lighting.LinkFailed // a write might arrive as any other
+			return
+		}
+		p.checkRealClock(slow)
+		if fastest >= cfg.ClockHz {
+			p.wires[bus] = p.hardware.Buses[bus]
 		}
 	case lighting.LinkSilent:
 		p.fail("nothing comes back on MISO", "a chip has no supply, a wire of the chain is cut, or MOSI and MISO are swapped")
@@ -229,6 +233,26 @@ func (p *prober) checkClock(bus int, slow atClock) (fastest int) {
 		p.pass(text)
 	}
 	return fastest
+}
+
+// checkRealClock times some reads. The quickest counts, since a busy CPU only adds time.
+func (p *prober) checkRealClock(slow atClock) {
+	const tolerated = 0.7 // a controller rounds down, and a system call takes time
+	burst := anyReads(rand.New(rand.NewPCG(0, 0)), slow.hz, burstWords)
+	nominal := float64(8*len(burst.W)) / float64(slow.hz)
+	share := 0.0
+	for range bursts {
+		began := time.Now()
+		if slow.TxSegments(burst) != nil {
+			return // the next check will say why
+		}
+		share = max(share, nominal/time.Since(began).Seconds())
+		if share >= tolerated {
+			return
+		}
+	}
+	p.warn(fmt.Sprintf("the clock runs at only %.0f %% of the rate asked for, so lamps switch later and the rates above were not reached", 100*share),
+		"on a Raspberry Pi up to 4, set core_freq and core_freq_min to the same value in config.txt; elsewhere, check the controller's clock")
 }
 
 func hertz(hz int) string { return quantity.Frequency.Format(float64(hz)) }

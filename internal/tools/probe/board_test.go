@@ -68,6 +68,7 @@ type trial struct {
 	built   []string // edits that give the board as it is
 	faults  []string // kind, target, ...
 	miswire func(*daemon.Hardware)
+	quirk   func(*sim.Board) // of a controller
 	dwell   time.Duration
 	cutOff  time.Duration
 	later   mishap
@@ -111,7 +112,7 @@ func (c trial) run(t *testing.T) (o outcome) {
 	wantFindings(t, o.text, c.want)
 	simulation.Do(func(b *sim.Board) {
 		for _, violation := range b.Violations() {
-			if !strings.Contains(violation.Text, "6CA1 was shifted out of the chain") { // slowWires' own, which was not latched
+			if c.quirk == nil && !strings.Contains(violation.Text, "6CA1 was shifted out of the chain") { // slowWires' own, which was not latched
 				t.Error(violation)
 			}
 		}
@@ -129,6 +130,9 @@ func (c trial) prepare(t *testing.T, built *config.Config, b *sim.Board, o *outc
 			t.Fatal(err)
 		}
 		b.Inject(f)
+	}
+	if c.quirk != nil {
+		c.quirk(b)
 	}
 	b.Tap(func(_ time.Duration, _ int, words []uint16) { o.latched = append(o.latched, words...) })
 	b.Watch(func(time.Duration, int) {

@@ -46,9 +46,9 @@ func (r *Report) failWith(err error) {
 	r.line("FAIL", err.Error())
 }
 
-// failIO is for the error of a transfer, which names a fix only if the device could not be opened.
+// failIO is for the error of a transfer, which names a fix only if the device could not be opened or lacks an ability.
 func (r *Report) failIO(err error) {
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrPermission) || errors.Is(err, errors.ErrUnsupported) {
 		r.failWith(err)
 	} else {
 		r.fail(err.Error(), "the controller or its kernel driver; see `dmesg`, and its pins in the device tree")
