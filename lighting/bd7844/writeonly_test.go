@@ -36,13 +36,13 @@ func TestAWriteOnlyChipThatCannotBeWrittenFailsTheLink(t *testing.T) {
 	must(t, err)
 	for range 20 {
 		r.Run(110 * time.Millisecond)
-		if link, problem := r.Driver.Link(); link != lighting.LinkFailed || !errors.Is(problem, errStrict) {
+		if link, problem := r.Link(); link != lighting.LinkFailed || !errors.Is(problem, errStrict) {
 			t.Fatalf("the link is %v: %v", link, problem)
 		}
 	}
 	conn.refused = 0
 	r.Run(time.Second)
-	if link, problem := r.Driver.Link(); link != lighting.LinkUp {
+	if link, problem := r.Link(); link != lighting.LinkUp {
 		t.Errorf("the link stays %v: %v", link, problem)
 	}
 }

@@ -48,8 +48,8 @@ var (
 type identityStage uint8
 
 const (
-	measuring identityStage = iota
-	explaining // why the measurement is garbled
+	measuring  identityStage = iota
+	explaining               // why the measurement is garbled
 	typing
 	identified
 )

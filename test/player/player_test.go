@@ -99,7 +99,7 @@ func TestKernelPlayerLightsAndDims(t *testing.T) {
 		t.Errorf("read the mask as %04X", got)
 	}
 	guest.Shell(t, "cd /sys/class/pwm/pwmchip0/pwm3; echo inversed >polarity; echo 0 >enable")
-	expectHistory(t, p.History("centre.1", 0), 0, fullScale/5, fullScale*4/5, 0)
+	expectHistory(t, p.History("centre.1", 0), 0, fullScale, fullScale/5, fullScale*4/5, 0) // a disabled pin is low, unless inversed
 	expectHistory(t, p.History("centre.0", 0), 0)
 	if violations := p.Violations(); len(violations) > 0 {
 		t.Error(violations)

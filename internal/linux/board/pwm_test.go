@@ -14,6 +14,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/lightgw/lightgw/internal/core/dimming"
 )
 
 // fakePWM follows the rules of the kernel's PWM sysfs for one channel.
@@ -189,7 +191,9 @@ func TestPWMComesLateAndGoes(t *testing.T) {
 		must(t, p.Set(500, 100))
 
 		k.writeErr = syscall.ENODEV
-		expectMessage(t, p.Set(500, 200), "has disappeared")
+		if err := p.Set(500, 200); !errors.Is(err, dimming.ErrStopped) {
+			t.Errorf("when it has gone: %v", err)
+		}
 		k.writeErr, k.exported, k.udevDelay, k.values["enable"] = nil, false, 0, "0"
 		time.Sleep(reopenEvery)
 		must(t, p.Set(500, 200))
