@@ -45,7 +45,11 @@ func asEditor(text string) (document any, err error) {
 	if err := yaml.UnmarshalWithOptions([]byte(text), &document, yaml.AllowDuplicateMapKey()); err != nil {
 		return nil, err
 	}
-	return jsonschema.UnmarshalJSON(bytes.NewReader(must(json.Marshal(document))))
+	asJSON, err := json.Marshal(document) // which has no NaN
+	if err != nil {
+		return nil, err
+	}
+	return jsonschema.UnmarshalJSON(bytes.NewReader(asJSON))
 }
 
 const pagedMessage = `

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -178,4 +179,22 @@ func TestAnotherDefinitionOfAValueIsNoEdge(t *testing.T) {
 	w.reload("> 10", "< 10")
 	w.wait("100ms")
 	w.wantLight("c.0", 0)
+}
+
+func TestALampThatIsDarkForNoTimeStaysDerated(t *testing.T) {
+	w := newWorkshop(t, `buses: [{spi: /dev/spidev0.0, chips: [{name: c, type: bd18378, rext: 20k, theta_ja: 40}]}]
+safety: {ambient: Temp}
+lamps: {a: {outputs: [c.0-11], derate_floor: 10%, rules: [{when: '!rose(Position)', level: 100%}]}}`)
+	w.repeat("Position", 0)
+	w.repeat("Temp", 115)
+	w.wait("20s")
+	w.repeat("Temp", 25) // from which it recovers slowly
+	w.wait("500ms")
+	w.forget()
+	before := w.light["c.0"][0]
+	w.repeat("Position", 1)
+	w.wait("10ms")
+	if levels := w.takeLight("c.0"); before > 80 || slices.Max(levels) > before+2 {
+		t.Errorf("from %v %% it went through %v", before, levels)
+	}
 }

@@ -140,6 +140,7 @@ func (s *Set) Update() {
 			s.commitFlash(i)
 		}
 	}
+	s.parts.Derating.Settle()
 	s.lightOutputUnderTest()
 	s.loop.WakeAt(min(s.flasher.Due(s.loop.Now), memory.Due()))
 }
@@ -159,6 +160,7 @@ func (s *Set) endTimers() {
 
 func (s *Set) decideAll() {
 	slots, derating := s.parts.Slots, s.parts.Derating
+	derating.Rewind()
 	s.followSync()
 	for range maxPasses {
 		wasDerating := derating.Count() > 0

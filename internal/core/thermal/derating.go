@@ -21,6 +21,7 @@ type chip struct {
 	load     safety.Load // since the last Update
 	derater  safety.Derater
 	derating safety.Derating
+	settled  safety.Derater // as of the last Settle
 }
 
 // NewDerating returns one that derates nothing yet.
@@ -60,6 +61,20 @@ func (d *Derating) Update(in *inputs.Slots, hot func(chip int) bool) {
 		if d.Derated(i) != was {
 			d.loop.Emit(event.Event{Kind: event.DeratingChanged, Chip: i, Active: !was})
 		}
+	}
+}
+
+// Settle makes the present state the one that Rewind returns to.
+func (d *Derating) Settle() {
+	for i := range d.chips {
+		d.chips[i].settled = d.chips[i].derater
+	}
+}
+
+// Rewind forgets loads that have lasted no time, since a chip does not cool in them.
+func (d *Derating) Rewind() {
+	for i := range d.chips {
+		d.chips[i].derater = d.chips[i].settled
 	}
 }
 
