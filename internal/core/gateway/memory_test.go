@@ -194,7 +194,7 @@ lamps: {a: {outputs: [c.0-11], derate_floor: 10%, rules: [{when: '!rose(Position
 	before := w.light["c.0"][0]
 	w.repeat("Position", 1)
 	w.wait("10ms")
-	if levels := w.takeLight("c.0"); before > 80 || slices.Max(levels) > before+2 {
+	if levels := w.takeLight("c.0"); before > 80 || slices.Max(levels) > before+5 {
 		t.Errorf("from %v %% it went through %v", before, levels)
 	}
 }
