@@ -218,6 +218,20 @@ func TestNoiseIsNeitherAResetNorACorruption(t *testing.T) {
 	}
 }
 
+func TestAResetIsNoCorruptionOnANoisyBus(t *testing.T) {
+	r := newRig(t, chips(1, false)...)
+	r.SetAll(lighting.Drive{})
+	r.Run(400 * ms)
+	r.board.Inject(sim.Fault{Kind: sim.Noise, Value: 0.001})
+	for range 200 {
+		r.board.Inject(sim.Fault{Kind: sim.Reset})
+		r.Run(400 * ms)
+	}
+	if r.Count(reset) < 100 || r.Count(repaired) > 0 {
+		t.Errorf("%d resets, %d repairs", r.Count(reset), r.Count(repaired))
+	}
+}
+
 func TestDamagedWritesAreRepairedWithoutAFault(t *testing.T) {
 	r := newRig(t, chips(4, false)...)
 	r.SetAll(lit(full))

@@ -171,7 +171,7 @@ func (c *chip) compare(now time.Duration, j *job, report *lighting.Report) {
 // reportCause says why registers are wrong, unless noise on the wires may be the reason.
 func (c *chip) reportCause(report *lighting.Report) {
 	// A duty that has lasted shows that MODE1 lost a bit, and not the chip its supply.
-	lasted := c.lastWrong.lit() & c.known &^ c.fresh
+	lasted := c.lastWrong.lit() & c.written.lit() & c.known &^ c.fresh // noise can make a dark one read as lit
 	reset := c.lastWrong[mode] == modeAfterReset && c.steady.Has(mode) && lasted == 0
 
 	// A neighbour's MODE1 is never this value, so only the chip's own write can fake a reset.

@@ -100,7 +100,7 @@ func readSensorRange(c *config.SignalCheck, v yamlfile.Value) {
 	items, ok := v.List()
 	if len(items) != 2 {
 		if ok {
-			v.Errorf("valid takes the lowest and the highest value; write valid: [-40, 125]")
+			v.Errorf("valid takes the lowest and the highest value; write valid: [-39, 124]")
 		}
 		return
 	}

@@ -37,7 +37,7 @@ func (s *Set) commitAnimations(l *lamp) {
 			when = s.parts.Slots.Evaluate(rule.When)
 		}
 		switch {
-		case i == l.rule:
+		case i == l.rule && l.animated:
 		case when.True():
 			l.began[i] = s.animationStart(l, i)
 		case when.Validity != lighting.Lost:
