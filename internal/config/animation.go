@@ -1,6 +1,7 @@
 package config
 
 import (
+	"sort"
 	"time"
 
 	"github.com/lightgw/lightgw/lighting"
@@ -18,6 +19,15 @@ type Animation struct {
 	Steps  []Step // in the order in which they are played
 	Repeat bool
 	Length time.Duration
+}
+
+// At returns the step that plays a time after the start, and how long it has played. After the end, that is the last one.
+func (a *Animation) At(elapsed time.Duration) (*Step, time.Duration) {
+	if a.Repeat {
+		elapsed %= a.Length
+	}
+	step := &a.Steps[sort.Search(len(a.Steps), func(i int) bool { return a.Steps[i].Begins > elapsed })-1]
+	return step, elapsed - step.Begins
 }
 
 // Step moves evenly from one pattern to another, which may be the same.

@@ -42,7 +42,7 @@ func NewMemory(loop *event.Loop, in *Slots) *Memory {
 	return m
 }
 
-// Reload follows that of the slots. A call that is written as before keeps its memory.
+// Reload must come after the slots have been reloaded. A call that is written as before keeps its memory.
 func (m *Memory) Reload() {
 	earlier := map[string]cell{}
 	for _, c := range m.cells {

@@ -21,12 +21,12 @@ func NewValues(loop *event.Loop, in *Slots) *Values {
 	return v
 }
 
-// Reload follows that of the slots. The next Update reports every value again.
+// Reload must come after the slots have been reloaded. The next Update reports every value again.
 func (v *Values) Reload() {
 	v.states = slices.Repeat([]State{{Validity: lighting.Pending}}, len(v.in.cfg.Values))
 }
 
-// Update follows that of the lamps, and so does not see an edge.
+// Update must come after the lamps have been updated, and so does not see an edge.
 func (v *Values) Update() {
 	for i, was := range v.states {
 		result, state := v.in.Evaluate(v.in.cfg.Values[i].Formula), &v.states[i]

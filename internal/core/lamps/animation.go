@@ -2,7 +2,6 @@ package lamps
 
 import (
 	"slices"
-	"sort"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config/formula"
@@ -51,14 +50,11 @@ func (s *Set) animate(l *lamp) {
 	a := l.cfg.Rules[l.rule].Animation
 	l.began[l.rule] = s.animationStart(l, l.rule)
 	now := s.loop.Now
-	elapsed := now - l.began[l.rule]
-	if a.Repeat {
-		elapsed %= a.Length
-	}
-	step, share := &a.Steps[len(a.Steps)-1], 1.0
-	if elapsed < a.Length && !s.loop.Stopping {
-		step = &a.Steps[sort.Search(len(a.Steps), func(i int) bool { return a.Steps[i].Begins > elapsed })-1]
-		elapsed -= step.Begins
+	step, elapsed := a.At(now - l.began[l.rule])
+	share := 1.0
+	if s.loop.Stopping {
+		step = &a.Steps[len(a.Steps)-1]
+	} else if elapsed < step.Time {
 		share = float64(max(elapsed-now%animationStep, 0)) / float64(step.Time)
 		s.loop.WakeAt(now - elapsed + step.Time)
 		if !slices.Equal(step.From, step.To) {

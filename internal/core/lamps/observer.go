@@ -3,7 +3,6 @@ package lamps
 import (
 	"math"
 	"slices"
-	"sort"
 	"time"
 
 	"github.com/lightgw/lightgw/internal/config"
@@ -40,10 +39,10 @@ func NewObserver(set *Set) *Observer {
 	return o
 }
 
-// Reload follows that of the lamps. The next Update reports again what is going on.
+// Reload must come after the lamps have been reloaded. The next Update reports again what is going on.
 func (o *Observer) Reload() { o.lamps = make([]observed, len(o.set.lamps)) }
 
-// Update follows that of the lamps.
+// Update must come after the lamps have been updated.
 func (o *Observer) Update() {
 	for i := range o.lamps {
 		o.followFade(i)
@@ -98,13 +97,8 @@ func (o *Observer) followFade(i int) {
 func motionOf(l *lamp, now time.Duration) motion {
 	m := motion{fader: l.fader}
 	if l.animated {
-		a := l.cfg.Rules[l.rule].Animation
-		elapsed := now - l.began[l.rule]
-		if a.Repeat {
-			elapsed %= a.Length
-		}
-		m.step = &a.Steps[sort.Search(len(a.Steps), func(i int) bool { return a.Steps[i].Begins > elapsed })-1]
-		m.stepBegan = now - elapsed + m.step.Begins
+		step, elapsed := l.cfg.Rules[l.rule].Animation.At(now - l.began[l.rule])
+		m.step, m.stepBegan = step, now-elapsed
 	}
 	return m
 }
