@@ -22,6 +22,11 @@ inputs:
   # Linux gives exactly -40 for this thermistor when it is open, and 125 when it is shorted.
   board_temp: {hwmon: ncp15xh103/temp1, valid: [-39.9, 124.9]}
 
+values:
+  on_road: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Position)   # as in rear.yaml
+  # Either counts. While one is lost the other decides alone, and only the loss of both holds the lamp.
+  braking: (Brake ?? inputs.brake_wire) || (inputs.brake_wire ?? Brake)
+
 pwm:
   stop: {chip: 0, channel: 0}
   tail: {chip: 0, channel: 1}
@@ -39,8 +44,9 @@ lamps:
     current: 20mA
     pwm: stop
     rules:
-      # Either lights it. While one is lost the other decides alone, and only the loss of both holds the lamp.
-      - {when: (Brake ?? inputs.brake_wire) || (inputs.brake_wire ?? Brake), level: 100%}
+      # In a parked car only the wire counts, because a sleeping bus keeps its last value.
+      - when: '(values.on_road ?? true) ? values.braking : inputs.brake_wire'
+        level: 100%
     limp_home: hold              # never go dark in the middle of braking
     derate_floor: 80%
 
@@ -55,6 +61,6 @@ lamps:
     derate_floor: 60%
 
 safety:
-  supervise_when: Ignition == "On" || (VehicleSpeed ?? 0) > 3 || not valid(Position)   # as in rear.yaml
+  supervise_when: values.on_road
   on_exit: limp_home
   ambient: inputs.board_temp

@@ -11,6 +11,7 @@ send:
   - {at: 7.5s, message: ESC_Brake, stop: true}
   - {at: 8s, message: ESC_Brake, signals: {Brake: Released}}
   - {at: 9s, message: BCM_Lights, signals: {Ignition: "Off"}}
+  - {at: 9.5s, message: ESC_Brake, signals: {Brake: Pressed}}
   - {at: 10s, message: BCM_Lights, stop: true}
   - {at: 10s, message: ESC_Brake, stop: true}
 
@@ -22,6 +23,8 @@ set:
   - {at: 5s, input: brake_wire, value: 0}
   - {at: 6.5s, input: brake_wire, value: lost}
   - {at: 7s, input: board_temp, value: -40}
+  - {at: 10.5s, input: brake_wire, value: 1}
+  - {at: 11s, input: brake_wire, value: 0}
 
 expect:
   # The bus fails in the middle of braking, and the wire takes over.
@@ -35,6 +38,8 @@ expect:
   - {at: 7.5s, fault: input_error, target: board_temp}
   - {from: 7.01s, until: 8s, lamp: stop, level: 100%}
 
-  # Neither lights a parked car.
-  - {from: 8.1s, until: 12s, lamp: stop, level: 0%}
+  # Neither lights a parked car, nor does a bus that falls asleep while braking. The wire still works.
+  - {from: 8.1s, until: 10.5s, lamp: stop, level: 0%}
+  - {from: 10.52s, until: 11s, lamp: stop, level: 100%}
+  - {from: 11.02s, until: 12s, lamp: stop, level: 0%}
   - {from: 9.1s, until: 12s, lamp: tail, level: 0%}

@@ -240,6 +240,12 @@ func (s *supervision) parked() bool {
 		readings[in].seen = readings[in].validity == valid
 	}
 	parked := s.superviseWhen.eval(view{readings: &readings, recallsLast: true}).isFalse()
+	for i := range s.wires { // and one that is not trusted must not park the car
+		if r := &readings[line+signal(i)]; s.wires[i].onProbation {
+			r.validity, r.seen = lost, false
+		}
+	}
+	parked = parked && s.superviseWhen.eval(view{readings: &readings, recallsLast: true}).isFalse()
 	s.cover.note(wokenByLostInput, s.paused && !parked && s.superviseWhen == expression(line) && s.wires[0].validity == lost)
 	return parked
 }

@@ -192,3 +192,25 @@ func TestAThermistorIsAnAmbient(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInputThatKeepsFailingDoesNotFlashAParkedCar(t *testing.T) {
+	w := newWorkshop(t, "inputs: {key: {gpio: GPIO5}}\nsafety: {supervise_when: inputs.key}\n"+workshopStopLamp, "[c.0]", "[c.0], limp_home: 50%")
+	for range 10 {
+		w.SetInput(0, unreadable)
+		w.wait("400ms")
+		w.SetInput(0, 0)
+		w.wait("400ms")
+	}
+	w.wantLight("c.0", 0, 50, 0, 50)
+	w.wait("1s")
+	w.wantLight("c.0", 50, 0)
+}
+
+func TestExchangingTheNamesOfTwoLinesIsNoEdge(t *testing.T) {
+	w := newWorkshop(t, "inputs: {a: {gpio: GPIO5}, b: {gpio: GPIO6}}\nlamps: {x: {outputs: [c.0], rules: [{when: 'pulse(inputs.a, 1s)', level: 100%}]}}")
+	w.SetInput(1, 1)
+	w.wait("100ms")
+	w.reload("{a: {", "{b: {", ", b: {", ", a: {")
+	w.wait("100ms")
+	w.wantLight("c.0", 0)
+}

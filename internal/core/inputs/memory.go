@@ -17,11 +17,11 @@ const shortestTime = time.Millisecond
 
 // Memory holds the timers, latches and edges, and puts their results in the slots.
 type Memory struct {
-	loop   *event.Loop
-	in     *Slots
-	cells  []cell         // in the configuration's MemoryOrder
-	values []config.Value // as of the last Reload
-	due    time.Duration
+	loop  *event.Loop
+	in    *Slots
+	cells []cell         // in the configuration's MemoryOrder
+	cfg   *config.Config // as of the last Reload
+	due   time.Duration
 }
 
 type cell struct {
@@ -37,7 +37,7 @@ type cell struct {
 
 // NewMemory returns one in which no timer runs and no latch is set.
 func NewMemory(loop *event.Loop, in *Slots) *Memory {
-	m := &Memory{loop: loop, in: in, due: lighting.Never}
+	m := &Memory{loop: loop, in: in, cfg: in.cfg, due: lighting.Never}
 	m.Reload()
 	return m
 }
@@ -48,11 +48,11 @@ func (m *Memory) Reload() {
 	for _, c := range m.cells {
 		earlier[c.Text] = c
 	}
-	// Another definition of a value is no change of the vehicle, and so no edge.
-	sameValues := slices.EqualFunc(m.values, m.in.cfg.Values, func(a, b config.Value) bool {
+	// Another meaning of a name is no change of the vehicle, and so no edge.
+	sameNames := slices.EqualFunc(m.cfg.Values, m.in.cfg.Values, func(a, b config.Value) bool {
 		return a.Name == b.Name && a.Formula.String() == b.Formula.String()
-	})
-	m.cells, m.values = nil, m.in.cfg.Values
+	}) && slices.EqualFunc(m.cfg.Wired, m.in.cfg.Wired, func(a, b config.Wired) bool { return a.Name == b.Name })
+	m.cells, m.cfg = nil, m.in.cfg
 	for _, i := range m.in.cfg.MemoryOrder {
 		cfg := &m.in.cfg.Memories[i]
 		c, kept := earlier[cfg.Text]
@@ -61,7 +61,7 @@ func (m *Memory) Reload() {
 		} else {
 			c.endsAt = lighting.Never
 		}
-		c.known = c.known && sameValues
+		c.known = c.known && sameNames
 		c.Memory, c.input = cfg, &m.in.values[cfg.Slot]
 		m.cells = append(m.cells, c)
 	}

@@ -20,6 +20,7 @@ type Reading struct {
 	Value    float64
 	Validity lighting.Validity
 	Trust    safety.Trust
+	Unsteady bool // it keeps being lost; unlike Trust, also in a parked car
 	Known    bool // Value is the last valid one, also if this is not valid
 }
 
@@ -29,10 +30,11 @@ type Slots struct {
 	sources map[config.InputKind]Source
 	polled  []polledSlot
 
-	values []formula.Input
-	trust  []safety.Trust
-	added  []bool // it had no value at the last reload, and was not awaited before
-	ruled  []bool // a lamp's rule reads it
+	values   []formula.Input
+	trust    []safety.Trust
+	unsteady []bool
+	added    []bool // it had no value at the last reload, and was not awaited before
+	ruled    []bool // a lamp's rule reads it
 
 	supposed []formula.Input // scratch space, to evaluate with other validities
 }
@@ -55,6 +57,7 @@ func (in *Slots) Reload(cfg *config.Config) {
 	in.cfg, in.polled = cfg, nil
 	in.values, in.supposed = slices.Repeat([]formula.Input{{Validity: lighting.Pending}}, n), make([]formula.Input, n)
 	in.trust, in.added, in.ruled = make([]safety.Trust, n), make([]bool, n), make([]bool, n)
+	in.unsteady = make([]bool, n)
 	for slot, input := range cfg.Inputs {
 		if source := in.sources[input.Kind]; source != nil {
 			in.polled = append(in.polled, polledSlot{slot, source})
@@ -68,7 +71,7 @@ func (in *Slots) Poll() (changed bool) {
 		slot := &in.values[p.slot]
 		was := *slot
 		reading := p.source(in.cfg.Inputs[p.slot].Index)
-		slot.Validity, in.trust[p.slot] = reading.Validity, reading.Trust
+		slot.Validity, in.trust[p.slot], in.unsteady[p.slot] = reading.Validity, reading.Trust, reading.Unsteady
 		if reading.Validity == lighting.Valid || reading.Known && !slot.Seen { // a reload has made the slot anew
 			slot.Value, slot.Seen = reading.Value, true
 		}
@@ -96,6 +99,15 @@ func (in *Slots) recallSignals(f *formula.Formula) formula.Result {
 		in.supposed[slot] = in.values[slot]
 		if in.cfg.Inputs[slot].Kind == config.WiredValue {
 			in.supposed[slot].Seen = false
+		}
+	}
+	result := f.Recall(in.supposed)
+	if !result.False() {
+		return result
+	}
+	for _, slot := range f.Slots() { // or each return of an input would end limp-home for a moment
+		if in.unsteady[slot] {
+			in.supposed[slot].Validity = lighting.Lost
 		}
 	}
 	return f.Recall(in.supposed)

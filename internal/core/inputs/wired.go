@@ -165,7 +165,7 @@ func (w *Wired) ReportFaults() {
 // Read is the Source of the wired inputs. As with a signal, a lost one is pending in a parked car, which must not light up.
 func (w *Wired) Read(i int, parked bool) Reading {
 	wire := &w.wires[i]
-	r := Reading{Value: wire.Value, Validity: wire.Validity, Known: wire.Known}
+	r := Reading{Value: wire.Value, Validity: wire.Validity, Known: wire.Known, Unsteady: wire.flapping}
 	switch {
 	case parked && wire.Validity == lighting.Lost:
 		r.Validity = lighting.Pending

@@ -181,7 +181,7 @@ func refusalHint(cfg *config.Config, sid uds.SID, reason uds.NRC) string {
 
 func controlHint(cfg *config.Config) string {
 	if when := cfg.Diagnostics.ControlWhen; when != nil {
-		return fmt.Sprintf("control_when (%v) must be true, and the messages that it reads must keep arriving", when)
+		return fmt.Sprintf("control_when (%v) must be true, and any messages that it reads must keep arriving", when)
 	}
 	return "without diagnostics.control_when it allows no control: add that, as in control_when: VehicleSpeed < 5"
 }
