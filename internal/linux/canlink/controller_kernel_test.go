@@ -36,8 +36,8 @@ func TestControllerStallLeavesFewLateFrames(t *testing.T) {
 		iface, stall string
 		most         int
 	}{
-		{"can9", "no_ack", 1},
-		{"mcp2515", "no_ack", 1},
+		{"can9", "no_ack", 9},
+		{"mcp2515", "no_ack", 2},
 		{"mcp2515", "bus_busy", 2},
 		{"can9", "bus_busy", 9},
 	} {
@@ -46,12 +46,16 @@ func TestControllerStallLeavesFewLateFrames(t *testing.T) {
 			r := openInGuest(t, c.iface, Up)
 			_, heard := r.peer()
 			guest.SetCAN(t, c.stall, 1)
+			start := time.Now()
 			for n := range byte(40) {
 				r.Send(numbered(0x500, n))
 				time.Sleep(25 * time.Millisecond)
 			}
 			guest.Eventually(t, "the backlog to be dropped", func() bool { n := r.Counts(); return n.Sent+n.Congested == 40 })
 			guest.SetCAN(t, c.stall, 0)
+			if c.stall == "no_ack" {
+				c.most = min(c.most, 1+int(time.Since(start)/time.Second))
+			}
 			late := r.sendUntilHeard(heard)
 			t.Logf("%d frames left late", late)
 			if late > c.most {
@@ -62,13 +66,37 @@ func TestControllerStallLeavesFewLateFrames(t *testing.T) {
 }
 
 func TestControllerThatLosesAFrameGoesOnSending(t *testing.T) {
-	guest.StartCAN(t, "can9", "")
-	r := openInGuest(t, "can9", Up)
+	for name, errors := range map[string]int{"active": 0, "warning": 100, "passive": 130} {
+		t.Run(name, func(t *testing.T) {
+			guest.StartCAN(t, "gsusb", "")
+			r := openInGuest(t, "gsusb", Up)
+			_, heard := r.peer()
+			guest.SetCAN(t, "tx_errors", errors)
+			guest.SetCAN(t, "lose_frames", 2)
+			start := time.Now()
+			r.Send(numbered(0x500, 0))
+			if others := r.sendUntilHeard(heard); others != 0 {
+				t.Errorf("the lost frame was heard %d times", others)
+			}
+			t.Logf("two frames lost, silent for %v", time.Since(start))
+		})
+	}
+}
+
+func TestControllerEchoOfAResponseReleasesAWaitingID(t *testing.T) {
+	guest.StartCAN(t, "gsusb", "")
+	r := openInGuest(t, "gsusb", Up)
 	_, heard := r.peer()
+	guest.SetCAN(t, "tx_errors", 130)
+	r.awaitLine("is error-passive")
 	guest.SetCAN(t, "lose_frames", 1)
 	r.Send(numbered(0x500, 0))
-	if others := r.sendUntilHeard(heard); others != 0 {
-		t.Errorf("the lost frame was heard %d times", others)
+	r.Send(numbered(0x500, 1)) // it would be stale before a retry is due
+	r.Send(numbered(0x748, 2))
+	for _, want := range []*can.Frame{numbered(0x748, 2), numbered(0x500, 1)} {
+		if got := guest.Receive(t, heard); got != *want {
+			t.Fatalf("heard %v, want %v", got, want)
+		}
 	}
 }
 

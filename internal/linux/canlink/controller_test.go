@@ -25,13 +25,16 @@ func (r *rig) cycle(span time.Duration, ids ...uint32) (written uint64) {
 	return r.link.Counts().Sent - before
 }
 
-func TestAStallLeavesOneFrameOfEachIDInTheKernel(t *testing.T) {
-	for name, bus := range map[string]*fakeBus{
-		"nobody acknowledges":      {stalled: true, controller: controller(netif.ErrorPassive)},
-		"the driver takes no more": {queued: true},
+func TestAStallTakesFewFrames(t *testing.T) {
+	for name, c := range map[string]struct {
+		bus  *fakeBus
+		want uint64
+	}{
+		"nobody acknowledges":      {&fakeBus{stalled: true, controller: controller(netif.ErrorPassive)}, 2 * 5},
+		"the driver takes no more": {&fakeBus{queued: true}, 2},
 	} {
-		simulate(t, bus, func(r *rig) {
-			if written := r.cycle(time.Minute, 1, 2); written != 2 {
+		simulate(t, c.bus, func(r *rig) {
+			if written := r.cycle(4500*ms, 1, 2); written != c.want {
 				r.t.Errorf("%s: %d frames written", name, written)
 			}
 			r.change(func() { r.stalled, r.queued = false, false })
@@ -43,28 +46,46 @@ func TestAStallLeavesOneFrameOfEachIDInTheKernel(t *testing.T) {
 }
 
 func TestAnInterfaceWithoutEchoesLosesNoFrame(t *testing.T) {
-	simulate(t, &fakeBus{stalled: true, controller: controller(netif.ErrorActive)}, func(r *rig) {
-		if written := r.cycle(time.Second, 1, 1, 2); written != 30 {
-			r.t.Errorf("%d frames of 30", written)
-		}
-		r.change(func() { r.stalled = false })
-		r.cycle(time.Second, 1)
-		r.change(func() { r.stalled, r.controller.State = true, netif.ErrorPassive })
-		if written := r.cycle(time.Minute, 1); written > 1 {
-			r.t.Errorf("once echoes have come, a stall takes %d frames", written)
-		}
-	})
+	for _, state := range []netif.State{netif.ErrorActive, netif.ErrorWarning} {
+		simulate(t, &fakeBus{stalled: true, controller: controller(state)}, func(r *rig) {
+			if written := r.cycle(time.Second, 1, 1, 2); written != 30 {
+				r.t.Errorf("%v: %d frames of 30", state, written)
+			}
+		})
+	}
 }
 
-func TestADroppedFrameDoesNotSilenceAPassiveController(t *testing.T) {
-	simulate(t, &fakeBus{stalled: true, controller: controller(netif.ErrorPassive)}, func(r *rig) {
-		r.cycle(time.Minute, 1)
-		r.change(func() { r.stalled, r.echoes, r.controller.Received = false, nil, 1 })
-		r.cycle(slowestEchoCheck+100*ms, 1)
-		if written := r.cycle(time.Second, 1); written != 10 {
-			r.t.Errorf("%d frames in ten cycles", written)
-		}
-	})
+func TestDroppedFramesDoNotSilenceAControllerThatReportsErrors(t *testing.T) {
+	for _, state := range []netif.State{netif.ErrorWarning, netif.ErrorPassive, netif.BusOff} {
+		simulate(t, &fakeBus{stalled: true, controller: controller(state)}, func(r *rig) {
+			r.cycle(10*time.Second, 1, 2, 3)
+			r.change(func() { r.stalled, r.echoes = false, nil })
+			r.cycle(1100*ms, 1, 2, 3)
+			if written := r.cycle(time.Second, 1, 2, 3); written != 30 {
+				r.t.Errorf("%v: %d frames of 30", state, written)
+			}
+		})
+	}
+}
+
+func TestOtherIDsPassAWaitingOneAndTheirEchoReleasesIt(t *testing.T) {
+	for _, transport := range [][]can.ID{nil, {{ID: 2}}} {
+		simulate(t, &fakeBus{stalled: true, controller: controller(netif.ErrorPassive)}, func(r *rig) {
+			r.link.Listen(IDs{Transport: transport})
+			r.send(1)
+			r.change(func() { r.echoes = nil })
+			for range sendQueueLen + 1 {
+				r.send(1)
+			}
+			r.send(2)
+			r.expectSent(1, 2)
+			r.change(func() { r.stalled = false })
+			r.pass(firstRetry)
+			if got := r.link.Counts(); got != (Counts{Sent: 2 + sendQueueLen, Congested: 1}) {
+				r.t.Errorf("counted %+v", got)
+			}
+		})
+	}
 }
 
 func TestBurstsGetThroughASlowAdapter(t *testing.T) {

@@ -36,7 +36,7 @@ type kernelDevice struct {
 
 func (d *kernelDevice) dial(options can.Options) (socket, error) {
 	d.setUp()
-	s, err := dialPair(d.Name, options)
+	s, err := dialSockets(d.Name, options)
 	switch {
 	case errors.Is(err, syscall.ENETDOWN) && d.setUpErr != nil:
 		return nil, fmt.Errorf("%w: %w", syscall.ENETDOWN, d.setUpErr)
@@ -69,13 +69,14 @@ func (d *kernelDevice) lostCarrier() bool {
 	return err == nil && strings.TrimSpace(string(text)) == "0"
 }
 
-// socketPair sends on a socket of its own, so that a flood of received frames cannot delay or displace the echoes.
-type socketPair struct {
+// sockets sends apart from receiving, so that a flood of received frames cannot delay or displace the echoes.
+// Transport frames have their own socket too, so that a long message does not keep Queued true.
+type sockets struct {
 	*can.Socket
-	out *can.Socket
+	out, transport *can.Socket
 }
 
-func dialPair(name string, options can.Options) (socket, error) {
+func dialSockets(name string, options can.Options) (socket, error) {
 	in, err := can.Dial(name, options)
 	if err != nil {
 		return nil, err
@@ -84,14 +85,30 @@ func dialPair(name string, options can.Options) (socket, error) {
 	if err != nil {
 		return nil, errors.Join(err, in.Close())
 	}
-	return socketPair{in, out}, nil
+	transport, err := can.Dial(name, can.Options{})
+	if err != nil {
+		return nil, errors.Join(err, in.Close(), out.Close())
+	}
+	return sockets{in, out, transport}, nil
 }
 
-func (p socketPair) Write(f *can.Frame) error { return p.out.Write(f) }
-func (p socketPair) NextEcho() (can.ID, bool) { return p.out.NextEcho() }
-func (p socketPair) Queued() bool             { return p.out.Queued() }
-func (p socketPair) Close() error             { return errors.Join(p.Socket.Close(), p.out.Close()) }
+func (s sockets) Write(f *can.Frame) error          { return s.out.Write(f) }
+func (s sockets) WriteTransport(f *can.Frame) error { return s.transport.Write(f) }
+func (s sockets) Queued() bool                      { return s.out.Queued() }
 
-func (p socketPair) WatchEchoes(ids []can.ID) error {
-	return p.out.SetOptions(can.Options{IDs: ids, Echoes: true})
+func (s sockets) Close() error {
+	return errors.Join(s.Socket.Close(), s.out.Close(), s.transport.Close())
+}
+
+// NextEcho gives transport frames first: once a later frame's echo has covered one, its own would be taken for the next.
+func (s sockets) NextEcho() (can.ID, bool) {
+	if id, found := s.transport.NextEcho(); found {
+		return id, true
+	}
+	return s.out.NextEcho()
+}
+
+func (s sockets) WatchEchoes(ids []can.ID) error {
+	options := can.Options{IDs: ids, Echoes: true}
+	return errors.Join(s.out.SetOptions(options), s.transport.SetOptions(options))
 }

@@ -106,6 +106,8 @@ func (s fakeSocket) Write(f *can.Frame) error {
 	return s.writeErr
 }
 
+func (s fakeSocket) WriteTransport(f *can.Frame) error { return s.Write(f) }
+
 func (s fakeSocket) SetOptions(options can.Options) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -165,6 +165,13 @@ func TestKernelLinkWithAFullTransmitQueue(t *testing.T) {
 	r := openInGuest(t, "link1", Up)
 	_, heard := r.peer()
 
+	// The first frame of an id also sets filters, which in the guest is too slow to fill a queue.
+	const burst = 20
+	for id := range uint32(burst) {
+		r.Send(&can.Frame{ID: id})
+		guest.Receive(t, heard)
+	}
+
 	guest.Shell(t, "tc qdisc add dev link1 root pfifo limit 0")
 	// Nothing can leave, so a Send that waited for room would never return.
 	returned := make(chan bool)
@@ -177,11 +184,10 @@ func TestKernelLinkWithAFullTransmitQueue(t *testing.T) {
 	guest.Receive(t, returned)
 	r.awaitLine("could not be sent in time")
 	guest.Eventually(t, "the backlog to be dropped", func() bool { return len(r.queue) == 0 })
-	time.Sleep(staleAfter) // the last one too
+	time.Sleep(2 * staleAfter) // those that wait in the transmitter too
 
 	// 16-byte records: the queue takes 11 at once, then one every 5 ms.
 	guest.Shell(t, "tc qdisc replace dev link1 root tbf rate 25600bit burst 96 limit 96")
-	const burst = 20
 	for id := range uint32(burst) {
 		r.Send(&can.Frame{ID: id})
 	}

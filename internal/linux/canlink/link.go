@@ -51,6 +51,7 @@ func (s State) String() string {
 type socket interface {
 	Read(*can.Frame) error
 	Write(*can.Frame) error
+	WriteTransport(*can.Frame) error // as Write, but Queued ignores the frame
 	SetOptions(can.Options) error
 	WatchEchoes([]can.ID) error
 	NextEcho() (can.ID, bool)
@@ -64,7 +65,7 @@ type socket interface {
 type device interface {
 	dial(can.Options) (socket, error)
 	lostCarrier() bool
-	status() (netif.Status, error) // may wait for the driver, so the receiver never calls it
+	status() (netif.Status, error) // may wait for the driver, so receiver and transmitter never call it
 }
 
 // IDs are those that a link treats specially.
@@ -89,14 +90,13 @@ type Link struct {
 	socket    atomic.Pointer[socket] // nil while Down
 	overflows atomic.Uint64          // frames that found the queue full and are not yet logged
 
-	unconfirmed unconfirmed // the transmitter's
-
-	changing  sync.Mutex // for these:
-	state     State
-	enteredAt time.Time
-	reports   uint64 // counts what the receiver says of the state, which outdates a status
-	news      news
-	look      chan struct{} // wakes watch
+	changing   sync.Mutex // for these:
+	state      State
+	enteredAt  time.Time
+	reports    uint64 // counts what the receiver says of the state, which outdates a status
+	news       news
+	wasPassive bool          // when watch last looked, or since
+	look       chan struct{} // wakes watch
 
 	closeOnce           sync.Once
 	flush, stop         chan struct{}

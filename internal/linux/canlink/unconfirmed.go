@@ -6,74 +6,91 @@ import (
 	"time"
 
 	"github.com/lightgw/lightgw/can"
-	"github.com/lightgw/lightgw/internal/linux/netif"
 )
 
 const (
 	echoOverdueAfter = 100 * time.Millisecond // below staleAfter, so that a lost echo costs no other frame
-	slowestEchoCheck = time.Second
+	retryAfter       = time.Second
+	mostUnconfirmed  = 1024 // far more than a controller holds
 )
 
-// unconfirmed knows which ids have a frame that was written and may not have left. Linux cannot take
-// such a frame back, and sends it however late. So no second one of that id is written meanwhile.
+// unconfirmed knows which frames were written and may not have left. Linux cannot take such a frame
+// back, and sends it however late. But a driver can also drop it without a word. So admits has two rules:
+//
+//   - An id always waits while its last frame may be in the kernel's queue. That bounds the late frames.
+//     It ends when the bus takes frames, since every id waits likewise and transport frames do not count.
+//   - An id waits for an echo, but never longer than retryAfter. Echoes and the controller's
+//     state can only shorten that, so nothing that a driver reports can silence an id.
 type unconfirmed struct {
-	socket    *socket
-	writtenAt map[can.ID]time.Time // has every id that was sent; zero once its frame has left
-
-	// A driver drops a frame without a word, and a few never echo. After a
-	// frame seems lost, only the kernel's queue counts, until an echo comes again.
-	noEchoes bool
-
-	checkedAt time.Time // zero: the controller has not been asked since the last echo
-	received  uint64    // its count of frames then
+	socket     *socket
+	last       map[can.ID]lastWrite // has every id whose echoes are watched
+	frames     []can.ID             // oldest first
+	quietSince time.Time            // the last echo, or the first write that found frames empty
 }
 
-// admits reports whether a frame of this id may be written now.
-func (u *unconfirmed) admits(s *socket, id can.ID, d device) bool {
+type lastWrite struct {
+	at     time.Time
+	queued bool // the kernel's queue has not been seen empty since
+}
+
+// update reads what the kernel knows.
+func (u *unconfirmed) update(s *socket) {
 	if s != u.socket {
-		*u = unconfirmed{socket: s, writtenAt: map[can.ID]time.Time{}}
+		*u = unconfirmed{socket: s, last: map[can.ID]lastWrite{}}
 	}
-	if _, known := u.writtenAt[id]; !known {
-		u.writtenAt[id] = time.Time{}
-		_ = (*s).WatchEchoes(slices.Collect(maps.Keys(u.writtenAt))) // else its echo seems lost
+	if !(*s).Queued() { // an echo does not tell: vcan and serial adapters give it at once
+		for id, last := range u.last {
+			u.last[id] = lastWrite{at: last.at}
+		}
 	}
-	if u.writtenAt[id].IsZero() {
-		return true
-	}
-	if (*s).Queued() { // first, since vcan and serial adapters echo a frame that is still queued
-		return false
-	}
-	u.readEchoes()
-	if u.writtenAt[id].IsZero() || u.noEchoes {
-		return true
-	}
-	u.noEchoes = u.seemsLost(time.Since(u.writtenAt[id]), d)
-	return u.noEchoes
-}
-
-func (u *unconfirmed) wrote(id can.ID) { u.writtenAt[id] = time.Now() }
-
-func (u *unconfirmed) readEchoes() {
 	for {
-		id, found := (*u.socket).NextEcho()
+		id, found := (*s).NextEcho()
 		if !found {
 			return
 		}
-		if _, known := u.writtenAt[id]; known {
-			u.writtenAt[id] = time.Time{}
-		}
-		u.noEchoes, u.checkedAt = false, time.Time{}
+		// Frames leave in order, so the earlier ones have left or were dropped.
+		u.frames = slices.Delete(u.frames, 0, slices.Index(u.frames, id)+1)
+		u.quietSince = time.Now()
 	}
 }
 
-// seemsLost is false while the controller has errors and hears nobody: it is then still trying.
-// In doubt it is true, since a gateway that waits for a dropped frame would stay silent.
-func (u *unconfirmed) seemsLost(age time.Duration, d device) bool {
-	if age < echoOverdueAfter || time.Since(u.checkedAt) < min(max(age/4, echoOverdueAfter), slowestEchoCheck) {
+// admits reports whether a frame of this id may be written now. A controller that
+// nobody acknowledges is error-passive within milliseconds, and is then failing.
+func (u *unconfirmed) admits(id can.ID, failing bool) bool {
+	switch last := u.last[id]; {
+	case last.queued:
 		return false
+	case !slices.Contains(u.frames, id), time.Since(last.at) >= retryAfter:
+		return true
+	default: // the frame was dropped, or this driver never echoes
+		return !failing && time.Since(u.quietSince) >= echoOverdueAfter
 	}
-	status, err := d.status()
-	heard := !u.checkedAt.IsZero() && status.Received != u.received
-	u.checkedAt, u.received = time.Now(), status.Received
-	return err != nil || status.State == netif.ErrorActive || heard
 }
+
+// write sends a frame, and expects its echo.
+func (u *unconfirmed) write(f *can.Frame, transport bool) error {
+	s, id := *u.socket, idOf(f)
+	if _, known := u.last[id]; !known {
+		u.last[id] = lastWrite{}
+		_ = s.WatchEchoes(slices.Collect(maps.Keys(u.last))) // else it is as a driver that never echoes
+	}
+	write := s.Write
+	if transport {
+		write = s.WriteTransport
+	}
+	if err := write(f); err != nil {
+		return err
+	}
+	if len(u.frames) == 0 {
+		u.quietSince = time.Now()
+	}
+	if !transport {
+		// A retry replaces the frame before it. Else, after a drop, each echo would be taken for the one before.
+		u.frames = slices.DeleteFunc(u.frames, func(other can.ID) bool { return other == id })
+		u.last[id] = lastWrite{time.Now(), true}
+	}
+	u.frames = append(u.frames[max(0, len(u.frames)+1-mostUnconfirmed):], id)
+	return nil
+}
+
+func idOf(f *can.Frame) can.ID { return can.ID{ID: f.ID, Extended: f.Extended} }

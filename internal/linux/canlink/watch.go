@@ -21,11 +21,19 @@ type news struct{ connected, passive bool }
 func (l *Link) report(n news) {
 	l.changing.Lock()
 	l.news = news{l.news.connected || n.connected, l.news.passive || n.passive}
+	l.wasPassive = l.wasPassive || n.passive
 	l.changing.Unlock()
 	select {
 	case l.look <- struct{}{}:
 	default:
 	}
+}
+
+// failing reports whether the controller was last known as error-passive or bus-off. That can be wrong.
+func (l *Link) failing() bool {
+	l.changing.Lock()
+	defer l.changing.Unlock()
+	return l.wasPassive || l.state == BusOff
 }
 
 // watcher holds what has been logged.
@@ -76,6 +84,7 @@ func (w *watcher) check() time.Duration {
 	case w.state == Up && seen.connected && known && status.State == netif.BusOff:
 		w.change(BusOff) // only then: gs_usb keeps this state until the adapter reports another
 	}
+	w.wasPassive = w.news.passive || known && status.State >= netif.ErrorPassive
 	state, since := w.state, w.enteredAt
 	w.changing.Unlock()
 

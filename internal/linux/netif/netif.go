@@ -58,7 +58,7 @@ type Status struct {
 
 	// Since the interface was made:
 	BusErrors, Passives, BusOffs uint32
-	Received, Overruns           uint64 // frames of any id, and times that the controller has lost some
+	Overruns                     uint64 // times that the controller has lost received frames
 
 	index int32
 	fd    bool // the mode, which may be on without a data rate

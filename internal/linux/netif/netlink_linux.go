@@ -42,7 +42,7 @@ func readExtras(name string) (s Status, err error) {
 			attributes.Nested(s.readLinkInfo)
 		case unix.IFLA_STATS64:
 			stats := decode[linkStats](attributes)
-			s.Received, s.Overruns = stats.RxPackets, stats.RxOverErrors
+			s.Overruns = stats.RxOverErrors
 		}
 	}
 	return s, attributes.Err()
