@@ -271,7 +271,7 @@ var patternMutants = []mutant{
 	},
 	{
 		"a restart plays an animation again", "internal/core/lamps/animation.go",
-		"if l.resuming && ", "if false && ", wrongLight,
+		"if l.foundLit && ", "if false && ", wrongLight,
 	},
 	{
 		"an animation does not repeat", "internal/core/lamps/animation.go",

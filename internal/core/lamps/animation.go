@@ -19,8 +19,8 @@ const (
 // animationStart returns when a rule's animation began. It runs from when the rule's condition
 // came true, also behind an earlier rule, so that it does not start again after each brake light.
 func (s *Set) animationStart(l *lamp, rule int) time.Duration {
-	if l.resuming && !l.cfg.Rules[rule].Animation.Repeat && l.began[rule] == lighting.Never {
-		return longAgo // the lamp was found lit
+	if l.foundLit && !l.cfg.Rules[rule].Animation.Repeat && l.began[rule] == lighting.Never {
+		return longAgo
 	}
 	return min(l.began[rule], s.loop.Now)
 }

@@ -16,6 +16,7 @@ type light struct {
 
 	// A lamp that an earlier gateway may have left lit must not start again from dark.
 	resuming bool
+	foundLit bool // by a starting gateway, and not just kept lit through a reload
 
 	outputs []float64 // each one's level while it is lit, before derating
 	lows    []float64 // and while its flash or sweep has not lit it

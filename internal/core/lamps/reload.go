@@ -56,7 +56,7 @@ func (s *Set) reloadLamp(i int, old *Set, lampOn [][]int) {
 	if was.cfg == nil {
 		return
 	}
-	l.resuming, l.transition = was.resuming, transitionBegins
+	l.resuming, l.foundLit, l.transition = was.resuming, was.foundLit, transitionBegins
 	l.renumberRules(&was)
 	l.pattern, l.settled.pattern = slices.Clone(l.pattern), nil // a lamp that is split must not share them
 	l.settle()

@@ -31,7 +31,7 @@ func (s *Set) Inherit(i, output int, level float64) {
 			}
 		}
 	}
-	l.inherited[output], l.resuming = level, true
+	l.inherited[output], l.resuming, l.foundLit = level, true, true
 }
 
 // awaiting reports whether the rules cannot yet say that a lamp should be darker than it was found.
@@ -59,7 +59,7 @@ func (s *Set) foundLevel(l *lamp) float64 {
 // keepInherited raises a lamp's outputs to what they were found at, until it is decided.
 func (l *lamp) keepInherited(undecided bool) {
 	if !undecided || l.inherited == nil {
-		l.inherited, l.resuming, l.transition = nil, false, noTransition
+		l.inherited, l.resuming, l.foundLit, l.transition = nil, false, false, noTransition
 	}
 	for i, level := range l.inherited {
 		l.outputs[i] = max(l.outputs[i], level)
