@@ -30,3 +30,28 @@ lamps: {a: {outputs: [c.0], rules: [{when: '!Position', animation: down}]}}`)
 	w.wait("2s")
 	w.wantLight("c.0", 50)
 }
+
+func TestATimerThatWouldWaitWithoutAMessageOnProbationDoesNotDimALamp(t *testing.T) {
+	for _, when := range []string{
+		"valid(Regen) || Crash",
+		"off_delay(valid(Regen) || Crash, 1s)",
+		"latch(off_delay(valid(Regen) || Crash, 1s), Hazard)",
+	} {
+		t.Run(when, func(t *testing.T) {
+			w := newWorkshop(t, "lamps: {a: {outputs: [c.0], limp_home: 100%, rules: [{when: '"+when+"', level: 25%}, {when: Brake, level: 50%}]}}")
+			w.repeat("Hazard", 0)
+			for range 2 {
+				w.repeat("Regen", 0)
+				w.wait("150ms")
+				w.stop("Regen")
+				w.wait("310ms")
+			}
+			w.forget()
+			w.repeat("Regen", 0)
+			w.wait("500ms")
+			w.wantLight("c.0", 100)
+			w.wait("20s")
+			w.wantLight("c.0", 100, 25)
+		})
+	}
+}

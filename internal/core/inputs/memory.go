@@ -163,11 +163,12 @@ func (c *cell) start(now time.Duration, seconds float64) {
 	}
 }
 
-// refreshTrust doubts a result as far as the messages without which it would be lost.
+// refreshTrust doubts a result as far as the messages without which it would be lost, and notes those without which it would be pending.
 func (m *Memory) refreshTrust() {
 	in := m.in
 	for i := range m.cells {
-		in.trust[m.cells[i].Slot] = safety.Trusted
+		slot := m.cells[i].Slot
+		in.trust[slot], in.needs[slot] = safety.Trusted, safety.Trusted
 	}
 	if !slices.ContainsFunc(in.trust, func(t safety.Trust) bool { return t != safety.Trusted }) {
 		return
@@ -177,11 +178,13 @@ func (m *Memory) refreshTrust() {
 		for trust := safety.Flapping; trust > in.trust[c.Slot]; trust-- {
 			for _, slot := range c.Behind {
 				in.supposed[slot] = in.values[slot]
-				if in.trust[slot] >= trust {
-					in.supposed[slot].Validity = lighting.Lost
-				}
+				in.supposed[slot].Validity = in.validityWithout(slot, trust)
 			}
-			if _, _, validity := c.arguments(in.supposed); validity == lighting.Lost && c.input.Validity != lighting.Lost {
+			_, _, validity := c.arguments(in.supposed)
+			if validity > c.input.Validity {
+				in.needs[c.Slot] = max(in.needs[c.Slot], trust)
+			}
+			if validity == lighting.Lost && c.input.Validity != lighting.Lost {
 				in.trust[c.Slot] = trust
 			}
 		}

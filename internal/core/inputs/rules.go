@@ -92,12 +92,7 @@ func (r *Rules) HoldLastValues() {
 func (r *Rules) Trust() safety.Trust {
 	for trust := safety.Flapping; trust > safety.Trusted && !r.HoldWhenLost; trust-- {
 		doubted := func(slot int) bool { return r.in.trust[slot] >= trust }
-		lostIfDoubted := func(slot int) lighting.Validity {
-			if doubted(slot) {
-				return lighting.Lost
-			}
-			return r.in.values[slot].Validity
-		}
+		lostIfDoubted := func(slot int) lighting.Validity { return r.in.validityWithout(slot, trust) }
 		if slices.ContainsFunc(r.slots, doubted) && r.suppose(lostIfDoubted).LimpHome {
 			return trust
 		}

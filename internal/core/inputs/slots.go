@@ -32,6 +32,7 @@ type Slots struct {
 
 	values   []formula.Input
 	trust    []safety.Trust
+	needs    []safety.Trust // a memory would be missing without the messages that are trusted this little
 	unsteady []bool
 	added    []bool // it had no value at the last reload, and was not awaited before
 	ruled    []bool // a lamp's rule reads it
@@ -57,7 +58,7 @@ func (in *Slots) Reload(cfg *config.Config) {
 	in.cfg, in.polled = cfg, nil
 	in.values, in.supposed = slices.Repeat([]formula.Input{{Validity: lighting.Pending}}, n), make([]formula.Input, n)
 	in.trust, in.added, in.ruled = make([]safety.Trust, n), make([]bool, n), make([]bool, n)
-	in.unsteady = make([]bool, n)
+	in.needs, in.unsteady = make([]safety.Trust, n), make([]bool, n)
 	for slot, input := range cfg.Inputs {
 		if source := in.sources[input.Kind]; source != nil {
 			in.polled = append(in.polled, polledSlot{slot, source})
@@ -83,6 +84,17 @@ func (in *Slots) Poll() (changed bool) {
 func (in *Slots) lostToRule(p polledSlot) bool {
 	reading := p.source(in.cfg.Inputs[p.slot].Index)
 	return in.ruled[p.slot] && (reading.Validity == lighting.Lost || reading.Trust != safety.Trusted)
+}
+
+// validityWithout returns what a slot's would be if all that is trusted this little were lost.
+func (in *Slots) validityWithout(slot int, trust safety.Trust) lighting.Validity {
+	switch {
+	case in.trust[slot] >= trust:
+		return lighting.Lost
+	case in.needs[slot] >= trust:
+		return max(in.values[slot].Validity, lighting.Pending)
+	}
+	return in.values[slot].Validity
 }
 
 // Assume gives a slot a valid value, for trying a configuration without frames.
