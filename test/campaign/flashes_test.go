@@ -67,6 +67,7 @@ func (w *world) waitForMessages(l *lamp) {
 		if f := &l.player.fades[i]; wasLit && (waits || l.waited || l.player.foundLit) {
 			f.from, f.began = f.level(w.now).or(led.kept).or(f.to), w.now
 			l.levels[i] = l.levels[i].or(f.to)
+			l.player.mayBeOver = l.player.patternEnds != never
 		}
 		if shown := l.player.shown; l.player.foundLit && shown != nil && shown.animation != nil {
 			l.levels[i].low = 0 // the lamp as a whole may keep the pattern that was found

@@ -45,6 +45,7 @@ type player struct {
 	next        time.Duration // when the light changes by itself
 	fades       [patternLEDs]fade
 	patternEnds time.Duration // when the last animation has faded out
+	mayBeOver   bool          // that fade, since the lamp kept its light while it waited for a message
 	scale       fade          // of an animation, by its rule's level
 }
 
@@ -284,7 +285,7 @@ func (p *player) flash(now time.Duration, v view, level float64) float64 {
 
 func (p *player) animate(now time.Duration, level float64, before *pattern) {
 	a, s := p.shown.animation, p.state(p.shown)
-	p.patternEnds = never
+	p.patternEnds, p.mayBeOver = never, false
 	if p.shown != before {
 		p.scale = fade{time: p.fadeTime(level, before), from: exactly(level), to: exactly(level)}
 	}
@@ -334,6 +335,8 @@ func (p *player) fadeTo(now time.Duration, level float64, before *pattern, flash
 	for led := range p.fades {
 		f := &p.fades[led]
 		switch {
+		case interrupts && p.mayBeOver && !flashed: // a dark lamp fades in (seed 17983)
+			*f = fade{time: length, from: exactly(0).or(goal), to: goal, began: now}
 		case flashed || interrupts:
 			f.jump(goal)
 		case f.to != goal || p.shown != before && f.time != length:
