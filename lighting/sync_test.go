@@ -32,13 +32,15 @@ func edges(lamps []lighting.Flash, ticks ...int) (times []int) {
 }
 
 func TestWhichTicksRestartAPeriod(t *testing.T) {
-	otherSync, otherRate := synced, synced
+	otherSync, otherRate, otherFinishing := synced, synced, finishing
+	otherFinishing.Sync = "other"
 	otherSync.Sync, otherSync.Lit, otherRate.Period = "other", 900*ms, 2*time.Second
 	for name, c := range map[string]struct {
 		lamps       []lighting.Flash
 		ticks, want []int
 	}{
 		"not another beat's":             {[]lighting.Flash{otherSync, synced}, []int{100}, []int{900, 1000, 1900, 2000, 2900}},
+		"no gap on another beat":         {[]lighting.Flash{otherFinishing, synced}, []int{610}, []int{600, 1000, 1600, 2000, 2600}},
 		"not the second early one":       {[]lighting.Flash{synced}, []int{100, 200, 1099}, []int{800, 1200, 1800, 2200, 2800}},
 		"one that is just not early":     {[]lighting.Flash{synced}, []int{100, 200, 1100}, []int{800, 1100, 1700, 2100, 2700}},
 		"an early one after a good one":  {[]lighting.Flash{synced}, []int{100, 200, 1100, 1200}, []int{800, 1100, 1800, 2200, 2800}},
@@ -65,5 +67,60 @@ func TestALampWithFinishJoinsOnlyAPeriodThatIsSeenInTime(t *testing.T) {
 		if f.Lit(time.Second+late, 1) != want {
 			t.Errorf("%v late, lit is %v", late, !want)
 		}
+	}
+}
+
+func TestEachSyncHasItsOwnBeat(t *testing.T) {
+	var f lighting.Flasher
+	other := synced
+	other.Sync = "other"
+	f.Update(0, []lighting.Flash{synced, synced})
+	f.Update(700*ms, []lighting.Flash{synced, other})
+	if f.Lit(700*ms, 0) || !f.Lit(700*ms, 1) {
+		t.Error("a lamp that changes its sync must light at once, and alone")
+	}
+}
+
+func TestAnyLampWithFinishKeepsTheBeat(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []lighting.Flash{finishing, synced})
+	f.Update(700*ms, []lighting.Flash{finishing, synced, synced})
+	if phase := f.Phase(700*ms, 0); phase != 700*ms {
+		t.Errorf("the phase is %v", phase)
+	}
+}
+
+func TestATickCountsAsAPeriodOnlyOnceTheFlashHasEnded(t *testing.T) {
+	for at, want := range map[time.Duration]int{599 * ms: 0, 600 * ms: 1} {
+		var f lighting.Flasher
+		f.Update(0, []lighting.Flash{synced, {Period: beat, Lit: 100 * ms}})
+		before, _ := f.Cycle(0, 0)
+		f.Restart(at, "tick")
+		if after, _ := f.Cycle(at, 0); after-before != want {
+			t.Errorf("a tick at %v goes from period %d to %d", at, before, after)
+		}
+	}
+}
+
+func TestEarlyTicksAreForgottenWhenTheFlashingEnds(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []lighting.Flash{synced})
+	f.Restart(100*ms, "tick")
+	f.Restart(200*ms, "tick")
+	f.Update(250*ms, nil)
+	f.Update(260*ms, []lighting.Flash{synced})
+	f.Restart(300*ms, "tick")
+	if phase := f.Phase(300*ms, 0); phase != 0 {
+		t.Errorf("the first tick is ignored: the phase is %v", phase)
+	}
+}
+
+func TestRenumberKeepsALampOnItsBeat(t *testing.T) {
+	var f lighting.Flasher
+	f.Update(0, []lighting.Flash{synced})
+	f.Renumber([]int{-1, 0, 1}) // no Update has seen the last one
+	f.Update(700*ms, []lighting.Flash{{}, synced, {}})
+	if phase := f.Phase(700*ms, 1); phase != 700*ms {
+		t.Errorf("the phase is %v", phase)
 	}
 }

@@ -95,3 +95,44 @@ func TestAStoppingGatewayTakesNoReading(t *testing.T) {
 		t.Errorf("the sensor is at %v", got)
 	}
 }
+
+func TestARepeatedReadingDoesNotRestartTheDebouncing(t *testing.T) {
+	w := newWorkshop(t, wiredStop)
+	w.SetInput(brakeWire, 1)
+	w.wait("6ms")
+	w.Gateway().SetInput(w.Now(), brakeWire, 1, nil)
+	w.wait("6ms")
+	w.wantLight("c.0", 0, 100)
+}
+
+func TestALevelThatLastedWhileTheOwnerWasLateCounts(t *testing.T) {
+	w := newWorkshop(t, wiredStop)
+	w.SetInput(brakeWire, 1)
+	w.Skip(w.Now() + 20*time.Millisecond)
+	w.SetInput(brakeWire, 0)
+	w.wait("20ms")
+	w.wantLight("c.0", 0, 100, 0)
+}
+
+func TestReadingsOfTwoInputsBeforeAStepAreOneChange(t *testing.T) {
+	w := newWorkshop(t, "inputs: {a: {gpio: GPIO5, debounce: 0s}, b: {gpio: GPIO6, debounce: 0s}}\n"+
+		"lamps: {a: {outputs: [c.0], rules: [{when: 'latch(inputs.a && !inputs.b, false)', level: 100%}]}}")
+	w.SetInput(0, 1)
+	w.SetInput(1, 1)
+	if got := w.Gateway().State().Wired; got[0].Value != 1 || got[1].Value != 1 {
+		t.Errorf("without debouncing, the state is %+v", got)
+	}
+	w.wait("20ms")
+	w.wantLight("c.0", 0)
+}
+
+func TestAnInputThatKeepsFailingDoesNotLightAParkedCar(t *testing.T) {
+	w := newWorkshop(t, wiredStop+"safety: {supervise_when: Ignition}")
+	w.repeat("Ignition", 0)
+	w.wait("10ms")
+	for _, level := range []float64{unreadable, 0, unreadable, 0} {
+		w.SetInput(brakeWire, level)
+		w.wait("100ms")
+	}
+	w.wantLight("c.0", 0)
+}

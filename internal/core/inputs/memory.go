@@ -77,7 +77,7 @@ func (m *Memory) Step() (changed bool) {
 			c.on, c.endsAt = c.Function == formula.OnDelay, lighting.Never
 		}
 		if c.InLoop { // within its loop it is always valid, or one lost value would circle for ever
-			m.in.supposed[c.Slot], *c.input = *c.input, formula.Input{Value: truth(c.on), Seen: true}
+			m.in.supposed[c.Slot], *c.input = *c.input, formula.Input{Value: truth(c.on)}
 		}
 	}
 	m.due = lighting.Never

@@ -59,7 +59,6 @@ func (w *Wired) Reload() {
 			w.judge(i)
 		}
 	}
-	w.Update()
 }
 
 // Set takes a reading, in the input's own terms: 1 for active, or scaled. It need not be repeated.

@@ -68,7 +68,7 @@ func (o *Observer) followFlash(i int) {
 func (o *Observer) followFade(i int) {
 	l, was, loop := &o.set.lamps[i], &o.lamps[i], o.set.loop
 	now := loop.Now
-	if l.fader.Time == 0 && !l.animated && !was.fading && was.step == nil && was.fader.Time == 0 {
+	if l.fader.Time == 0 && !l.animated && was.step == nil && was.fader.Time == 0 {
 		was.fader = l.fader
 		return
 	}
