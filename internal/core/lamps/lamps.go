@@ -193,7 +193,7 @@ func (s *Set) decide(i int) {
 		s.loop.Emit(event.Event{Kind: event.LampDecided, Lamp: i, Verdict: verdict})
 		l.redecided = true
 	}
-	l.fading.set(&l.settled)
+	l.copyFrom(&l.settled)
 	l.animated = l.animated && number == l.settledRule // another rule's animation starts without a fade
 	l.verdict, l.rule, s.flashes[i] = verdict, number, verdict.Flash
 
@@ -218,7 +218,7 @@ func (s *Set) decide(i int) {
 
 // settle makes the present decision the one that later passes start from.
 func (l *lamp) settle() {
-	l.settled.set(&l.fading)
+	l.settled.copyFrom(&l.fading)
 	l.settledRule = l.rule
 }
 

@@ -31,11 +31,12 @@ type fading struct {
 	pattern  config.Pattern // its present one, which stays while the lamp fades out; or empty
 }
 
-// set copies another, and shares no memory with it.
-func (f *fading) set(to *fading) {
-	pattern := append(f.pattern[:0], to.pattern...)
+// copyFrom copies another, and shares no memory with it.
+func (f *fading) copyFrom(to *fading) {
+	own := f.pattern
 	*f = *to
-	f.pattern = pattern
+	f.pattern = own[:0]
+	f.pattern = append(f.pattern, to.pattern...)
 }
 
 type sweep struct{ began, length time.Duration }

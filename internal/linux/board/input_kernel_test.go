@@ -25,11 +25,11 @@ func TestInputPinAfterPulsesAndAnOverflow(t *testing.T) {
 			high = !high
 			wires.Drive(5, high)
 		}
-		patience := guest.Timeout
+		timeout := guest.Timeout
 		if edges == 0 {
-			patience = 10 * time.Millisecond
+			timeout = 10 * time.Millisecond
 		}
-		if moved := pin.Wait(t.Context(), time.Now().Add(patience)); moved != (edges > 0) {
+		if moved := pin.Wait(t.Context(), time.Now().Add(timeout)); moved != (edges > 0) {
 			t.Errorf("after %d edges, moved is %v", edges, moved)
 		}
 	}
