@@ -44,8 +44,7 @@ func (g *Gateway) catchUp(unread bool) {
 	if g.lamps.Remembers() && (unread || g.loop.Now > g.memory.Due()) {
 		g.wired.Update()
 		g.receiver.MarkRead()
-		g.lamps.Update()
-		g.loop.Changed()
+		g.lamps.Update() // the next Step updates too, since the change or the timer has asked for that
 	}
 }
 

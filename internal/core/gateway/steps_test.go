@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 	"time"
@@ -90,5 +91,58 @@ func TestAPulseThatIsSetRunsOut(t *testing.T) {
 	memory.Step()
 	if due := memory.Due(); due != time.Second {
 		t.Errorf("it is due at %v", due)
+	}
+}
+
+func TestOnlyAVeryLongChainOfEdgesTakesTime(t *testing.T) {
+	for length, want := range map[int]time.Duration{10: 0, 100: time.Millisecond} {
+		values := "values:\n  v0: rose(Position)\n"
+		for i := range length {
+			values += fmt.Sprintf("  v%d: fell(values.v%d)\n", i+1, i)
+		}
+		b := newBench(t, values+fmt.Sprintf("lamps: {a: {outputs: [c.0], rules: [{when: 'latch(values.v%d, false)', level: 100%%}]}}", length))
+		b.send("BCM", nil)
+		b.wait(1003)
+		start := b.Now()
+		b.events = nil
+		b.send("BCM", benchSignals{"Position": 1})
+		b.wait(20)
+		if got := b.eventsOf(event.LampDecided); len(got) != 1 || got[0].At-start != want {
+			t.Errorf("%d edges: got %+v, want one decision after %v", length, got, want)
+		}
+	}
+}
+
+func TestOnExitEndsTimersThatFollowLampsInSpiteOfALoop(t *testing.T) {
+	for _, values := range []string{"", "values: {tick: 'on_delay(!values.tick, 1s)'}\n"} {
+		w := parkedWorkshop(t, values+`safety: {on_exit: hold}
+lamps:
+  a: {outputs: [c.0], rules: [{when: 'off_delay(Position, 1s)', level: 100%}]}
+  b: {outputs: [c.1], rules: [{when: 'off_delay(lamps.a.level > 0, 1h)', level: 100%}]}`)
+		w.Gateway().Stop()
+		w.settle()
+		w.wantLight("c.1", 100, 0)
+	}
+}
+
+func TestALampFoundLitWaitsForTheSignalsOfItsMemory(t *testing.T) {
+	w := parkedWorkshop(t, "lamps: {a: {outputs: [c.0], rules: [{when: 'latch(Position ?? 0, false)', level: 100%}]}}")
+	w.stop("Position")
+	if err := w.Restart(0); err != nil {
+		t.Fatal(err)
+	}
+	w.wait("200ms")
+	w.wantLight("c.0", 100)
+}
+
+func TestWithoutMemoryAChangeThatIsTakenBackBeforeAStepDecidesNothing(t *testing.T) {
+	b := newBench(t, "lamps: {a: {outputs: [c.0], rules: [{when: Position, level: 100%}]}}")
+	b.send("BCM", nil)
+	b.wait(100)
+	b.events = nil
+	b.Receive(b.frame("BCM", benchSignals{"Position": 1}))
+	b.wait(100)
+	if got := b.eventsOf(event.LampDecided); len(got) > 0 {
+		t.Errorf("got %+v", got)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lightgw/lightgw/internal/core/event"
 	"github.com/lightgw/lightgw/internal/core/inputs"
+	"github.com/lightgw/lightgw/internal/core/status"
 	"github.com/lightgw/lightgw/lighting"
 )
 
@@ -135,4 +136,25 @@ func TestAnInputThatKeepsFailingDoesNotLightAParkedCar(t *testing.T) {
 		w.wait("100ms")
 	}
 	w.wantLight("c.0", 0)
+}
+
+func TestMemorySeesALevelThatCameAndWentWhileTheOwnerWasLate(t *testing.T) {
+	w := newWorkshop(t, wiredStop, "when: inputs.brake", "when: 'latch(inputs.brake, false)'")
+	for _, level := range []float64{1, 0} {
+		w.SetInput(brakeWire, level)
+		w.Skip(w.Now() + 20*time.Millisecond)
+	}
+	w.wait("20ms")
+	w.wantLight("c.0", 0, 100)
+}
+
+func TestTheModeIsLimpHomeWhileAnInputIsNotTrusted(t *testing.T) {
+	w := newWorkshop(t, wiredStop)
+	for _, level := range []float64{unreadable, 0, unreadable, 0} {
+		w.SetInput(brakeWire, level)
+		w.wait("100ms")
+	}
+	if mode := w.Gateway().State().Mode; mode != status.LimpHome {
+		t.Errorf("the mode is %v", mode)
+	}
 }
