@@ -37,7 +37,7 @@ func init() {
 	var cpu time.Duration
 	var file string
 	if _, err := fmt.Sscanf(setting, "%d %d %q", &active, &cpu, &file); err != nil { // no file
-		go watch(cpu)
+		watch(cpu)
 		return
 	}
 	var err error
@@ -90,11 +90,14 @@ const (
 // watch ends a process that runs away. Each watches itself, so that none outlives the test that started it.
 func watch(maxCPU time.Duration) {
 	memory := []metrics.Sample{{Name: "/memory/classes/total:bytes"}}
-	for start := time.Now(); ; {
-		time.Sleep(50 * time.Millisecond)
-		metrics.Read(memory)
-		if cpuTime() > maxCPU || memory[0].Value.Uint64() > maxBytes || time.Since(start) > maxWait {
-			os.Exit(99)
+	metrics.Read(memory) // the first read allocates, which a test that counts allocations must not see
+	start, ticks := time.Now(), time.Tick(50*time.Millisecond)
+	go func() {
+		for range ticks {
+			metrics.Read(memory)
+			if cpuTime() > maxCPU || memory[0].Value.Uint64() > maxBytes || time.Since(start) > maxWait {
+				os.Exit(99)
+			}
 		}
-	}
+	}()
 }
