@@ -190,3 +190,10 @@ func TestEachPartOfASplitLampFadesOutItsOwnPatternThroughAReload(t *testing.T) {
 	w.wait("1s")
 	w.wantFade(25, 0)
 }
+
+func TestAPeriodWithFinishFlashEndsAtItsOwnRateAfterAReload(t *testing.T) {
+	w := tippedWorkshop(t, tipFlashes, "min_flashes: 3", "finish_flash: true, min_flashes: 3")
+	w.reload("1Hz", "4Hz, finish_flash: true")
+	w.wait("850ms")
+	w.wantLight("c.0", 100, 0)
+}
