@@ -167,7 +167,9 @@ func (r *modelRun) disturb() {
 		r.stopped, r.drops, r.noEchoes = pick(r.random, true, false), pick(r.random, 0, 0.3, 1), pick(r.random, 0, 0.3, 1)
 		r.responses = pick(r.random, 0, 0, 1, 15)
 	})
-	r.run(pick(r.random, 30*ms, 300*ms, 2500*ms))
+	var span time.Duration
+	r.change(func() { span = pick(r.random, 30*ms, 300*ms, 2500*ms) }) // the link's goroutine draws numbers too
+	r.run(span)
 	r.change(func() {
 		if pick(r.random, true, false) { // as in a restart
 			r.frames = r.frames[min(r.depth, len(r.frames)):]
