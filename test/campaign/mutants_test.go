@@ -208,11 +208,11 @@ var mutants = []mutant{
 	},
 	{
 		"a lost value circles in a loop", "internal/core/inputs/memory.go",
-		"formula.Input{Value: truth(c.on), Seen: true}", "formula.Input{Value: truth(c.on), Validity: c.input.Validity, Seen: true}", wrongLight,
+		"formula.Input{Value: truth(c.on)}", "formula.Input{Value: truth(c.on), Validity: c.input.Validity}", wrongLight,
 	},
 	{
 		"a memory trusts a returning message", "internal/core/inputs/memory.go",
-		"in.trust[c.Slot] = trust", "_ = trust", wrongLight,
+		"in.without[c.Slot][trust] = validity", "_ = validity", wrongLight,
 	},
 	{
 		"a lookup is a staircase", "internal/config/formula/lookup.go",

@@ -174,6 +174,9 @@ func (s *supervision) readWire(now time.Duration, i int, value float64) {
 		if !in.faulty() {
 			in.faultySince = now
 		}
+		if r := &s.readings[line+signal(i)]; in.validity == valid {
+			r.last, r.seen = in.level, true // a level that has just lasted counts (seed 87433)
+		}
 		in.onProbation = in.onProbation || in.validity == valid && now < in.stableAt
 		in.validity = lost
 		return

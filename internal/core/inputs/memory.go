@@ -163,30 +163,30 @@ func (c *cell) start(now time.Duration, seconds float64) {
 	}
 }
 
-// refreshTrust doubts a result as far as the messages without which it would be lost, and notes those without which it would be pending.
+// refreshTrust notes each result's validity without the messages that are not trusted. Through ?? and valid(), that may also be better.
 func (m *Memory) refreshTrust() {
 	in := m.in
 	for i := range m.cells {
-		slot := m.cells[i].Slot
-		in.trust[slot], in.needs[slot] = safety.Trusted, safety.Trusted
+		c := &m.cells[i]
+		for trust := range in.without[c.Slot] {
+			in.without[c.Slot][trust] = c.input.Validity
+		}
 	}
 	if !slices.ContainsFunc(in.trust, func(t safety.Trust) bool { return t != safety.Trusted }) {
 		return
 	}
 	for i := range m.cells {
 		c := &m.cells[i]
-		for trust := safety.Flapping; trust > in.trust[c.Slot]; trust-- {
+		for trust := safety.Flapping; trust > safety.Trusted; trust-- {
 			for _, slot := range c.Behind {
 				in.supposed[slot] = in.values[slot]
 				in.supposed[slot].Validity = in.validityWithout(slot, trust)
 			}
 			_, _, validity := c.arguments(in.supposed)
-			if validity > c.input.Validity {
-				in.needs[c.Slot] = max(in.needs[c.Slot], trust)
+			if !c.input.Seen {
+				validity = max(validity, lighting.Pending)
 			}
-			if validity == lighting.Lost && c.input.Validity != lighting.Lost {
-				in.trust[c.Slot] = trust
-			}
+			in.without[c.Slot][trust] = validity
 		}
 	}
 }

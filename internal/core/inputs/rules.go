@@ -45,6 +45,9 @@ func (in *Slots) bind(r *config.Rule) lighting.Rule {
 			if result.ReadLost && !result.True() {
 				return 0, lighting.Lost
 			}
+			if result.Validity == lighting.Pending && (in.readsLost(r.Level) || slices.ContainsFunc(r.Color[:], in.readsLost)) {
+				return 0, lighting.Lost // only a false when excuses them
+			}
 			return result.Value, result.Validity
 		}
 		rule.Recalled = func() (float64, lighting.Validity) {
@@ -54,6 +57,9 @@ func (in *Slots) bind(r *config.Rule) lighting.Rule {
 	}
 	return rule
 }
+
+// readsLost reports whether a formula, which may be nil, reads a lost value, even if its result is valid.
+func (in *Slots) readsLost(f *formula.Formula) bool { return f != nil && f.Eval(in.values).ReadLost }
 
 func (in *Slots) quantity(f *formula.Formula) lighting.Expression {
 	if f == nil {

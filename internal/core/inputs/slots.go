@@ -32,13 +32,16 @@ type Slots struct {
 
 	values   []formula.Input
 	trust    []safety.Trust
-	needs    []safety.Trust // a memory would be missing without the messages that are trusted this little
+	without  []validities // of a memory
 	unsteady []bool
 	added    []bool // it had no value at the last reload, and was not awaited before
 	ruled    []bool // a lamp's rule reads it
 
 	supposed []formula.Input // scratch space, to evaluate with other validities
 }
+
+// validities says, for each degree of trust, what a result would be if all that is trusted this little were lost.
+type validities [safety.Flapping + 1]lighting.Validity
 
 type polledSlot struct {
 	slot   int
@@ -58,7 +61,7 @@ func (in *Slots) Reload(cfg *config.Config) {
 	in.cfg, in.polled = cfg, nil
 	in.values, in.supposed = slices.Repeat([]formula.Input{{Validity: lighting.Pending}}, n), make([]formula.Input, n)
 	in.trust, in.added, in.ruled = make([]safety.Trust, n), make([]bool, n), make([]bool, n)
-	in.needs, in.unsteady = make([]safety.Trust, n), make([]bool, n)
+	in.without, in.unsteady = make([]validities, n), make([]bool, n)
 	for slot, input := range cfg.Inputs {
 		if source := in.sources[input.Kind]; source != nil {
 			in.polled = append(in.polled, polledSlot{slot, source})
@@ -73,7 +76,7 @@ func (in *Slots) Poll() (changed bool) {
 		was := *slot
 		reading := p.source(in.cfg.Inputs[p.slot].Index)
 		slot.Validity, in.trust[p.slot], in.unsteady[p.slot] = reading.Validity, reading.Trust, reading.Unsteady
-		if reading.Validity == lighting.Valid || reading.Known && !slot.Seen { // a reload has made the slot anew
+		if reading.Validity == lighting.Valid || reading.Known { // it may have been lost before this slot saw its last value
 			slot.Value, slot.Seen = reading.Value, true
 		}
 		changed = changed || *slot != was && in.ruled[p.slot]
@@ -91,8 +94,8 @@ func (in *Slots) validityWithout(slot int, trust safety.Trust) lighting.Validity
 	switch {
 	case in.trust[slot] >= trust:
 		return lighting.Lost
-	case in.needs[slot] >= trust:
-		return max(in.values[slot].Validity, lighting.Pending)
+	case in.cfg.MemoryAt(slot) != nil:
+		return in.without[slot][trust]
 	}
 	return in.values[slot].Validity
 }
