@@ -160,7 +160,7 @@ var mutants = []mutant{
 	},
 	{
 		"a supply that still lights a lamp fails it", "internal/core/hardware/chips.go",
-		"|| withoutPWM ||", "|| withoutPWM || faults.WeakSupply ||", "failed is set",
+		"|| monitor.Dark().Has(o.Channel) ||", "|| monitor.Dark().Has(o.Channel) || monitor.Faults().WeakSupply ||", "failed is set",
 	},
 	{
 		"a line is not debounced", "internal/core/inputs/wired.go",
@@ -274,7 +274,7 @@ var patternMutants = []mutant{
 		"if l.foundLit && ", "if false && ", wrongLight,
 	},
 	{
-		"an animation does not repeat", "internal/core/lamps/animation.go",
+		"an animation does not repeat", "internal/config/animation.go",
 		"elapsed %= a.Length", "_ = a", wrongLight,
 	},
 }

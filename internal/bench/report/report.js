@@ -123,7 +123,7 @@ function valueAt(lane, t) {
   if (!lane.steps?.length || lane.kind === "marks") return "";
   const health = lane.health?.at(t) ?? HEALTHY, value = spell(lane, lane.steps.at(t));
   if (health === UNHEARD) return lane.tone === "value" ? "pending" : "not received";
-  return health === HEALTHY ? value : Number.isNaN(lane.steps.at(t)) ? "lost" : value + " (lost)";
+  return health === HEALTHY ? value : lane.tone === "value" && Number.isNaN(lane.steps.at(t)) ? "lost" : value + " (lost)";
 }
 
 // colorAt darkens a pale light, which a light page would not show.
