@@ -139,6 +139,9 @@ func (s *Set) Update() {
 		if l.sequenced {
 			s.commitFlash(i)
 		}
+		if !l.verdict.KeepFound { // only now, since a decision that lasts no time must not end it
+			l.endTakeover()
+		}
 	}
 	s.parts.Derating.Settle()
 	s.lightOutputUnderTest()

@@ -58,10 +58,16 @@ func (s *Set) foundLevel(l *lamp) float64 {
 
 // keepInherited raises a lamp's outputs to what they were found at, until it is decided.
 func (l *lamp) keepInherited(undecided bool) {
-	if !undecided || l.inherited == nil {
-		l.inherited, l.resuming, l.foundLit, l.transition = nil, false, false, noTransition
+	if l.inherited == nil {
+		l.endTakeover()
 	}
-	for i, level := range l.inherited {
-		l.outputs[i] = max(l.outputs[i], level)
+	if undecided {
+		for i, level := range l.inherited {
+			l.outputs[i] = max(l.outputs[i], level)
+		}
 	}
+}
+
+func (l *lamp) endTakeover() {
+	l.inherited, l.resuming, l.foundLit, l.transition = nil, false, false, noTransition
 }
