@@ -76,8 +76,8 @@ func (c *chip) finishPoll(began, now time.Duration, received []byte, enabled boo
 	if wasSilent {
 		c.invalidate()
 	}
-	if lit := c.written.lit(); tested && lit != 0 {
-		report.OpenSomewhere, report.Lit = c.openResult(open, lit)
+	if tested {
+		report.OpenSomewhere, report.Lit = c.openResult(open)
 	}
 	return report
 }
@@ -98,8 +98,17 @@ func (c *chip) nextTest(began, now time.Duration, running bool) (counts bool) {
 }
 
 // openResult lets outputs that have failed pass only after a rewrite, as a reset also ends the flag.
-func (c *chip) openResult(open bool, lit lighting.Set) (lighting.Result, lighting.Set) {
+func (c *chip) openResult(open bool) (lighting.Result, lighting.Set) {
+	lit, unset := c.written.lit(), (allRegisters&^c.decided)>>regDuty
+	if lit == 0 && open {
+		lit = unset // an earlier driver may have left them lit. They can fail, but not pass
+	}
 	switch h := &c.health; {
+	case lit == 0:
+		if unset != 0 {
+			h.flagged = 0
+		}
+		return lighting.Untested, 0
 	case open:
 		h.openAmong, h.flagged = lit, min(h.flagged+1, mostRewrites+1)
 		if h.retesting() {
@@ -158,22 +167,24 @@ func (b *Bus) finishPinRead(now time.Duration) {
 	for i := range b.chips {
 		c := &b.chips[i]
 		steady = steady && c.health.testing
-		if c.written.lit() != 0 || c.decided != allRegisters {
+		if c.mayBeLit() {
 			suspects++
 		}
 	}
 	for i := range b.chips {
 		c := &b.chips[i]
 		tested := c.nextTest(t.began, now, b.enabled && !t.enable && t.readErr == nil)
-		if lit := c.written.lit(); tested && lit != 0 && (!low || steady && suspects == 1) {
-			b.reportErrorLine(i, low, lit)
+		if tested && c.mayBeLit() && (!low || steady && suspects == 1) {
+			b.reportErrorLine(i, low)
 		}
 	}
 }
 
-func (b *Bus) reportErrorLine(position int, low bool, lit lighting.Set) {
+func (c *chip) mayBeLit() bool { return c.written.lit() != 0 || c.decided != allRegisters }
+
+func (b *Bus) reportErrorLine(position int, low bool) {
 	c, report := &b.chips[position], lighting.Report{Chip: position}
-	report.OpenSomewhere, report.Lit = c.openResult(low, lit)
+	report.OpenSomewhere, report.Lit = c.openResult(low)
 	if report.OpenSomewhere != lighting.Untested {
 		b.reports = append(b.reports, report)
 	}
