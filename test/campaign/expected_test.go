@@ -24,6 +24,8 @@ type lamp struct {
 	level      bounds // while lit, and before derating
 	flashes    bool   // for certain
 	mayFlash   bool
+	steadyAt   time.Duration // when it was last found not to flash for certain
+	steadyFade fade          // as it was then
 	waitsUntil time.Duration // after a restart or a reload, its outputs may keep their light; 0: not
 
 	// Only in the pattern campaign.
@@ -76,11 +78,18 @@ func (w *world) updateLamp(i int) {
 		one, other, l.waitsUntil = setting{level: level}, setting{level: level}, 0
 	}
 	wasSure := l.flashes
+	if !wasSure {
+		l.steadyAt, l.steadyFade = w.now, l.fade
+	}
 	l.flashes, l.mayFlash = one.flashes && other.flashes, one.flashes || other.flashes
 
 	goal := exactly(one.level).or(exactly(other.level))
 	if w.tracing && goal != l.fade.to {
 		w.logf("l%d should be at %v, flashing=%v", i, goal, l.flashes)
+	}
+	if wasSure && !l.flashes && l.steadyAt == w.now {
+		// The frame with a lamp's failure follows its cause in the same instant, so there may have been no flash (seed 47994).
+		l.fade, wasSure = l.steadyFade, false
 	}
 	if overridden || l.flashes || wasSure {
 		l.fade.jump(goal)
