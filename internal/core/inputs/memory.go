@@ -29,10 +29,11 @@ type cell struct {
 	input *formula.Input // its slot
 
 	on     bool
-	endsAt time.Duration // of a timer that runs, or Never
-	last   float64       // the first argument
-	known  bool          // and that was valid in the last step
-	ranOut bool          // the timer, in this step
+	endsAt time.Duration  // of a timer that runs, or Never
+	last   float64        // the first argument
+	known  bool           // and that was valid in the last step
+	before formula.Result // in a loop: the first argument, as the loop was left while it was missing
+	ranOut bool           // the timer, in this step
 }
 
 // NewMemory returns one in which no timer runs and no latch is set.
@@ -80,6 +81,11 @@ func (m *Memory) Step() (changed bool) {
 			m.in.supposed[c.Slot], *c.input = *c.input, formula.Input{Value: truth(c.on)}
 		}
 	}
+	for i := range m.cells {
+		if c := &m.cells[i]; c.InLoop && !c.known {
+			c.before = c.Arguments[0].Recall(m.in.values)
+		}
+	}
 	m.due = lighting.Never
 	for i := range m.cells {
 		c := &m.cells[i]
@@ -98,6 +104,9 @@ func (m *Memory) step(c *cell) (changed bool) {
 	a, b, validity := c.arguments(m.in.values)
 	switch {
 	case validity == lighting.Valid:
+		if c.InLoop && !c.known && c.before.Validity == lighting.Valid {
+			c.advance(m.loop.Now, c.before.Value, b) // a latch may have been reset meanwhile, and set again in this step
+		}
 		c.advance(m.loop.Now, a, b)
 	case c.Function.IsEdge():
 		c.on = false
