@@ -3,11 +3,13 @@
 package probe
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/lightgw/lightgw/internal/linux/netif"
 	"github.com/lightgw/lightgw/test/guest"
 )
 
@@ -15,6 +17,10 @@ func TestControllerErrorsReachTheReport(t *testing.T) {
 	guest.StartCAN(t, "gsusb", "")
 	cfg := load(t)
 	cfg.Interface = "gsusb"
+	before, err := netif.Read("gsusb") // its counts outlast earlier tests
+	if err != nil {
+		t.Fatal(err)
+	}
 	var out strings.Builder
 	done := make(chan bool)
 	go func() {
@@ -26,8 +32,8 @@ func TestControllerErrorsReachTheReport(t *testing.T) {
 	guest.SetCAN(t, "rx_errors", 130)
 	guest.SetCAN(t, "rx_errors", 5)
 	guest.Receive(t, done)
-	const want = `(?s)1 times error-passive.*5 for receiving.*lost received frames 2 times.*cannot restart.*` +
-		`lost frames 2 times while.*error-passive while`
+	want := fmt.Sprintf(`(?s) %d times error-passive.*5 for receiving.*lost received frames %d times.*cannot restart.*`+
+		`lost frames 2 times while.*error-passive while`, before.Passives+1, before.Overruns+2)
 	if !regexp.MustCompile(want).MatchString(out.String()) || strings.Contains(out.String(), "restart-ms") {
 		t.Error(&out)
 	}
